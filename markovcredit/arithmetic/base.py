@@ -1,0 +1,107 @@
+"""What an arithmetic is: the few operations over which every model is written once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import LimitError
+from .numbers import Number, exact
+
+# Floats, or objects (balls, expressions), so that NumPy's indexing and operators serve all three.
+Array: TypeAlias = NDArray[Any]
+Compute: TypeAlias = Callable[["Arithmetic"], Any]
+
+
+class Limits(NamedTuple):
+    """The largest size that a calculation takes in each arithmetic."""
+
+    floats: int
+    digits: int
+    exact: int
+    symbols: int
+
+
+_WAYS = {
+    "floats": "floats",
+    "digits": "proven digits",
+    "exact": "exact numbers",
+    "symbols": "formulas with symbols",
+}
+
+
+class Arithmetic(ABC):
+    """Values of one kind. They support ``+ - * /`` with each other and with integers.
+
+    The functions take one value or an array. Never mix in a Python float: a ball or a formula
+    accepts it silently, and is then wrong in the 17th digit.
+    """
+
+    dtype: ClassVar[type] = object
+
+    @property
+    @abstractmethod
+    def kind(self) -> str:
+        """The field of `Limits` that applies."""
+
+    @abstractmethod
+    def number(self, value: Number) -> Any:
+        """A stated or exact number, as a value of this arithmetic."""
+
+    @abstractmethod
+    def _apply(self, function: str, x: Any) -> Any: ...
+
+    @abstractmethod
+    def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
+        """Run a calculation that cancels, at whatever precision gives full relative accuracy.
+
+        The sign of each numeric result is certain. ``lost_bits`` is a guess that saves attempts.
+        """
+
+    def array(self, values: Iterable[Number]) -> Array:
+        """Stated or exact numbers, as a vector."""
+        return np.fromiter(map(self.number, values), self.dtype)
+
+    def zeros(self, *shape: int) -> Array:
+        return np.full(shape, self.number(0), self.dtype)
+
+    def complements(self, values: Iterable[Number]) -> Array:
+        """``1 - x`` for stated numbers, which is accurate even where x is nearly 1."""
+        return self.array(1 - exact(value) for value in values)
+
+    def exp(self, x: Any) -> Any:
+        return self._apply("exp", x)
+
+    def expm1(self, x: Any) -> Any:
+        return self._apply("expm1", x)
+
+    def log(self, x: Any) -> Any:
+        return self._apply("log", x)
+
+    def log1p(self, x: Any) -> Any:
+        return self._apply("log1p", x)
+
+    def sqrt(self, x: Any) -> Any:
+        return self._apply("sqrt", x)
+
+    def tidy(self, x: Any) -> Any:
+        """The same value. A formula is grouped by exponential, with factored coefficients."""
+        return x
+
+    def check_size(self, size: int, limits: Limits, what: str) -> None:
+        """Refuse ``size`` of ``what`` (such as "names in Contagion") past its limit."""
+        limit = getattr(limits, self.kind)
+        if size > limit:
+            roomier = [way for kind, way in _WAYS.items() if getattr(limits, kind) >= size]
+            remedy = f", or ask for {roomier[-1]}" if roomier else ""
+            raise LimitError(
+                f"{size:,} {what} is past the limit of {limit:,} for {_WAYS[self.kind]}: "
+                f"use fewer{remedy}"
+            )
+
+
+def each(function: Callable[[Any], Any], x: Any) -> Any:
+    """Apply a function to one value, or to each entry of an array."""
+    return np.frompyfunc(function, 1, 1)(x) if isinstance(x, np.ndarray) else function(x)

@@ -1,0 +1,89 @@
+"""``digits=`` picks the arithmetic; results leave it as floats, mpmath numbers or formulas."""
+
+import math
+from numbers import Integral
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from ..errors import LimitError, ParameterError, PrecisionError
+from .balls import Balls, refine, to_mpf
+from .base import Arithmetic, Compute, each
+from .floats import Floats
+from .numbers import has_symbols
+from .symbols import Symbols
+
+Digits: TypeAlias = int | Literal["exact"] | None
+
+MAX_DIGITS = 10_000
+
+
+def resolve_digits(digits: Any, *inputs: object) -> Digits:
+    """Check ``digits``. It becomes ``"exact"`` if one of the inputs holds a symbol."""
+    if digits is None:
+        return "exact" if has_symbols(inputs) else None
+    if isinstance(digits, str) and digits == "exact":
+        return "exact"
+    if isinstance(digits, bool) or not isinstance(digits, Integral) or int(digits) < 1:
+        raise ParameterError(f"digits is {digits!r}: give a positive integer, 'exact' or None")
+    if int(digits) > MAX_DIGITS:
+        raise LimitError(f"digits is {digits}, past the limit of {MAX_DIGITS:,}: ask for fewer")
+    if has_symbols(inputs):
+        raise ParameterError(
+            f"digits is {digits}, but a parameter holds a symbol: "
+            "give it a number, or leave digits out to get a formula"
+        )
+    return int(digits)
+
+
+def evaluate(compute: Compute, digits: Digits, *inputs: object, tidy: bool = True) -> Any:
+    """Run ``compute(ar)`` in the arithmetic that ``digits`` and the inputs' symbols call for.
+
+    ``compute`` returns a value, a vector or a matrix. In floats these come back as a ``float`` or
+    a NumPy array; otherwise as a number, a list, or an mpmath or SymPy matrix. ``tidy=False``
+    keeps formulas in the form in which they were built.
+    """
+    digits = resolve_digits(digits, *inputs)
+    if digits is None:
+        return _finish_floats(compute(Floats()))
+    if digits == "exact":
+        import sympy
+
+        ar = Symbols(has_symbols(inputs))
+        result = np.array(compute(ar), dtype=object)[()]
+        return _contain(ar.tidy(result) if tidy else each(ar.number, result), sympy.Matrix)
+    import mpmath
+
+    # Two more digits, so that a result rounded to the digits asked for is nearly always right.
+    bits = math.ceil((digits + 2) * math.log2(10))
+    return _contain(each(to_mpf, refine(compute, bits)), mpmath.matrix)
+
+
+def _finish_floats(result: Any) -> Any:
+    values = np.array(result, dtype=float)
+    if not np.isfinite(values).all():
+        raise PrecisionError("the result is out of the range of floats: pass digits=")
+    return values if values.ndim else float(values)
+
+
+def _contain(result: Any, matrix: Any) -> Any:
+    if not isinstance(result, np.ndarray):
+        return result
+    return matrix(result.tolist()) if result.ndim == 2 else result.tolist()
+
+
+class Memo:
+    """A calculation that remembers its result in each arithmetic. It pickles if its parts do."""
+
+    def __init__(self, compute: Compute) -> None:
+        self._compute = compute
+        self._results: dict[Arithmetic, Any] = {}
+
+    def __call__(self, ar: Arithmetic) -> Any:
+        if ar not in self._results:
+            self._results[ar] = self._compute(ar)
+        return self._results[ar]
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {ar: value for ar, value in self._results.items() if not isinstance(ar, Balls)}
+        return {"_compute": self._compute, "_results": kept}

@@ -1,0 +1,52 @@
+"""Fast floats, which borrow balls for the steps that would cancel."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import LimitError
+from .balls import refine, to_floats
+from .base import Arithmetic, Array, Compute
+from .numbers import Number, is_expression
+
+BITS = 56
+
+
+@dataclass(frozen=True)
+class Floats(Arithmetic):
+    """Python floats and NumPy arrays of them."""
+
+    dtype = float
+    kind = "floats"
+
+    def number(self, value: Number) -> float:
+        if is_expression(value):
+            return float(self.carefully(lambda ar: ar.number(value)))
+        try:
+            return float(value)
+        except OverflowError:
+            raise LimitError(
+                "a number is past 1e308, the limit of floats: check it, or pass digits="
+            ) from None
+
+    def array(self, values: Iterable[Number]) -> Array:
+        values = tuple(values)
+        try:
+            return np.fromiter(values, float, len(values))
+        except OverflowError:
+            return super().array(values)
+
+    def complements(self, values: Iterable[Number]) -> Array:
+        values = tuple(values)
+        result = 1 - self.array(values)
+        close = np.flatnonzero(result < 0.05)
+        result[close] = super().complements(values[i] for i in close)
+        return result
+
+    def _apply(self, function: str, x: Any) -> Any:
+        return getattr(np, function)(x)
+
+    def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
+        return to_floats(refine(compute, BITS, lost_bits, self.kind))

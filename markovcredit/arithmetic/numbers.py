@@ -1,0 +1,144 @@
+"""Numbers as users state them, and their exact meaning.
+
+A stated number is kept as an ``int``, a ``float`` (meaning its shortest decimal), a ``Fraction``
+or a SymPy expression without floats. Never calculate with one directly: take ``exact(x)``, or
+``ar.number(x)`` in an arithmetic.
+"""
+
+import math
+import re
+import reprlib
+import sys
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..errors import LimitError, ParameterError
+
+Number: TypeAlias = Any
+
+MAX_EXPONENT = 10_000
+_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,15})?"
+_TEXT = re.compile(rf"([-+]?{_DECIMAL})\s*(?:/\s*({_DECIMAL}))?\s*(%|bps?)?", re.ASCII)
+_UNITS = {None: 1, "%": 100, "bp": 10_000, "bps": 10_000}
+_PLAIN = {int, float, Fraction, bool, str, type(None)}
+
+
+def is_expression(value: object) -> bool:
+    """Whether this is a SymPy expression. Asking does not import SymPy."""
+    core = sys.modules.get("sympy.core.expr")
+    return isinstance(value, getattr(core, "Expr", ()))
+
+
+def read_number(value: object, name: str = "the value") -> Number:
+    """Read any accepted kind of number, so that equal numbers are stored alike.
+
+    >>> read_number("42bp"), read_number("1/3"), read_number(Decimal("0.10"))
+    (0.0042, Fraction(1, 3), 0.1)
+    """
+    if isinstance(value, float) and abs(value) < 2**53:
+        return float(value)
+    number = _read_exactly(value, name)
+    if is_expression(number):
+        return number
+    if number.denominator == 1:
+        return number.numerator
+    if abs(number) < 2**53 and exact(float(number)) == number:
+        return float(number)
+    return number
+
+
+def exact(number: Number) -> Any:
+    """The ``Fraction`` or SymPy expression that a stated number means."""
+    if isinstance(number, float):
+        return Fraction(Decimal(repr(float(number))))
+    if isinstance(number, (int, np.integer)):
+        return Fraction(int(number))
+    return number
+
+
+def sign(number: Number) -> int | None:
+    """-1, 0 or 1 for a stated or exact number; ``None`` where its symbols leave that open."""
+    if not is_expression(number):
+        return int(number > 0) - int(number < 0)
+    if number.is_zero:
+        return 0
+    return 1 if number.is_positive else -1 if number.is_negative else None
+
+
+def has_symbols(value: Any) -> bool:
+    """Whether a number, or any container or dataclass of numbers, holds a SymPy symbol."""
+    if "sympy" not in sys.modules or type(value) in _PLAIN:
+        return False
+    if is_expression(value):
+        return bool(value.free_symbols)
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    elif is_dataclass(value):
+        value = [getattr(value, field.name) for field in fields(value)]
+    if not isinstance(value, (list, tuple)) or set(map(type, value)) <= _PLAIN:
+        return False
+    return any(map(has_symbols, value))
+
+
+def _read_exactly(value: Any, name: str) -> Any:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if is_expression(value):
+        return _read_expression(value, name)
+    if isinstance(value, (Integral, Rational)) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, (float, np.floating, Decimal)):
+        return _read_decimal(Decimal(str(value)), name)
+    if hasattr(value, "_mpf_"):
+        return _read_binary(value, name)
+    if isinstance(value, str) and (match := _TEXT.fullmatch(value.strip().lower())):
+        top, bottom = (_read_decimal(Decimal(text), name) for text in (match[1], match[2] or "1"))
+        if bottom:
+            return top / bottom / _UNITS[match[3]]
+    raise ParameterError(
+        f"{name} is {reprlib.repr(value)}, which is not a number: "
+        "give one such as 0.03, '1/3', '3%' or '42bp', or a SymPy expression"
+    )
+
+
+def _read_decimal(value: Decimal, name: str) -> Fraction:
+    if not value.is_finite():
+        raise ParameterError(f"{name} is {value}: give a finite number")
+    _check_exponent(value.adjusted(), name)
+    return Fraction(value)
+
+
+def _read_binary(value: Any, name: str) -> Fraction:
+    negative, mantissa, exponent, bits = value._mpf_
+    if not mantissa and exponent:
+        raise ParameterError(f"{name} is {value}: give a finite number")
+    _check_exponent(int((exponent + bits) * math.log10(2)), name)
+    return (-1) ** negative * int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def _check_exponent(exponent: int, name: str) -> None:
+    if abs(exponent) > MAX_EXPONENT:
+        raise LimitError(
+            f"{name} is of the order 1e{exponent}, past the limit of 1e±{MAX_EXPONENT}: "
+            "check its exponent"
+        )
+
+
+def _read_expression(value: Any, name: str) -> Any:
+    import sympy
+
+    infinite = value.has(sympy.nan) or value.is_finite is False
+    if infinite or value.is_extended_real is False or not value.is_commutative:
+        raise ParameterError(f"{name} is {value}: give a finite real number")
+    decimals = {
+        x: Decimal(repr(float(x)) if x._prec == 53 and float(x) else str(x))
+        for x in value.atoms(sympy.Float)
+    }
+    value = value.xreplace({x: sympy.Rational(_read_decimal(d, name)) for x, d in decimals.items()})
+    return Fraction(int(value.p), int(value.q)) if value.is_Rational else value

@@ -1,0 +1,25 @@
+"""The errors. A message names the value, the rule it breaks, and what to do."""
+
+
+class MarkovCreditError(Exception):
+    """The base of every error that markovcredit raises."""
+
+
+class ParameterError(MarkovCreditError, ValueError):
+    """A parameter is of the wrong kind or out of its range."""
+
+
+class InadmissibleError(ParameterError):
+    """The parameters are each in range, but together define no probability distribution."""
+
+
+class LimitError(MarkovCreditError):
+    """The request is past a stated size, and is refused before the work starts."""
+
+
+class PrecisionError(MarkovCreditError):
+    """The promised accuracy could not be reached, so no number is given."""
+
+
+class FileFormatError(MarkovCreditError):
+    """A file cannot be read, or could be read in more than one way."""
