@@ -1,6 +1,6 @@
 """Floats, balls and symbols, and the one place that picks among them."""
 
-from .balls import Balls, enclose, working_precision
+from .balls import Balls, balls_at, enclose
 from .base import Arithmetic, Array, Compute, Limits
 from .evaluation import Digits, Memo, evaluate, resolve_digits
 from .floats import Floats
@@ -18,6 +18,7 @@ __all__ = [
     "Memo",
     "Number",
     "Symbols",
+    "balls_at",
     "enclose",
     "evaluate",
     "exact",
@@ -26,5 +27,4 @@ __all__ = [
     "read_number",
     "resolve_digits",
     "sign",
-    "working_precision",
 ]

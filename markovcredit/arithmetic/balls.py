@@ -16,7 +16,6 @@ from flint import arb, fmpq
 from ..errors import LimitError, ParameterError, PrecisionError
 from .base import Arithmetic, Compute, each
 from .numbers import Number, exact, is_expression
-from .symbols import Symbols
 
 GUARD_BITS = 32
 MAX_EXTRA_BITS = 200_000
@@ -26,26 +25,22 @@ _LOCK = threading.RLock()
 
 
 @contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """The only owner of ``flint.ctx.prec``, which all threads share."""
+def balls_at(bits: int) -> Iterator["Balls"]:
+    """Work in balls of ``bits``. The only owner of ``flint.ctx.prec``, which all threads share."""
     with _LOCK:
         before, flint.ctx.prec = flint.ctx.prec, bits
         try:
-            yield
+            yield Balls(bits)
         finally:
             flint.ctx.prec = before
 
 
 @dataclass(frozen=True)
 class Balls(Arithmetic):
-    """Balls at a working precision. Only `refine` makes one, inside `working_precision`."""
+    """Balls at a working precision. Get one from `balls_at`, and use it only in there."""
 
     bits: int
-    purpose: str = "digits"
-
-    @property
-    def kind(self) -> str:
-        return self.purpose
+    kind = "digits"
 
     def number(self, value: Number) -> arb:
         if isinstance(value, int):
@@ -59,16 +54,19 @@ class Balls(Arithmetic):
         return each(lambda value: getattr(arb(value), function)(), x)
 
     def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
-        return refine(compute, self.bits, lost_bits, self.purpose)
+        return refine(compute, self.bits, lost_bits)
+
+    def sign(self, x: arb) -> int | None:
+        return 1 if x > 0 else -1 if x < 0 else 0 if x.is_zero() else None
 
 
-def refine(compute: Compute, bits: int, lost_bits: int = 0, purpose: str = "digits") -> Any:
+def refine(compute: Compute, bits: int, lost_bits: int = 0) -> Any:
     """Run ``compute`` at rising precision until every result has ``bits`` of relative accuracy."""
     extra, asked_exactly = GUARD_BITS + lost_bits, False
     zeros: list[int] = []
     while True:
-        with working_precision(bits + extra):
-            result = np.array(compute(Balls(bits + extra, purpose)), dtype=object)
+        with balls_at(bits + extra) as ar:
+            result = np.array(compute(ar), dtype=object)
         balls = result.reshape(-1)
         balls[zeros] = arb(0)
         accuracy = [ball.rel_accuracy_bits() for ball in balls]
@@ -89,6 +87,7 @@ def refine(compute: Compute, bits: int, lost_bits: int = 0, purpose: str = "digi
 def _true_zeros(compute: Compute, suspects: list[int]) -> list[int]:
     """No ball around 0 gains relative accuracy, so only exact algebra can settle one."""
     from .algebra import is_zero
+    from .symbols import Symbols
 
     try:
         values = np.array(compute(Symbols()), dtype=object).reshape(-1)
@@ -98,7 +97,11 @@ def _true_zeros(compute: Compute, suspects: list[int]) -> list[int]:
 
 
 def to_floats(balls: Any) -> Any:
-    return balls.astype(float) if isinstance(balls, np.ndarray) else float(balls)
+    """The nearest floats, which keep their sign if they underflow."""
+    floats = np.array(balls, dtype=float)
+    lost = floats == 0
+    floats[lost] = np.where(np.asarray(balls)[lost] < 0, -0.0, 0.0)
+    return floats[()]
 
 
 def to_mpf(ball: arb) -> Any:

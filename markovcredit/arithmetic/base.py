@@ -47,6 +47,10 @@ class Arithmetic(ABC):
         """The field of `Limits` that applies."""
 
     @abstractmethod
+    def sign(self, x: Any) -> int | None:
+        """-1, 0 or 1; ``None`` for a ball or a formula that could be either."""
+
+    @abstractmethod
     def number(self, value: Number) -> Any:
         """A stated or exact number, as a value of this arithmetic."""
 
@@ -89,6 +93,10 @@ class Arithmetic(ABC):
     def tidy(self, x: Any) -> Any:
         """The same value. A formula is grouped by exponential, with factored coefficients."""
         return x
+
+    def first_negative(self, values: Array) -> int | None:
+        """The flat index of the first value that is surely negative."""
+        return next((i for i, x in enumerate(values.flat) if self.sign(x) == -1), None)
 
     def check_size(self, size: int, limits: Limits, what: str) -> None:
         """Refuse ``size`` of ``what`` (such as "names in Contagion") past its limit."""

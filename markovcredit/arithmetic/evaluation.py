@@ -36,12 +36,11 @@ def resolve_digits(digits: Any, *inputs: object) -> Digits:
     return int(digits)
 
 
-def evaluate(compute: Compute, digits: Digits, *inputs: object, tidy: bool = True) -> Any:
+def evaluate(compute: Compute, digits: Digits, *inputs: object) -> Any:
     """Run ``compute(ar)`` in the arithmetic that ``digits`` and the inputs' symbols call for.
 
     ``compute`` returns a value, a vector or a matrix. In floats these come back as a ``float`` or
-    a NumPy array; otherwise as a number, a list, or an mpmath or SymPy matrix. ``tidy=False``
-    keeps formulas in the form in which they were built.
+    a NumPy array; otherwise as a number, a list, or an mpmath or SymPy matrix.
     """
     digits = resolve_digits(digits, *inputs)
     if digits is None:
@@ -51,7 +50,7 @@ def evaluate(compute: Compute, digits: Digits, *inputs: object, tidy: bool = Tru
 
         ar = Symbols(has_symbols(inputs))
         result = np.array(compute(ar), dtype=object)[()]
-        return _contain(ar.tidy(result) if tidy else each(ar.number, result), sympy.Matrix)
+        return _contain(ar.tidy(result), sympy.Matrix)
     import mpmath
 
     # Two more digits, so that a result rounded to the digits asked for is nearly always right.

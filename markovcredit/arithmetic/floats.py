@@ -49,4 +49,11 @@ class Floats(Arithmetic):
         return getattr(np, function)(x)
 
     def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
-        return to_floats(refine(compute, BITS, lost_bits, self.kind))
+        return to_floats(refine(compute, BITS, lost_bits))
+
+    def sign(self, x: float) -> int:
+        return int(np.sign(x))
+
+    def first_negative(self, values: Array) -> int | None:
+        """A negative value that is too small for a float is rounded to -0.0, and counts too."""
+        return next(iter(np.flatnonzero(np.signbit(values)).tolist()), None)

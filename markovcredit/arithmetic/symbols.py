@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .balls import balls_at, enclose
 from .base import Arithmetic, Compute, each
 from .numbers import Number, exact, is_expression
 
@@ -33,6 +34,16 @@ class Symbols(Arithmetic):
 
     def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
         return compute(self)
+
+    def sign(self, x: Any) -> int | None:
+        if x.is_Rational:
+            return (x.p > 0) - (x.p < 0)
+        if not x.free_symbols:
+            for bits in (128, 4096):
+                with balls_at(bits) as ar:
+                    if (known := ar.sign(enclose(x))) is not None:
+                        return known
+        return None
 
     def tidy(self, x: Any) -> Any:
         from .algebra import tidy

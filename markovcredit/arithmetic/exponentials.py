@@ -1,0 +1,180 @@
+"""A normal form for the formulas of this package: Σ (rational function) · exp(linear form).
+
+Anything else in an expression becomes a variable of its own: a symbol or a function, the root
+``base**(1/q)``, or the reciprocal of something that holds roots or exponentials. Treating these as
+independent can miss a zero, but never claims a false one.
+"""
+
+import functools
+from collections import Counter, defaultdict
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import sympy
+from flint import fmpq
+
+from .ratios import Ratio, Ratios
+
+Exponent: TypeAlias = frozenset[tuple[Any, Fraction]]  # pairs of a monomial and its coefficient
+Sum: TypeAlias = dict[Exponent, Ratio]
+
+NO_EXPONENT: Exponent = frozenset()
+
+
+class NormalForm:
+    """The arithmetic of such sums, over the variables of one expression."""
+
+    def __init__(self, expression: Any, budget: int) -> None:
+        self.variables: dict[tuple[Any, Fraction], int] = {}  # (base, power), the innermost first
+        self._is_rational: dict[Any, bool] = {}
+        self._sums: dict[Any, Sum] = {}
+        for symbol in sorted(expression.free_symbols, key=str):
+            self._collect(symbol)
+        self._collect(expression)
+        self.field = Ratios(len(self.variables), budget)
+
+    def read(self, node: Any) -> Sum:
+        """The normal form of the expression, or of a part of it."""
+        if node not in self._sums:
+            self._sums[node] = self._read(node)
+        return self._sums[node]
+
+    def vanishes(self, value: Sum, variables: int | None = None) -> bool:
+        """Whether a sum is 0, once its roots and reciprocals are cleared from the outside in."""
+        index = (len(self.variables) if variables is None else variables) - 1
+        keys = list(self.variables)
+        while index >= 0 and keys[index][1] == 1:
+            index -= 1
+        if not value or index < 0:
+            return not value
+        base, power = self.read(keys[index][0]), keys[index][1]
+        parts = self._by_degree(value, index)
+        if power == -1 and self.vanishes(base, index):
+            raise ZeroDivisionError
+        cleared: defaultdict[int, Sum] = defaultdict(dict)
+        for degree, part in parts.items():
+            whole, rest = (
+                (max(parts) - degree, 0) if power == -1 else divmod(degree, power.denominator)
+            )
+            cleared[rest] = self._add(cleared[rest], self._multiply(part, self._power(base, whole)))
+        return all(self.vanishes(part, index) for part in cleared.values())
+
+    def _collect(self, node: Any) -> bool:
+        """Register the variables in a node, and tell whether it is a plain rational function."""
+        if node in self._is_rational:
+            return self._is_rational[node]
+        if node.is_Add or node.is_Mul:
+            rational = sum(not self._collect(part) for part in node.args) == 0
+        elif node.is_Pow and node.exp.is_Rational:
+            rational = self._collect(node.base)
+            if node.exp.p < 0 and not rational:
+                self._register(node.base, Fraction(-1))
+            if node.exp.q > 1:
+                self._register(node.base, Fraction(1, node.exp.q))
+                rational = False
+        else:
+            rational = not _is_exponential(node)
+            if rational and not node.is_Rational:
+                self._register(node, Fraction(1))
+        self._is_rational[node] = rational
+        return rational
+
+    def _register(self, base: Any, power: Fraction) -> None:
+        self.variables.setdefault((base, power), len(self.variables))
+
+    def _variable(self, base: Any, power: Fraction) -> Sum:
+        return {NO_EXPONENT: self.field.variable(self.variables[base, power])}
+
+    def _read(self, node: Any) -> Sum:
+        if node.is_Rational:
+            return {NO_EXPONENT: self.field.constant(fmpq(node.p, node.q))} if node.p else {}
+        if node.is_Add:
+            return functools.reduce(self._add, map(self.read, node.args), {})
+        if node.is_Mul:
+            return functools.reduce(self._multiply, map(self.read, node.args))
+        if _is_exponential(node):
+            return {_exponent(node): self.field.constant(1)}
+        if not node.is_Pow:
+            return self._variable(node, Fraction(1))
+        whole, rest = divmod(node.exp.p, node.exp.q)
+        value = self._power(
+            self.read(node.base) if whole >= 0 else self._over(node.base), abs(whole)
+        )
+        if rest:
+            root = self._variable(node.base, Fraction(1, node.exp.q))
+            value = self._multiply(value, self._power(root, rest))
+        return value
+
+    def _over(self, node: Any) -> Sum:
+        if not self._is_rational[node]:
+            return self._variable(node, Fraction(-1))
+        if not self.read(node):
+            raise ZeroDivisionError
+        return {NO_EXPONENT: self.field.invert(self.read(node)[NO_EXPONENT])}
+
+    def _add(self, total: Sum, more: Sum) -> Sum:
+        """Add ``more`` into ``total``, in place."""
+        for exponent, ratio in more.items():
+            if exponent in total:
+                ratio = self.field.add(total.pop(exponent), ratio)
+            if not ratio.top.is_zero():
+                total[exponent] = ratio
+        return total
+
+    def _multiply(self, left: Sum, right: Sum) -> Sum:
+        total: Sum = {}
+        for first, x in left.items():
+            self._add(
+                total,
+                {_plus(first, second): self.field.multiply(x, y) for second, y in right.items()},
+            )
+        return total
+
+    def _power(self, value: Sum, n: int) -> Sum:
+        if n < 2:
+            return value if n else {NO_EXPONENT: self.field.constant(1)}
+        half = self._power(self._multiply(value, value), n // 2)
+        return self._multiply(half, value) if n % 2 else half
+
+    def _by_degree(self, value: Sum, index: int) -> dict[int, Sum]:
+        """The coefficients of a sum as a polynomial in one variable, which no denominator holds."""
+        parts: defaultdict[int, Sum] = defaultdict(dict)
+        variable = self.field.context.gen(index)
+        for exponent, (top, bottom) in value.items():
+            for degree in range(top.degrees()[index] + 1):
+                self.field.spend(len(top))
+                top, part = divmod(top, variable)
+                if not part.is_zero():
+                    parts[degree][exponent] = Ratio(part, Counter(bottom))
+        return parts
+
+
+def _is_exponential(node: Any) -> bool:
+    return node is sympy.E or node.func is sympy.exp or (node.is_Pow and not node.exp.is_Rational)
+
+
+@functools.lru_cache(maxsize=4096)
+def _exponent(node: Any) -> Exponent:
+    base, power = node.as_base_exp()
+    if base is not sympy.E:
+        power *= sympy.expand_log(sympy.log(base), factor=True)
+    if power.count_ops() < 200 and all(abs(x.exp.p) < 9 for x in _integer_powers(power)):
+        power = sympy.expand(power)
+    terms: Counter[Any] = Counter()
+    for term in sympy.Add.make_args(power):
+        coefficient, monomial = term.as_coeff_Mul(rational=True)
+        terms[monomial] += Fraction(coefficient.p, coefficient.q)  # type: ignore[assignment]
+    return frozenset((monomial, Fraction(c)) for monomial, c in terms.items() if c)
+
+
+def _integer_powers(expression: Any) -> list[Any]:
+    return [x for x in expression.atoms(sympy.Pow) if x.exp.is_Rational and x.base.is_Add]
+
+
+def _plus(first: Exponent, second: Exponent) -> Exponent:
+    if not first or not second:
+        return first or second
+    total = dict(first)
+    for monomial, coefficient in second:
+        total[monomial] = total.get(monomial, 0) + coefficient
+    return frozenset(term for term in total.items() if term[1])

@@ -1,0 +1,182 @@
+"""Reading and checking what users pass in. Each reader takes the value and its name."""
+
+import math
+import reprlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .arithmetic import Number, exact, is_expression, read_number, sign
+from .errors import LimitError, ParameterError
+
+Reader: TypeAlias = Callable[[Any, str], Any]
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+
+class Between:
+    """A reader of numbers in a range. A symbol passes unless its assumptions rule it out."""
+
+    def __init__(self, low: float, high: float, rule: str) -> None:
+        self.low, self.high, self.rule = low, high, rule
+
+    def __call__(self, value: Any, name: str) -> Number:
+        number = read_number(value, name)
+        if is_expression(number):
+            below = self.low > -math.inf and sign(number - exact(self.low)) == -1
+            outside = below or (self.high < math.inf and sign(number - exact(self.high)) == 1)
+        else:
+            outside = not self.low <= number <= self.high
+        if outside:
+            raise ParameterError(f"{name} is {reprlib.repr(value)}: give {self.rule}")
+        return number
+
+
+real = Between(-math.inf, math.inf, "a real number")
+non_negative = Between(0, math.inf, "0 or more")
+fraction = Between(0, 1, "a fraction from 0 to 1, such as 0.4 or '40%'")
+probability = Between(0, 1, "a probability from 0 to 1, such as 0.03 or '3%'")
+correlation = Between(-1, 1, "a correlation from -1 to 1, such as 0.3 or '30%'")
+
+
+def positive(value: Any, name: str) -> Number:
+    number = read_number(value, name)
+    if sign(number) in (-1, 0):
+        raise ParameterError(f"{name} is {number}: give a number above 0")
+    return number
+
+
+def plain(value: Number, name: str) -> Number:
+    """A number that decides the shape of a calculation, and so must be rational."""
+    if is_expression(value):
+        raise ParameterError(f"{name} is {value}, but it cannot be a formula: give a plain number")
+    return value
+
+
+def integer(value: Any, name: str, low: int = 0, high: float = math.inf) -> int:
+    number = value if type(value) is int else read_number(value, name)
+    if is_expression(number) or number != int(number) or not low <= number <= high:
+        span = f"from {low} to {high}" if high < math.inf else f"of {low} or more"
+        raise ParameterError(f"{name} is {reprlib.repr(value)}: give a whole number {span}")
+    return int(number)
+
+
+def size(value: Any, name: str, limit: int) -> int:
+    """A positive count, refused at once if it is past the limit."""
+    count = integer(value, name, 1)
+    if count > limit:
+        raise LimitError(f"{name} is {reprlib.repr(count)}, past the limit of {limit:,}: use fewer")
+    return count
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise ParameterError(f"{name} is {reprlib.repr(value)}: give true or false")
+    return bool(value)
+
+
+def choice(value: Any, name: str, choices: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ParameterError(f"{name} is {reprlib.repr(value)}: give one of {', '.join(choices)}")
+    return value
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ParameterError(
+            f"rng is {reprlib.repr(rng)}: give a seed of 0 or more, or a NumPy Generator"
+        ) from None
+
+
+def is_sequence(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    if isinstance(value, (str, bytes, Mapping, Set)):
+        return False
+    return isinstance(value, Iterable) or (hasattr(value, "tolist") and hasattr(value, "rows"))
+
+
+def sequence(values: Any, name: str, read: Reader, length: int | None = None) -> tuple[Any, ...]:
+    """A list of values, each read by ``read``."""
+    if not is_sequence(values):
+        raise ParameterError(f"{name} is {reprlib.repr(values)}: give a list")
+    items = _in_bulk(values, read)
+    if items is None:
+        items = tuple(read(value, f"{name}[{i}]") for i, value in enumerate(values))
+    if length is not None and len(items) != length:
+        raise ParameterError(f"{name} has {len(items):,} entries: give {length:,}")
+    return items
+
+
+def one_or_each(value: Any, name: str, read: Reader, length: int) -> Any:
+    """One value for all, or a tuple with one for each."""
+    return sequence(value, name, read, length) if is_sequence(value) else read(value, name)
+
+
+def for_each(value: Any, length: int) -> tuple[Any, ...]:
+    """What `one_or_each` read, as a tuple in either case."""
+    return value if isinstance(value, tuple) else (value,) * length
+
+
+def matrix(rows: Any, name: str, read: Reader, length: int) -> tuple[tuple[Any, ...], ...]:
+    """A square table: nested lists, or a NumPy, mpmath or SymPy matrix."""
+    rows = rows.tolist() if hasattr(rows, "rows") else rows
+    return sequence(rows, name, lambda row, label: sequence(row, label, read, length), length)
+
+
+def _in_bulk(values: Any, read: Reader) -> tuple[float, ...] | None:
+    """Plain floats that are all in range need no reading one by one."""
+    bounds = getattr(read, "bounds", read)
+    if isinstance(values, (list, tuple)) and set(map(type, values)) == {float}:
+        values = np.array(values)
+    floats = isinstance(values, np.ndarray) and values.dtype == np.float64 and values.ndim == 1
+    if floats and isinstance(bounds, Between):
+        inside = (bounds.low <= values) & (values <= bounds.high) & (abs(values) < 2**53)
+        if inside.all():
+            return tuple(values.tolist())
+    return None
+
+
+class FrozenMap(Mapping[Any, Any]):
+    """A mapping that can be a parameter of an immutable, hashable model."""
+
+    def __init__(self, pairs: Iterable[tuple[Any, Any]]) -> None:
+        self._items = dict(sorted(pairs, key=lambda pair: pair[0]))
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def mapping(value: Any, name: str, read_key: Reader, read_value: Reader) -> FrozenMap:
+    """A dictionary, or a list of (key, value) pairs, in which no key comes twice."""
+    if isinstance(value, Mapping):
+        value = list(value.items())
+    elif not is_sequence(value):
+        raise ParameterError(f"{name} is {reprlib.repr(value)}: give a dictionary")
+    items = {}
+    for pair in value:
+        given, entry = sequence(pair, f"a (key, value) pair of {name}", lambda x, _: x, 2)
+        key = read_key(given, f"a key of {name}")
+        if key in items:
+            raise ParameterError(f"{name} has the key {key} twice: give it once")
+        items[key] = read_value(entry, f"{name}[{key}]")
+    return FrozenMap(items.items())
+
+
+def store(instance: object, **fields: Any) -> None:
+    """Put checked values into a frozen dataclass, from its ``__post_init__``."""
+    vars(instance).update(fields)
