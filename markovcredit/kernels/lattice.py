@@ -1,0 +1,148 @@
+"""Sums of the weights of some of n items, kept on multiples of one unit."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import Arithmetic, Array, Number, exact, is_expression, sign
+from ..errors import LimitError, ParameterError
+
+MAX_POINTS = 2_000_001
+GRID_POINTS = 8_192
+# The exact lattice is used while it has no more points than this, and points × items than that.
+_USABLE_POINTS, _USABLE_WORK = 200_000, 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Item i weighs ``steps[i]`` units, or one more with probability ``excess[i]``.
+
+    That random rounding keeps the mean of a weight which is no multiple of the unit. A law on the
+    lattice has ``size`` states, and the last one takes all that would lie above it.
+    """
+
+    steps: Array
+    size: int
+    unit: Number = 1
+    excess: Array | None = None
+
+    @classmethod
+    def of(cls, steps: Any, unit: Number = 1, excess: Array | None = None) -> "Lattice":
+        rounded = 0 if excess is None else np.count_nonzero(excess)
+        size = int(np.sum(steps)) + int(rounded) + 1
+        return cls(np.asarray(steps, dtype=int), size, unit, excess if rounded else None)
+
+    @classmethod
+    def count(cls, items: int) -> "Lattice":
+        return cls(np.ones(items, dtype=int), items + 1)
+
+    @classmethod
+    def marking(cls, items: int, marked: Sequence[int]) -> "Lattice":
+        """Bit j of the state tells whether item ``marked[j]`` is in the sum."""
+        steps = np.zeros(items, dtype=int)
+        steps[list(marked)] = 2 ** np.arange(len(marked))
+        return cls.of(steps)
+
+    @classmethod
+    def fit(cls, weights: Sequence[Number], unit: Number = None) -> "Lattice":
+        """The common lattice of the weights if it is of a usable size, or else a grid."""
+        values = {weight: exact(weight) for weight in set(weights) if sign(weight) != 0}
+        scale = exact(unit) if unit is not None else next(iter(values.values()), Fraction(1))
+        ratios = {weight: _ratio(value, scale) for weight, value in values.items()}
+        total = (
+            sum(ratios.get(weight, 0) for weight in weights) if len(ratios) > 1 else len(weights)
+        )
+        part = Fraction(1) if unit is not None else _choose(ratios, total, len(weights), scale)
+        split = {weight: divmod(ratio / part, 1) for weight, ratio in ratios.items()}
+        steps, excess = zip(*(split.get(weight, (0, 0)) for weight in weights), strict=True)
+        if sum(steps) >= MAX_POINTS:
+            raise LimitError(
+                f"a unit of {scale * part} makes {sum(steps):.3g} lattice points, past the limit "
+                f"of {MAX_POINTS:,}: give a larger unit, or none"
+            )
+        return cls.of(steps, scale * part, np.array(excess, dtype=object))
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the sum is a multiple of the number of items in it."""
+        return self.excess is None and bool((self.steps == self.steps[:1]).all())
+
+    def below(self, level: Number) -> "Lattice":
+        """The same lattice, for a caller to whom all sums from ``level`` up are alike."""
+        ratio = exact(level) / exact(self.unit)
+        if is_expression(ratio):
+            return self
+        return replace(self, size=min(self.size, max(math.ceil(ratio), 1) + 1))
+
+    def select(self, items: Any) -> "Lattice":
+        """The lattice of some of the items."""
+        excess = None if self.excess is None else self.excess[items]
+        part = Lattice.of(self.steps[items], self.unit, excess)
+        return replace(part, size=min(part.size, self.size))
+
+    def weighty(self) -> Array:
+        """The items that weigh anything."""
+        return np.flatnonzero(self.steps if self.excess is None else self.steps + self.excess)
+
+    def outcomes(self, ar: Arithmetic, item: int) -> list[tuple[int, Any]]:
+        """The steps that an item may add, with their chances; ``None`` for certainty."""
+        step, excess = int(self.steps[item]), 0 if self.excess is None else self.excess[item]
+        if not excess:
+            return [(step, None)]
+        return [(step, ar.number(1 - excess)), (step + 1, ar.number(excess))]
+
+    def fold(self, ar: Arithmetic, law: Array, stride: int = 1) -> Array:
+        """Put a law whose rows are 0, stride, 2·stride, … on exactly ``size`` rows."""
+        if stride == 1 and len(law) == self.size:
+            return law
+        result = ar.zeros(self.size, *law.shape[1:])
+        inside = min(len(law), -((1 - self.size) // stride)) if stride else 0
+        result[: inside * stride : stride or 1] = law[:inside]
+        if inside < len(law):
+            result[-1 if stride else 0] = law[inside:].sum(axis=0)
+        return result
+
+
+def _ratio(value: Number, scale: Number) -> Fraction:
+    ratio = value / scale
+    if not is_expression(ratio):
+        return ratio
+    if not (ratio := ratio.cancel()).is_Rational:
+        raise ParameterError(
+            f"the losses {value} and {scale} have no common unit: "
+            "give numbers, or rational multiples of one formula"
+        )
+    return Fraction(int(ratio.p), int(ratio.q))
+
+
+def _choose(ratios: dict[Number, Fraction], total: Any, items: int, scale: Number) -> Fraction:
+    """The unit, as a part of ``scale``."""
+    usable = max(min(_USABLE_POINTS, _USABLE_WORK // items), GRID_POINTS, 4 * items)
+    # The second try finds the lattice behind floats such as 1 - 0.7.
+    near = (ratio.limit_denominator(10**5) for ratio in ratios.values())
+    for candidates in (ratios.values(), near):
+        if parts := _common_denominator(candidates, usable / total):
+            steps = [ratio * parts for ratio in ratios.values()]
+            if all(abs(step - round(step)) < 1e-9 for step in steps):
+                return Fraction(1, parts)
+    unit = total / max(GRID_POINTS, 4 * items)
+    if is_expression(scale):
+        return unit
+    width = unit * scale  # rounded down to two digits, for people to read
+    power = Fraction(10) ** (
+        math.floor(math.log10(width.numerator) - math.log10(width.denominator)) - 1
+    )
+    return width // power * power / scale
+
+
+def _common_denominator(ratios: Iterable[Fraction], most: float) -> int | None:
+    parts = 1
+    for ratio in ratios:
+        parts = math.lcm(parts, ratio.denominator)
+        if parts > most:
+            return None
+    return parts
