@@ -1,0 +1,1 @@
+"""Things that run in time: hazard and discount curves."""

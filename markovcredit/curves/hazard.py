@@ -1,0 +1,89 @@
+"""Hazard rates, flat or as curves, and the default probabilities that they give."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Arithmetic, Array, Digits, Floats, Number, evaluate
+from .piecewise import PiecewiseRate, spans
+
+Hazard: TypeAlias = Any  # a Number or a HazardCurve
+
+
+@dataclass(frozen=True)
+class HazardCurve(PiecewiseRate):
+    """A hazard rate λ(t) that is constant between dates. Survival is exp(-∫₀ᵗ λ).
+
+    Args:
+        times: The end of each piece, in years, rising.
+        rates: The hazard per year up to each time. The last one holds for ever.
+
+    Examples:
+        >>> curve = HazardCurve([1, 5], ["1%", "2%"])
+        >>> curve.survival(3, digits="exact")
+        exp(-1/20)
+    """
+
+    _read_rate = read.non_negative
+
+    def survival(self, t: Number, digits: Digits = None) -> Any:
+        """P(τ > t)."""
+        return self._decay(t, digits)
+
+    def default_probability(self, t: Number, digits: Digits = None) -> Any:
+        """P(τ ≤ t), which keeps its digits when it is small."""
+        t = read.non_negative(t, "t")
+        return evaluate(lambda ar: -ar.expm1(-self._integrals(ar, [t])[0]), digits, self, t)
+
+
+class _HazardReader:
+    bounds = read.non_negative
+
+    def __call__(self, value: Any, name: str) -> Hazard:
+        return value if isinstance(value, HazardCurve) else read.non_negative(value, name)
+
+
+read_hazard = _HazardReader()
+
+
+def as_curve(hazard: Hazard) -> HazardCurve:
+    return hazard if isinstance(hazard, HazardCurve) else HazardCurve([1], [hazard])
+
+
+def knots_of(hazards: Sequence[Hazard]) -> list[Number]:
+    """The times at which any of the hazards changes."""
+    curves = (hazard for hazard in hazards if isinstance(hazard, HazardCurve))
+    return sorted({knot for curve in curves for knot in curve.knots})
+
+
+def cumulative_hazards(ar: Arithmetic, hazards: Sequence[Hazard], times: Sequence[Number]) -> Array:
+    """∫₀ᵗ λ, with a row for each hazard and a column for each time."""
+    if HazardCurve not in set(map(type, hazards)):
+        return np.outer(ar.array(hazards), ar.array(times))
+    curves, alike = list(map(as_curve, hazards)), defaultdict(list)
+    for row, curve in enumerate(curves):
+        alike[curve.knots].append(row)
+    result = ar.zeros(len(hazards), len(times))
+    for knots, rows in alike.items():
+        rates = np.array([ar.array(curves[row].rates) for row in rows])
+        result[rows] = rates @ spans(ar, knots, times)
+    return result
+
+
+def chances(ar: Arithmetic, cumulative: Array) -> tuple[Array, Array]:
+    """The probabilities of default and of survival, each to its own relative accuracy."""
+    return 0 - ar.expm1(-cumulative), ar.exp(-cumulative)
+
+
+def arrival_times(hazard: Hazard, levels: Array) -> Array:
+    """The times at which the cumulative hazard reaches each level; infinite if it never does."""
+    curve, floats = as_curve(hazard), Floats()
+    starts, rates = floats.array([0, *curve.knots]), floats.array(curve.rates)
+    reached = np.append(0, np.cumsum(np.diff(starts) * rates[:-1]))
+    piece = np.searchsorted(reached, levels, side="right") - 1 if len(rates) > 1 else 0
+    rest, never = levels - reached[piece], np.full(levels.shape, np.inf)
+    return starts[piece] + np.divide(rest, rates[piece], out=never, where=rates[piece] > 0)

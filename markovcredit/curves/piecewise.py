@@ -1,0 +1,64 @@
+"""A rate that is constant between dates."""
+
+import bisect
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Arithmetic, Array, Digits, Number, evaluate, exact, is_expression
+from ..errors import ParameterError
+
+
+@dataclass(frozen=True)
+class PiecewiseRate:
+    """``rates[i]`` holds up to ``times[i]``, and the last rate holds for ever."""
+
+    times: Sequence[Number]
+    rates: Sequence[Number]
+
+    _read_rate: ClassVar[read.Between]
+
+    def __post_init__(self) -> None:
+        times = read.sequence(self.times, "times", read_date)
+        if not times or any(a >= b for a, b in itertools.pairwise(times)):
+            raise ParameterError(f"times is {list(times)}: give one or more, in rising order")
+        rates = read.sequence(self.rates, "rates", self._read_rate, len(times))
+        read.store(self, times=times, rates=rates)
+
+    @property
+    def knots(self) -> Sequence[Number]:
+        """The times at which the rate may change."""
+        return self.times[:-1]
+
+    def _rate_before(self, t: Number) -> Number:
+        return self.rates[bisect.bisect_left(self.knots, exact(t), key=exact)]
+
+    def _integrals(self, ar: Arithmetic, times: Sequence[Number]) -> Array:
+        return ar.array(self.rates) @ spans(ar, self.knots, times)
+
+    def _decay(self, t: Number, digits: Digits) -> Any:
+        t = read.non_negative(t, "t")
+        return evaluate(lambda ar: ar.exp(-self._integrals(ar, [t])[0]), digits, self, t)
+
+
+def read_date(value: Any, name: str) -> Number:
+    return read.plain(read.positive(value, name), name)
+
+
+def spans(ar: Arithmetic, knots: Sequence[Number], times: Sequence[Number]) -> Array:
+    """How long each piece between the knots, a row each, has run by each of the times."""
+    edges = [exact(0), *map(exact, knots)]
+    reached = [[*(_earlier(t, edge) for edge in edges), t] for t in map(exact, times)]
+    return np.array([ar.array(b - a for a, b in itertools.pairwise(row)) for row in reached]).T
+
+
+def _earlier(t: Number, edge: Number) -> Number:
+    if not is_expression(t):
+        return min(t, edge)
+    import sympy
+
+    return sympy.Min(t, edge) if edge else edge

@@ -1,0 +1,198 @@
+"""What every model answers, all derived from its one method `_laws`."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self
+
+from .. import parameters as read
+from ..arithmetic import Arithmetic, Array, Digits, Limits, Memo, Number, evaluate
+from ..distribution import Distribution
+from ..errors import ParameterError
+from ..formatting import escape_latex, latex
+from ..kernels.lattice import Lattice
+
+
+class Model(ABC):
+    """A joint law of the defaults of ``names`` names, which count from 0.
+
+    Times are in years. A model given a probability ``p`` in place of a hazard has a fixed horizon,
+    and then ``t`` is left out. Every quantity takes ``digits``: ``None`` for floats, a number of
+    proven digits, or ``"exact"`` for a formula, which is the default once a symbol appears.
+    """
+
+    if TYPE_CHECKING:
+
+        @property
+        def names(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def _limits(self) -> Limits:
+        """The most names in each arithmetic. A class attribute will do."""
+
+    @abstractmethod
+    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        """The law of the total weight of the defaulted names, with a column for each time."""
+
+    @property
+    def has_time_axis(self) -> bool:
+        """Whether the model takes a time ``t``, and not a fixed horizon."""
+        return True
+
+    def defaults(self, t: Number = None, digits: Digits = None) -> Distribution:
+        """The law of the number of defaults by time t."""
+        return self._distributions([self._time(t)], Lattice.count(self.names), digits)[0]
+
+    def defaults_at(self, times: Iterable[Number], digits: Digits = None) -> list[Distribution]:
+        """The law at each time, in the order given. The times share their work."""
+        times = read.sequence(times, "times", self._time)
+        return self._distributions(times, Lattice.count(self.names), digits)
+
+    def losses(
+        self, t: Number = None, severities: Number = 1, unit: Number = None, digits: Digits = None
+    ) -> Distribution:
+        """The law of the loss by time t, Σ severities[i] · 1{name i has defaulted}.
+
+        A severity is exposure × (1 - recovery), for all names or for each. The law is exact on
+        the severities' common lattice if that has a usable size. Otherwise, or if you give a
+        ``unit`` that does not divide them, each severity is spread over its two nearest grid
+        points so that the expected loss is kept; see ``law.unit`` and ``law.on_grid``.
+        """
+        severities = read.one_or_each(severities, "severities", read.non_negative, self.names)
+        unit = None if unit is None else read.positive(unit, "unit")
+        lattice = Lattice.fit(read.for_each(severities, self.names), unit)
+        return self._distributions([self._time(t)], lattice, digits)[0]
+
+    def default_probability(self, t: Number = None, name: int = 0, digits: Digits = None) -> Any:
+        """P(τ_name ≤ t)."""
+        t, lattice = self._time(t), Lattice.marking(self.names, [self._name(name)])
+        return evaluate(lambda ar: self._checked_laws(ar, [t], lattice)[1, 0], digits, self, t)
+
+    def correlation(
+        self, t: Number = None, names: Sequence[int] = (0, 1), digits: Digits = None
+    ) -> Any:
+        """The correlation of two names' indicators of default by time t."""
+        t, (i, j) = self._time(t), read.sequence(names, "names", self._name, 2)
+
+        def correlation(ar: Arithmetic) -> Any:
+            lattice = Lattice.marking(self.names, list(dict.fromkeys([i, j])))
+            table = list(self._checked_laws(ar, [t], lattice)[:, 0])
+            if i == j:
+                table = [table[0], ar.number(0), ar.number(0), table[1]]
+            neither, first, second, both = table
+            spreads = (both + first) * (neither + second), (both + second) * (neither + first)
+            if 0 in map(ar.sign, spreads):
+                raise ParameterError(
+                    f"names {i} and {j} have no correlation{'' if t is None else f' at t = {t}'}, "
+                    "because one is certain to default or to survive: ask where it is not"
+                )
+            known = 1 if i == j else self._known_correlation(i, j)
+            if known is not None:
+                return ar.number(known)
+            first_spread, second_spread = map(ar.tidy, spreads)
+            covariance = both * neither - first * second
+            if ar.sign(first_spread - second_spread) == 0:
+                return covariance / first_spread
+            return covariance / ar.sqrt(first_spread) / ar.sqrt(second_spread)
+
+        return evaluate(correlation, digits, self, t)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed."""
+        return dataclasses.replace(self, **changes)  # type: ignore[type-var]
+
+    @property
+    def _proven(self) -> bool:
+        """Whether balls bound all of the error; they do not bound that of a quadrature."""
+        return True
+
+    def _knots(self) -> Sequence[Number]:
+        """The times at which the law is not smooth."""
+        return ()
+
+    def _assumptions(self, t: Number) -> Sequence[Any]:
+        """SymPy relations that the formulas take for granted, beyond non-zero denominators."""
+        return ()
+
+    def _known_correlation(self, i: int, j: int) -> Number | None:
+        """The correlation where it is a parameter, or 0 by the structure of the model."""
+        return None
+
+    def _parameters(self) -> dict[str, Any]:
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        values = ((field, getattr(self, field.name)) for field in fields)
+        return {field.name: value for field, value in values if value is not None}
+
+    def _checked_laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        self._check_size(ar, len(lattice.weighty()))
+        return self._laws(ar, times, lattice)
+
+    def _check_size(self, ar: Arithmetic, names: int) -> None:
+        ar.check_size(names, self._limits, f"names in {type(self).__name__}")
+
+    def _distributions(
+        self, times: Sequence[Number], lattice: Lattice, digits: Digits
+    ) -> list[Distribution]:
+        laws = Memo(partial(self._checked_laws, times=times, lattice=lattice))
+        return [
+            Distribution._computed(
+                partial(_column, laws, column),
+                digits,
+                (self, times, lattice.unit),
+                unit=lattice.unit,
+                on_grid=lattice.excess is not None,
+                proven=self._proven,
+                assumptions=partial(self._assumptions, t),
+            )
+            for column, t in enumerate(times)
+        ]
+
+    def _time(self, t: Any, name: str = "t") -> Number:
+        kind = type(self).__name__
+        if self.has_time_axis and t is None:
+            raise ParameterError(f"this {kind} has a time axis: give a time t in years, such as 5")
+        if not self.has_time_axis and t is not None:
+            raise ParameterError(
+                f"{name} is {t}, but this {kind} has a fixed horizon: "
+                "leave t out, or give the model hazard= in place of p="
+            )
+        return None if t is None else read.non_negative(t, name)
+
+    def _name(self, name: Any, label: str = "name") -> int:
+        return read.integer(name, label, 0, self.names - 1)
+
+    def _repr_latex_(self) -> str:
+        return f"${_latex(self)}$"
+
+
+def read_model(value: Any, name: str) -> Model:
+    if not isinstance(value, Model):
+        raise ParameterError(
+            f"{name} is {str(value)[:60]}: give a model, such as Contagion(names=125, …)"
+        )
+    return value
+
+
+def _column(laws: Memo, column: int, ar: Arithmetic) -> Array:
+    return laws(ar)[:, column]
+
+
+def _latex(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return _listed([f"{key}: {_latex(item)}" for key, item in value.items()], r"\{", r"\}")
+    if isinstance(value, tuple):
+        return _listed(list(map(_latex, value[:13])), "[", "]")
+    if dataclasses.is_dataclass(value):
+        given = value._parameters() if isinstance(value, Model) else vars(value)
+        parts = [rf"\text{{{escape_latex(k)}}} = {_latex(item)}" for k, item in given.items()]
+        return rf"\operatorname{{{escape_latex(type(value).__name__)}}}" + _listed(parts, "(", ")")
+    if isinstance(value, (bool, str)):
+        return rf"\text{{{escape_latex(str(value))}}}"
+    return latex(value)
+
+
+def _listed(parts: list[str], left: str, right: str) -> str:
+    shown = parts if len(parts) <= 12 else [*parts[:12], r"\ldots"]
+    return rf"\left{left}" + r",\ ".join(shown) + rf"\right{right}"

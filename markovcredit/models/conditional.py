@@ -1,0 +1,95 @@
+"""Like names, defined by the chance p_n that one defaults given that n others have."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import Arithmetic, Array, Digits, Number, evaluate
+from ..errors import InadmissibleError
+from ..kernels.convolution import binomial
+from ..kernels.exchangeable import weigh_counts
+from ..kernels.lattice import Lattice
+from .marginals import WithMarginals
+
+MAX_NAMES = 2_000_000
+
+
+class ConditionalModel(WithMarginals):
+    """p_0 = p and p_(n+1) = p_n + (1 - p_n) ρ_n, where ρ_n is the correlation given n defaults."""
+
+    rho: Any
+
+    @abstractmethod
+    def _correlations(self, ar: Arithmetic, count: int) -> Array:
+        """The first ``count`` of the ρ_n."""
+
+    @abstractmethod
+    def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
+        """The law of the defaults among some of the names. It may have negative entries."""
+
+    @property
+    @abstractmethod
+    def _is_mixture(self) -> bool:
+        """Whether the law is a mixture of binomials, and so admissible for any number of names."""
+
+    def conditional_probabilities(self, t: Number = None, digits: Digits = None) -> Any:
+        """p_0 … p_(N-1), where p_n = 1 - (1 - p) Π_(i<n) (1 - ρ_i): Mori's equation 12."""
+        t = self._time(t)
+
+        def conditionals(ar: Arithmetic) -> Array:
+            self._check_size(ar, self.names)
+            if not self._is_mixture:
+                self._admissible_law(ar, t, self.names)
+            return ar.carefully(lambda fine: self._conditionals(fine, t, self.names)[0])
+
+        return evaluate(conditionals, digits, self, t)
+
+    def conditional_correlations(self, digits: Digits = None) -> Any:
+        """ρ_0 … ρ_(N-2)."""
+
+        def correlations(ar: Arithmetic) -> Array:
+            self._check_size(ar, self.names)
+            return self._correlations(ar, self.names - 1)
+
+        return evaluate(correlations, digits, self)
+
+    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        if self._is_mixture:
+            lattice = lattice.select(lattice.weighty())
+        names = len(lattice.steps)
+        self._check_size(ar, names)
+        if self.rho == 0 or names <= 1:
+            p, q = self._chances(ar, times)
+            return weigh_counts(ar, binomial(ar, names, p[0], q[0]), lattice)
+        counts = np.array([self._admissible_law(ar, t, names) for t in times]).T
+        return weigh_counts(ar, counts, lattice)
+
+    def _admissible_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
+        law = self._count_law(ar, t, names)
+        k = None if self._is_mixture else ar.first_negative(law)
+        if k is not None:
+            raise InadmissibleError(
+                f"with {names} names{'' if t is None else f' at t = {t}'}, rho = "
+                f"{str(self.rho)[:60]} makes the probability of {k} defaults negative: "
+                "use fewer names, or correlations that are nearer to 0 or decay faster"
+            )
+        return law
+
+    def _chance(self, ar: Arithmetic, t: Number) -> tuple[Any, Any]:
+        p, q = self._chances(ar, [t])
+        return p[0, 0], q[0, 0]
+
+    def _conditionals(self, ar: Arithmetic, t: Number, count: int) -> tuple[Array, Array]:
+        """The first ``count`` of the p_n, and of the 1 - p_n."""
+        p, q = self._chance(ar, t)
+        spared = np.cumprod([q, *(1 - self._correlations(ar, count - 1))])
+        return np.append(p, 1 - spared[1:]), spared
+
+    def _moments(self, ar: Arithmetic, t: Number, names: int) -> Array:
+        """m_n = p_0 ⋯ p_(n-1), the chance that n given names all default."""
+        return np.cumprod([ar.number(1), *self._conditionals(ar, t, names)[0]])
+
+    def _known_correlation(self, i: int, j: int) -> Number:
+        return self.rho[0] if isinstance(self.rho, tuple) else self.rho

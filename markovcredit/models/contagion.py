@@ -1,0 +1,77 @@
+"""Herbertsson's default contagion in a homogeneous portfolio."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from .. import parameters as read
+from ..arithmetic import Number, exact, read_number, sign
+from ..errors import ParameterError
+from ..kernels.chains import Chain
+from .count_chain import MAX_NAMES, CountChain
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contagion(CountChain):
+    """Like names, whose default intensity jumps at each default.
+
+    After k defaults each survivor has the intensity a + b_1 + … + b_k, so the count moves from k
+    to k + 1 at the rate (m - k)(a + b_1 + … + b_k).
+
+    Args:
+        names: The number of names, m.
+        hazard: The intensity a before any default, per year.
+        jumps: One number for all b_k; or ``{k: b}``, for b at the k-th default and each later one
+            up to the next key; or the list b_1 … b_(m-1). Jumps may be negative.
+
+    Examples:
+        >>> model = Contagion(names=125, hazard="40bp", jumps={1: "10bp", 7: "1%"})
+        >>> print(f"{model.defaults(5).sf(20):.6f}")
+        0.015680
+        >>> from sympy.abc import a, b, t
+        >>> Contagion(names=2, hazard=a, jumps=b).defaults(t).pmf(1)
+        2*a*exp(-t*(a + b))/(a - b) - 2*a*exp(-2*a*t)/(a - b)
+    """
+
+    names: int
+    hazard: Number
+    jumps: Any
+
+    def __post_init__(self) -> None:
+        names = read.size(self.names, "names", MAX_NAMES)
+        read.store(self, names=names, hazard=read.non_negative(self.hazard, "hazard"))
+        if isinstance(self.jumps, Mapping):
+            read.store(self, jumps=read.mapping(self.jumps, "jumps", self._rank, read.real))
+        else:
+            read.store(self, jumps=read.one_or_each(self.jumps, "jumps", read.real, names - 1))
+        if any(sign(jump) == -1 for jump in self._steps.values()):
+            for k, intensity in enumerate(self._intensities()):
+                if sign(intensity) == -1:
+                    raise ParameterError(
+                        f"the jumps make the intensity {read_number(intensity)} after {k} "
+                        "defaults: raise the hazard or the jumps, so that it stays at 0 or more"
+                    )
+
+    @cached_property
+    def _chain(self) -> Chain:
+        moves = ((k, k + 1, x * (self.names - k)) for k, x in enumerate(self._intensities()))
+        return Chain(self.names + 1, moves)
+
+    @property
+    def _steps(self) -> Mapping[int, Number]:
+        """The jump from each k on at which it changes."""
+        if isinstance(self.jumps, Mapping):
+            return self.jumps
+        return dict(enumerate(self.jumps, 1)) if isinstance(self.jumps, tuple) else {1: self.jumps}
+
+    def _intensities(self) -> list[Number]:
+        """a + b_1 + … + b_k, exactly, for k from 0 to m - 1."""
+        steps, jumps = self._steps, [exact(0)]
+        for k in range(1, self.names):
+            jumps.append(exact(steps[k]) if k in steps else jumps[-1])
+        return list(itertools.accumulate(jumps[1:], initial=exact(self.hazard)))
+
+    def _known_correlation(self, i: int, j: int) -> Number | None:
+        return 0 if all(jump == 0 for jump in self._steps.values()) else None

@@ -1,0 +1,194 @@
+"""Models in which the number of defaults is a Markov chain, and like names take turns at random."""
+
+import functools
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Arithmetic, Array, Digits, Limits, Memo, Number, evaluate, exact, sign
+from ..distribution import Distribution
+from ..errors import ParameterError
+from ..kernels.chains import Chain
+from ..kernels.chains.textbook import textbook_transition
+from ..kernels.exchangeable import weigh_counts
+from ..kernels.lattice import Lattice
+from .default_times import WithDefaultTimes
+
+MAX_NAMES = 100_000
+_MATRIX_LIMITS = Limits(floats=2_999, digits=300, exact=40, symbols=20)
+_METHODS = ("auto", "expm")
+
+
+class CountChain(WithDefaultTimes):
+    """The quantities of a chain N(t) on 0 … m defaults, with generator Q.
+
+    T_k is the time of the k-th default, and τ_i that of name i. Times that are symbols are taken
+    to rise in the order in which you give them.
+    """
+
+    _limits = Limits(floats=MAX_NAMES, digits=5_000, exact=200, symbols=30)
+
+    @property
+    @abstractmethod
+    def _chain(self) -> Chain: ...
+
+    def defaults(
+        self, t: Number = None, digits: Digits = None, method: str = "auto"
+    ) -> Distribution:
+        """The law of N(t): the first row of exp(Qt). See `transition` for ``method``."""
+        if read.choice(method, "method", _METHODS) == "auto":
+            return super().defaults(t, digits)
+        row = Memo(functools.partial(self._textbook_law, self._time(t)))
+        return Distribution._computed(row, digits, (self, t), proven=False)
+
+    def generator(self, digits: Digits = None) -> Any:
+        """Q, as a NumPy, mpmath or SymPy matrix."""
+        return evaluate(self._generator, digits, self)
+
+    def transition(self, t: Number, digits: Digits = None, method: str = "auto") -> Any:
+        """exp(Qt). ``method="expm"`` uses SciPy's, mpmath's or SymPy's own matrix exponential.
+
+        That textbook route is for comparison: it makes no promise about small entries.
+        """
+        t, method = self._time(t), read.choice(method, "method", _METHODS)
+
+        def transition(ar: Arithmetic) -> Array:
+            if method == "expm":
+                return textbook_transition(ar, self._generator(ar), t)
+            ar.check_size(self.names, _MATRIX_LIMITS, "names in a full matrix")
+            return self._chain.transition(ar, t)
+
+        return evaluate(transition, digits, self, t)
+
+    def ordered_default(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
+        """P(T_k ≤ t for every k: t in ``times``): Herbertsson's Proposition 2."""
+        events = [(t, self._counts >= k, 1) for k, t in self._ranked(times).items()]
+        return self._expect_along(events, digits)
+
+    def ordered_survival(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
+        """P(T_k > t for every k: t in ``times``)."""
+        events = [(t, self._counts < k, 1) for k, t in self._ranked(times).items()]
+        return self._expect_along(events, digits)
+
+    def joint_default(self, times: Iterable[Number], digits: Digits = None) -> Any:
+        """P(τ_1 ≤ t_1, …, τ_q ≤ t_q) for any q names: Propositions 3 and 4, and beyond.
+
+        With rising times this is E[Π_i (N(t_i) - i) / (m - i)], where i counts from 0.
+        """
+        rising = enumerate(self._times_of_names(times))
+        return self._expect_along(
+            [(t, self._counts - i, self.names - i) for i, t in rising], digits
+        )
+
+    def joint_survival(self, times: Iterable[Number], digits: Digits = None) -> Any:
+        """P(τ_1 > t_1, …, τ_q > t_q) for any q names."""
+        falling, alive = enumerate(self._times_of_names(times)[::-1]), self._counts[::-1]
+        events = [(t, alive - i, self.names - i) for i, t in falling]
+        return self._expect_along(events[::-1], digits)
+
+    def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Any:
+        """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
+        ranks = read.sequence(k if read.is_sequence(k) else [k], "k", self._rank)
+        waits = self._evaluate(
+            lambda ar: np.cumsum(self._chain.occupation(ar, self._chain.point(ar)))[
+                [rank - 1 for rank in ranks]
+            ],
+            digits,
+        )
+        trap = self._chain.first_trap()
+        for i, rank in enumerate(ranks):
+            if rank > trap:
+                waits[i] = self._infinity(digits)
+        return waits if read.is_sequence(k) else waits[0]
+
+    def expected_default_time(self, digits: Digits = None) -> Any:
+        """E[τ] in years, which is the mean of the E[T_k]; infinite if a name may never default."""
+        if self._chain.first_trap() < self.names:
+            return self._infinity(digits)
+        return self._evaluate(lambda ar: self._time_moments(ar)[0], digits)
+
+    def default_time_correlation(self, digits: Digits = None) -> Any:
+        """Corr(τ_1, τ_2): of the default times themselves, so it has no horizon."""
+        if self.names < 2 or self._chain.first_trap() < self.names:
+            raise ParameterError(
+                f"the chain can stop at {self._chain.first_trap()} of {self.names} defaults, but "
+                "this correlation needs two names that surely default: use correlation(t)"
+            )
+
+        def correlation(ar: Arithmetic) -> Any:
+            mean, square, product = self._time_moments(ar)
+            return (product - mean * mean) / (square - mean * mean)
+
+        if self._known_correlation(0, 1) == 0:
+            return evaluate(lambda ar: ar.number(0), digits, self)
+        return self._evaluate(lambda ar: ar.carefully(correlation), digits)
+
+    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        self._check_size(ar, self.names)
+        return weigh_counts(ar, self._chain.laws(ar, times).T, lattice)
+
+    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+        return rng.permuted(self._chain.sample_passages(rng, paths), axis=1)
+
+    def _generator(self, ar: Arithmetic) -> Array:
+        ar.check_size(self.names, _MATRIX_LIMITS._replace(exact=200), "names in a full matrix")
+        return self._chain.generator(ar)
+
+    def _textbook_law(self, t: Number, ar: Arithmetic) -> Array:
+        return textbook_transition(ar, self._generator(ar), t)[0]
+
+    @property
+    def _counts(self) -> Array:
+        return np.arange(self.names + 1)
+
+    def _evaluate(self, compute: Callable[[Arithmetic], Any], digits: Digits, *inputs: Any) -> Any:
+        def checked(ar: Arithmetic) -> Any:
+            self._check_size(ar, self.names)
+            return compute(ar)
+
+        return evaluate(checked, digits, self, inputs)
+
+    def _infinity(self, digits: Digits) -> Any:
+        return evaluate(lambda ar: ar.number(1), digits, self) * math.inf
+
+    def _expect_along(self, events: Sequence[tuple[Number, Array, int]], digits: Digits) -> Any:
+        """E[Π weights[N(t)]⁺ / total] over events (t, weights, total)."""
+
+        def expectation(ar: Arithmetic) -> Any:
+            law, now = self._chain.point(ar), exact(0)
+            for t, weights, total in _rising(events, lambda event: event[0]):
+                law = self._chain.laws(ar, [exact(t) - now], law)[0]
+                law, now = ar.tidy(law * np.maximum(weights.astype(int), 0) / total), exact(t)
+            return law.sum()
+
+        return self._evaluate(expectation, digits, [event[0] for event in events])
+
+    def _time_moments(self, ar: Arithmetic) -> tuple[Any, Any, Any]:
+        """E[τ], E[τ²] and E[τ_1 τ_2], from τ = ∫ 1{τ > s} ds and the time spent in each state."""
+        alive, occupation = self._counts[::-1], functools.partial(self._chain.occupation, ar)
+        first = occupation(self._chain.point(ar))
+        other_alive = first * np.maximum(alive - 1, 0) / max(self.names - 1, 1)
+        stays = first, 2 * occupation(first), 2 * occupation(other_alive)
+        return tuple(stay @ alive / self.names for stay in stays)
+
+    def _rank(self, k: Any, name: str) -> int:
+        return read.integer(k, name, 1, self.names)
+
+    def _ranked(self, times: Any) -> Mapping[int, Number]:
+        return read.mapping(times, "times", self._rank, self._time)
+
+    def _times_of_names(self, times: Any) -> list[Number]:
+        times = read.sequence(times, "times", self._time)
+        read.integer(len(times), "the number of times", 1, self.names)
+        return _rising(times, lambda t: t)
+
+
+def _rising(items: Iterable[Any], time: Callable[[Any], Number]) -> list[Any]:
+    def compare(first: Any, second: Any) -> int:
+        return sign(exact(time(first)) - exact(time(second))) or 0
+
+    return sorted(items, key=functools.cmp_to_key(compare))
