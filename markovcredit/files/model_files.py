@@ -1,0 +1,149 @@
+"""Models as TOML files, with every parameter exact."""
+
+import dataclasses
+import difflib
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ..arithmetic import is_expression
+from ..curves.hazard import HazardCurve
+from ..errors import FileFormatError, MarkovCreditError, ParameterError
+from ..models import MODELS, Model
+from ..models.base import read_model
+from . import formulas
+from .disk import PathLike, decode, read_bytes, write_text
+
+FORMAT = 1
+
+
+def save(model: Model, path: PathLike) -> None:
+    """Write a model to a TOML file, from which `load` gives back an equal model.
+
+    If the save fails, a file that was there stays whole.
+
+    Examples:
+        >>> import markovcredit as mc
+        >>> model = mc.Contagion(names=125, hazard="1/300", jumps={1: 0.002, 7: 0.01})
+        >>> mc.save(model, "model.toml")
+        >>> mc.load("model.toml") == model
+        True
+    """
+    import tomli_w
+
+    write_text(path, tomli_w.dumps({"format": FORMAT, **describe(read_model(model, "model"))}))
+
+
+def load(path: PathLike) -> Model:
+    """Read a model from a TOML file that `save` or a person wrote.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("pool.toml").write_text(
+        ...     'format = 1\\nmodel = "beta-binomial"\\nnames = 50\\np = "2%"\\nrho = 0.1'
+        ... )
+        >>> load("pool.toml").p
+        0.02
+    """
+    description = read_description(path)
+    try:
+        return build(description)
+    except MarkovCreditError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def read_description(path: PathLike) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path), path)
+    try:
+        description = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise FileFormatError(f"{path} is not valid TOML ({error}): correct that line") from None
+    version = description.pop("format", None)
+    if version is None:
+        raise FileFormatError(
+            f"{path} states no format: begin it with the line `format = {FORMAT}`"
+        )
+    if type(version) is not int or version != FORMAT:
+        raise FileFormatError(
+            f"{path} has format = {version!r}, but this version reads format = {FORMAT}: "
+            "correct it, or upgrade markovcredit"
+        )
+    if "model" not in description:
+        raise FileFormatError(f'{path} names no model: add a line such as `model = "contagion"`')
+    return description
+
+
+def describe(model: Model) -> dict[str, Any]:
+    """A model as the tables, lists, numbers and strings of its file."""
+    name = next((name for name, kind in MODELS.items() if kind is type(model)), None)
+    if name is None:
+        raise FileFormatError(f"{type(model).__name__} cannot be saved: add it to MODELS first")
+    return {"model": name, **{key: _encode(value) for key, value in model._parameters().items()}}
+
+
+def build(description: Mapping[str, Any]) -> Model:
+    """The model that `describe` described. A table with no ``model`` is a correlated binomial."""
+    given = dict(description)
+    name = given.pop("model", "correlated-binomial")
+    kind = find_model(name)
+    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    for key in given.keys() - fields.keys():
+        raise ParameterError(f"{name} has no parameter {key!r}: it takes {', '.join(fields)}")
+    for key, field in fields.items():
+        if key not in given and field.default is dataclasses.MISSING:
+            raise ParameterError(f"{name} needs the parameter {key}: it takes {', '.join(fields)}")
+    return kind(**{key: _decode(value) for key, value in given.items()})
+
+
+def find_model(name: Any) -> type[Model]:
+    """A model by its name, in any case, with or without hyphens."""
+    for known, kind in MODELS.items():
+        if re.sub("[-_ ]", "", str(name)).lower() == known.replace("-", ""):
+            return kind
+    near = difflib.get_close_matches(str(name), MODELS, 1)
+    hint = f"did you mean {near[0]}?" if near else f"give one of {', '.join(MODELS)}"
+    raise ParameterError(f"there is no model {name!r}: {hint}")
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, Model):
+        return describe(value)
+    if isinstance(value, HazardCurve):
+        return {"times": _encode(value.times), "rates": _encode(value.rates)}
+    if isinstance(value, Mapping):
+        return {_encode_key(key): _encode(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_encode(item) for item in value]
+    if is_expression(value):
+        return formulas.to_tree(value)
+    if isinstance(value, Fraction):
+        return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
+    return str(Decimal(value)) if isinstance(value, int) and abs(value) >= 2**63 else value
+
+
+def _encode_key(key: Any) -> str:
+    return ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def _decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_decode(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "model" in value or "names" in value:
+        return build(value)
+    if value.keys() == {"times", "rates"}:
+        return HazardCurve(_decode(value["times"]), _decode(value["rates"]))
+    if value.keys() & formulas.KEYS:
+        try:
+            return formulas.from_tree(value)
+        except (TypeError, ValueError, IndexError, KeyError) as error:
+            raise FileFormatError(f"a formula is malformed ({error}): correct it") from None
+    return {_decode_key(key): _decode(item) for key, item in value.items()}
+
+
+def _decode_key(key: Any) -> Any:
+    return tuple(key.split(",")) if isinstance(key, str) and "," in key else key
