@@ -1,0 +1,130 @@
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from fractions import Fraction
+
+import flint
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import markovcredit as mc
+from markovcredit.arithmetic import evaluate, exact, read_number
+from markovcredit.arithmetic.algebra import is_zero, tidy
+from tests.oracles import assert_close, mp, real
+from tests.reference import COMPUTED, ITRAXX_2004
+
+a, b, t = sympy.symbols("a b t")
+TAIL = COMPUTED["counts"][0]["pmf"]["125"]
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        *(0.03, "0.03", " 3 % ", "300bp", "3/100", "3E-2", Fraction(3, 100), Decimal("0.030")),
+        *(np.float64(0.03), np.float32(0.03), np.array(0.03), sympy.Rational(3, 100)),
+        *(sympy.Float(0.03), sympy.Float("0.03", 40)),
+    ],
+)
+def test_every_spelling_means_the_same_decimal(value):
+    assert exact(read_number(value)) == Fraction(3, 100)
+
+
+def test_an_mpf_means_its_binary_value():
+    assert exact(read_number(mpmath.mpf(0.1))) == Fraction(0.1)
+
+
+def test_floats_inside_formulas_become_decimals():
+    assert read_number(0.1 * a) == a / 10
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        *(float("nan"), float("inf"), Decimal("NaN"), mpmath.nan, mpmath.inf, sympy.nan, sympy.oo),
+        *(sympy.I, 1j, True, None, "", "1/0", "a", "__import__('os')", "1,5", [1]),
+    ],
+)
+def test_what_is_no_number_is_refused(value):
+    with pytest.raises(mc.ParameterError, match="hazard"):
+        read_number(value, "hazard")
+
+
+@pytest.mark.parametrize("value", ["1e999999999", Decimal("1e-999999"), mpmath.mpf("1e99999999")])
+def test_a_huge_exponent_is_refused_before_it_is_worked_out(value):
+    with pytest.raises(mc.LimitError):
+        read_number(value)
+
+
+@pytest.mark.parametrize("digits", [0, -1, 2.5, True, "50", "all"])
+def test_bad_digits(digits):
+    with pytest.raises(mc.ParameterError, match="digits"):
+        ITRAXX_2004.defaults(5, digits)
+
+
+def test_limits_on_digits_and_symbols():
+    with pytest.raises(mc.LimitError):
+        ITRAXX_2004.defaults(5, 10**6)
+    with pytest.raises(mc.LimitError, match="symbols"):
+        ITRAXX_2004.defaults(t)
+    with pytest.raises(mc.ParameterError, match="symbol"):
+        mc.Contagion(names=2, hazard=a, jumps=0).defaults(1, 20)
+
+
+def test_precision_rises_through_cancellation():
+    value = evaluate(lambda ar: ar.exp(ar.number(Fraction(1, 10**400))) - 1, 50)
+    assert_close(value, mp.expm1(mp.mpf(10) ** -400), 1e-50)
+
+
+def test_a_true_zero_is_exactly_zero():
+    assert evaluate(lambda ar: ar.exp(ar.number(0.1)) ** 3 - ar.exp(ar.number(0.3)), 50) == 0
+
+
+def test_global_precision_is_neither_read_nor_changed(monkeypatch):
+    monkeypatch.setattr(flint.ctx, "prec", 20)
+    with mpmath.workdps(5):
+        law = ITRAXX_2004.defaults(5, 50)
+        values, text = [law.pmf(125), law.sf(124)], repr(law)
+        assert (mpmath.mp.dps, flint.ctx.prec) == (5, 20)
+    assert_close(values, [TAIL, TAIL], 1e-49)
+    assert TAIL.removesuffix("e-4").replace(".", "") in text
+
+
+def test_threads_at_different_precisions():
+    asked = [5, 49] * 6
+    with ThreadPoolExecutor(4) as pool:
+        tails = list(pool.map(lambda digits: ITRAXX_2004.defaults(5, digits).pmf(125), asked))
+    for digits, tail in zip(asked, tails, strict=True):
+        assert_close(tail, TAIL, 10.0**-digits)
+
+
+formulas = st.recursive(
+    st.sampled_from([a, b, t, sympy.Rational(2, 3), sympy.exp(-a * t), sympy.exp(b * t / 2), a**t]),
+    lambda parts: st.one_of(
+        st.builds(lambda x, y: x + y, parts, parts),
+        st.builds(lambda x, y: x * y - 1, parts, parts),
+        st.builds(lambda x, y: x / (1 + y**2), parts, parts),
+        st.builds(lambda x: sympy.sqrt(1 + x**2), parts),
+    ),
+    max_leaves=7,
+)
+
+
+@given(formulas)
+def test_the_normal_form_keeps_the_value(formula):
+    point = {a: sympy.Rational(3, 7), b: sympy.Rational(5, 11), t: sympy.Rational(13, 5)}
+    assert abs(real(tidy(formula).subs(point)) - real(formula.subs(point))) < 1e-50
+    assert not is_zero(tidy(formula) - formula + sympy.Rational(1, 10**40))
+
+
+def test_zeros_behind_roots_and_reciprocals():
+    x = sympy.exp(a * t)
+    assert is_zero(1 / (1 + x) + 1 / (1 + 1 / x) - 1)
+    assert is_zero((sympy.sqrt(a + b) + 1) * (sympy.sqrt(a + b) - 1) - a - b + 1)
+    assert not is_zero(sympy.sqrt(a**2) - a)
+
+
+def test_algebra_gives_up_in_bounded_time():
+    assert not is_zero((a + b + t + 1) ** 100_000 - (a + b + t) ** 100_000)

@@ -1,0 +1,22 @@
+import shlex
+from typing import NamedTuple
+
+import pytest
+
+from markovcredit.cli import main
+from tests.reference import ROOT
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(capsys):
+    def run(line):
+        words = [str(ROOT / w) if w.startswith("examples/") else w for w in shlex.split(line)]
+        return Result(main(words), *capsys.readouterr())
+
+    return run

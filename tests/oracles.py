@@ -1,0 +1,142 @@
+"""Plain, slow answers by enumerating the sets of defaulted names, without the package.
+
+A joint law here is a dictionary from a tuple of 0s and 1s, one for each name, to its probability.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from fractions import Fraction
+
+import mpmath
+
+mp = mpmath.mp.clone()
+mp.dps = 70
+
+
+def real(x):
+    if hasattr(x, "evalf"):
+        return mp.mpf(str(x.evalf(65, maxn=2000)))
+    if hasattr(x, "_mpf_"):
+        return mp.mpf(x)
+    x = Fraction(str(x))
+    return mp.mpf(x.numerator) / x.denominator
+
+
+def assert_close(actual, expected, tolerance):
+    """Relative accuracy in every entry; an expected zero must be exactly zero."""
+    if not hasattr(actual, "__len__"):
+        actual, expected = [actual], [expected]
+    for k, (x, y) in enumerate(zip(actual, expected, strict=True)):
+        if isinstance(x, float) and 0 < abs(real(y)) < 1e-290:
+            assert 0 <= x < 1e-289, k
+        else:
+            assert abs(real(x) - real(y)) <= tolerance * abs(real(y)), (k, x, y)
+
+
+def states(names):
+    return list(itertools.product((0, 1), repeat=names))
+
+
+def total(joint, weights=None):
+    """The law of the number of defaults, or of their total integer weight."""
+    weights = weights or [1] * len(next(iter(joint)))
+    law = [mp.zero] * (sum(weights) + 1)
+    for state, chance in joint.items():
+        law[sum(w * x for w, x in zip(weights, state, strict=True))] += chance
+    return law
+
+
+def chance(joint, *names):
+    return sum(p for state, p in joint.items() if all(state[i] for i in names))
+
+
+def correlation(joint, i, j):
+    x, y = chance(joint, i), chance(joint, j)
+    return (chance(joint, i, j) - x * y) / mp.sqrt(x * (1 - x) * y * (1 - y))
+
+
+def generator(names, rate):
+    """On all 2^names states, where rate(before, after) may be asked for any superset."""
+    every = states(names)
+    matrix = mp.zeros(len(every))
+    for (i, before), (j, after) in itertools.permutations(enumerate(every), 2):
+        if all(x <= y for x, y in zip(before, after, strict=True)):
+            matrix[i, j] = rate(before, after)
+            matrix[i, i] -= matrix[i, j]
+    return matrix
+
+
+def markov(names, rate, t):
+    return dict(zip(states(names), mp.expm(generator(names, rate) * real(t))[0, :], strict=True))
+
+
+def one_at_a_time(intensity):
+    def rate(before, after):
+        new = [i for i in range(len(before)) if before[i] != after[i]]
+        return intensity(new[0], before) if len(new) == 1 else 0
+
+    return rate
+
+
+def contagion_rate(hazard, jumps):
+    return one_at_a_time(lambda _, state: real(hazard) + sum(map(real, jumps[: sum(state)])))
+
+
+def count_chain(names, rates, t):
+    def rate(before, after):
+        i, j = sum(before), sum(after)
+        return real(rates.get((i, j), 0)) / math.comb(names - i, j - i)
+
+    return markov(names, rate, t)
+
+
+def from_moments(names, moment):
+    """Inclusion and exclusion, where moment(state) is the chance that at least those default."""
+    return {
+        state: sum(
+            (-1) ** (sum(more) - sum(state)) * moment(more)
+            for more in states(names)
+            if all(x <= y for x, y in zip(state, more, strict=True))
+        )
+        for state in states(names)
+    }
+
+
+def conditionals(p, correlations):
+    values = [real(p)]
+    for rho in correlations:
+        values.append(values[-1] + (1 - values[-1]) * real(rho))
+    return values
+
+
+def damped(rho, decay, count):
+    return [real(rho) * mp.exp(-n * real(decay)) for n in range(count)]
+
+
+def exchangeable(p, correlations):
+    values = conditionals(p, correlations)
+    return from_moments(len(values), lambda state: mp.fprod(values[: sum(state)]))
+
+
+def independent(chances):
+    return {
+        state: mp.fprod(p if x else 1 - p for x, p in zip(state, chances, strict=True))
+        for state in states(len(chances))
+    }
+
+
+def mixture(parts):
+    joint = defaultdict(lambda: mp.zero)
+    for weight, part in parts:
+        for state, p in part.items():
+            joint[state] += weight * p
+    return dict(joint)
+
+
+def side_by_side(first, second):
+    return {x + y: p * q for x, p in first.items() for y, q in second.items()}
+
+
+def by(hazard, t):
+    return 1 - mp.exp(-real(hazard) * real(t))
