@@ -9,6 +9,8 @@ from collections import defaultdict
 from fractions import Fraction
 
 import mpmath
+import numpy as np
+from scipy import stats
 
 mp = mpmath.mp.clone()
 mp.dps = 70
@@ -140,3 +142,94 @@ def side_by_side(first, second):
 
 def by(hazard, t):
     return 1 - mp.exp(-real(hazard) * real(t))
+
+
+def only(names, hit):
+    return {tuple(int(i in hit) for i in range(names)): mp.one}
+
+
+def either(first, second):
+    """A name is down if it is down in either of two independent laws."""
+    return mixture(
+        (p * q, {tuple(map(max, x, y)): 1}) for x, p in first.items() for y, q in second.items()
+    )
+
+
+def shocks(names, chances):
+    joint = mixture([(0, independent([0] * names)), (1, only(names, ()))])
+    for hit, p in chances.items():
+        joint = either(joint, mixture([(p, only(names, hit)), (1 - p, only(names, ()))]))
+    return joint
+
+
+def comonotonic(chances):
+    cuts = sorted({0, 1, *chances})
+    return mixture(
+        (high - low, {tuple(int(p >= high) for p in chances): 1})
+        for low, high in itertools.pairwise(cuts)
+    )
+
+
+def network(hazard, jumps, t):
+    def intensity(i, state):
+        return real(hazard[i]) + sum(real(b) * x for b, x in zip(jumps[i], state, strict=True))
+
+    return markov(len(hazard), one_at_a_time(intensity), t)
+
+
+def coupled(first, second, cross):
+    """From the conditionals of two sectors, and the correlation cross(n, m) given n and m."""
+
+    def moment(n, m):
+        if not n or not m:
+            return mp.fprod(first[:n]) * mp.fprod(second[:m])
+        base = moment(n - 1, m - 1)
+        p, q = moment(n, m - 1) / base, moment(n - 1, m) / base
+        return base * (p * q + cross(n - 1, m - 1) * mp.sqrt(p * (1 - p) * q * (1 - q)))
+
+    size = len(first)
+    return from_moments(size + len(second), lambda x: moment(sum(x[:size]), sum(x[size:])))
+
+
+def glued(tables, factor_p):
+    """From each sector's joint law with the factor, which is its last name."""
+    parts = []
+    for y, weight in enumerate([1 - real(factor_p), real(factor_p)]):
+        given = [{x[:-1]: p / weight for x, p in table.items() if x[-1] == y} for table in tables]
+        parts.append((weight, side_by_side(*given)))
+    return mixture(parts)
+
+
+def gaussian(chances, correlations):
+    thresholds = [mp.sqrt(2) * mp.erfinv(2 * real(p) - 1) for p in chances]
+    pairs = list(zip(thresholds, map(real, correlations), strict=True))
+
+    def given(z):
+        return independent([mp.ncdf((c - mp.sqrt(r) * z) / mp.sqrt(1 - r)) for c, r in pairs])
+
+    return mixture((mp.npdf(z) / 8, given(z)) for z in mp.linspace(-15, 15, 241))
+
+
+def student(chances, rho, df):
+    """In floats, by Gauss-Hermite in the factor and Gauss-Legendre in the scale."""
+    z, z_weights = np.polynomial.hermite_e.hermegauss(150)
+    s, s_weights = np.polynomial.legendre.leggauss(300)
+    s = 3 * (s + 1)
+    weights = np.outer(
+        z_weights / np.sqrt(2 * np.pi), 3 * s_weights * stats.chi.pdf(s, df, scale=df**-0.5)
+    )
+    margins = [
+        (stats.t.ppf(float(p), df) * s - rho**0.5 * z[:, None]) / (1 - rho) ** 0.5 for p in chances
+    ]
+    return {
+        state: real(
+            (
+                weights
+                * np.prod(
+                    [stats.norm.cdf((2 * x - 1) * m) for x, m in zip(state, margins, strict=True)],
+                    axis=0,
+                )
+            ).sum()
+        )
+        for state in states(len(chances))
+    }

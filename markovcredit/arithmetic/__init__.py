@@ -4,7 +4,7 @@ from .balls import Balls, balls_at, enclose
 from .base import Arithmetic, Array, Compute, Limits
 from .evaluation import Digits, Memo, evaluate, resolve_digits
 from .floats import Floats
-from .numbers import Number, exact, has_symbols, is_expression, read_number, sign
+from .numbers import Number, exact, greatest, has_symbols, is_expression, least, read_number, sign
 from .symbols import Symbols
 
 __all__ = [
@@ -22,8 +22,10 @@ __all__ = [
     "enclose",
     "evaluate",
     "exact",
+    "greatest",
     "has_symbols",
     "is_expression",
+    "least",
     "read_number",
     "resolve_digits",
     "sign",

@@ -50,8 +50,12 @@ class Balls(Arithmetic):
         value = exact(value)
         return arb(fmpq(value.numerator, value.denominator))
 
-    def _apply(self, function: str, x: Any) -> Any:
+    def apply(self, function: str, x: Any) -> Any:
         return each(lambda value: getattr(arb(value), function)(), x)
+
+    def sqrt(self, x: Any) -> Any:
+        """A ball that only straddles 0 has a root too, since its value is taken to be real."""
+        return each(lambda y: (y.nonnegative_part() if y.contains(0) else y).sqrt(), x)
 
     def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
         return refine(compute, self.bits, lost_bits)

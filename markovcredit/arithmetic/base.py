@@ -55,7 +55,8 @@ class Arithmetic(ABC):
         """A stated or exact number, as a value of this arithmetic."""
 
     @abstractmethod
-    def _apply(self, function: str, x: Any) -> Any: ...
+    def apply(self, function: str, x: Any) -> Any:
+        """The function of that name in NumPy, Arb or SymPy."""
 
     @abstractmethod
     def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
@@ -76,19 +77,19 @@ class Arithmetic(ABC):
         return self.array(1 - exact(value) for value in values)
 
     def exp(self, x: Any) -> Any:
-        return self._apply("exp", x)
+        return self.apply("exp", x)
 
     def expm1(self, x: Any) -> Any:
-        return self._apply("expm1", x)
+        return self.apply("expm1", x)
 
     def log(self, x: Any) -> Any:
-        return self._apply("log", x)
+        return self.apply("log", x)
 
     def log1p(self, x: Any) -> Any:
-        return self._apply("log1p", x)
+        return self.apply("log1p", x)
 
     def sqrt(self, x: Any) -> Any:
-        return self._apply("sqrt", x)
+        return self.apply("sqrt", x)
 
     def tidy(self, x: Any) -> Any:
         """The same value. A formula is grouped by exponential, with factored coefficients."""

@@ -45,7 +45,7 @@ class Floats(Arithmetic):
         result[close] = super().complements(values[i] for i in close)
         return result
 
-    def _apply(self, function: str, x: Any) -> Any:
+    def apply(self, function: str, x: Any) -> Any:
         return getattr(np, function)(x)
 
     def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:

@@ -71,6 +71,24 @@ def sign(number: Number) -> int | None:
     return 1 if number.is_positive else -1 if number.is_negative else None
 
 
+def least(*numbers: Number) -> Any:
+    """The exact minimum, which is a formula where symbols leave it open."""
+    if not any(map(is_expression, numbers)):
+        return min(map(exact, numbers))
+    import sympy
+
+    return sympy.Min(*map(exact, numbers))
+
+
+def greatest(*numbers: Number) -> Any:
+    """The exact maximum, which is a formula where symbols leave it open."""
+    if not any(map(is_expression, numbers)):
+        return max(map(exact, numbers))
+    import sympy
+
+    return sympy.Max(*map(exact, numbers))
+
+
 def has_symbols(value: Any) -> bool:
     """Whether a number, or any container or dataclass of numbers, holds a SymPy symbol."""
     if "sympy" not in sys.modules or type(value) in _PLAIN:

@@ -1,8 +1,10 @@
 """SymPy expressions with no float inside. SymPy is imported on first use."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from ..errors import ParameterError
 from .balls import balls_at, enclose
 from .base import Arithmetic, Compute, each
 from .numbers import Number, exact, is_expression
@@ -26,7 +28,7 @@ class Symbols(Arithmetic):
         value = exact(value)
         return sympy.Rational(value.numerator, value.denominator)
 
-    def _apply(self, function: str, x: Any) -> Any:
+    def apply(self, function: str, x: Any) -> Any:
         import sympy
 
         spelled_out = {"expm1": lambda y: sympy.exp(y) - 1, "log1p": lambda y: sympy.log(1 + y)}
@@ -40,7 +42,7 @@ class Symbols(Arithmetic):
             return (x.p > 0) - (x.p < 0)
         if not x.free_symbols:
             for bits in (128, 4096):
-                with balls_at(bits) as ar:
+                with balls_at(bits) as ar, suppress(ParameterError):
                     if (known := ar.sign(enclose(x))) is not None:
                         return known
         return None

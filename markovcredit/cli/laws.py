@@ -4,9 +4,11 @@ import dataclasses
 import inspect
 import re
 import textwrap
+from typing import Any
 
 import click
 
+from ..errors import ParameterError
 from ..files.model_files import describe
 from ..models import MODELS
 from .output import digits_option, format_option, value_of, write_json, write_rows
@@ -17,10 +19,18 @@ from .settings import read_digits, read_model
 @click.argument("model")
 @click.argument("settings", nargs=-1, metavar="[KEY=VALUE]...")
 @click.option("--t", metavar="T", help="The horizon in years, for a model with a time axis.")
+@click.option(
+    "--method", help="Another route: expm for chains; poisson or markov for systematic-default."
+)
 @digits_option
 @format_option
 def defaults(
-    model: str, settings: list[str], t: str | None, digits: str | None, style: str
+    model: str,
+    settings: list[str],
+    t: str | None,
+    method: str | None,
+    digits: str | None,
+    style: str,
 ) -> None:
     """The law of the number of defaults.
 
@@ -32,7 +42,12 @@ def defaults(
       markovcredit defaults correlated-binomial names=50 p=0.03 rho=0.03 decay=0.3 --digits 50
     """
     chosen = read_model(model, settings)
-    law = chosen.defaults(t, read_digits(digits))
+    if method and "method" not in inspect.signature(chosen.defaults).parameters:
+        raise ParameterError(
+            f"--method is {method}, but this model has only one route: leave it out"
+        )
+    route: dict[str, Any] = {"method": method} if method else {}
+    law = chosen.defaults(t, read_digits(digits), **route)
     probabilities = [value_of(p, law.digits) for p in law.probabilities]
     if style == "json":
         about = {

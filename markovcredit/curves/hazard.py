@@ -1,14 +1,14 @@
 """Hazard rates, flat or as curves, and the default probabilities that they give."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Floats, Number, evaluate
+from ..arithmetic import Arithmetic, Array, Digits, Floats, Number, evaluate, exact, read_number
 from .piecewise import PiecewiseRate, spans
 
 Hazard: TypeAlias = Any  # a Number or a HazardCurve
@@ -54,6 +54,15 @@ def as_curve(hazard: Hazard) -> HazardCurve:
     return hazard if isinstance(hazard, HazardCurve) else HazardCurve([1], [hazard])
 
 
+def combine(rule: Callable[..., Number], *hazards: Hazard) -> Hazard:
+    """The hazard whose rate at each time is ``rule`` of the exact rates of the others."""
+    knots = knots_of(hazards)
+    rates = [rule(*(exact(as_curve(x)._rate_after(t)) for x in hazards)) for t in (0, *knots)]
+    if not knots:
+        return read_number(rates[0])
+    return HazardCurve([*knots, max(as_curve(x).times[-1] for x in hazards)], rates)
+
+
 def knots_of(hazards: Sequence[Hazard]) -> list[Number]:
     """The times at which any of the hazards changes."""
     curves = (hazard for hazard in hazards if isinstance(hazard, HazardCurve))
@@ -79,11 +88,23 @@ def chances(ar: Arithmetic, cumulative: Array) -> tuple[Array, Array]:
     return 0 - ar.expm1(-cumulative), ar.exp(-cumulative)
 
 
-def arrival_times(hazard: Hazard, levels: Array) -> Array:
-    """The times at which the cumulative hazard reaches each level; infinite if it never does."""
-    curve, floats = as_curve(hazard), Floats()
+def arrival_times(hazards: Sequence[Hazard], levels: Array) -> Array:
+    """When each cumulative hazard reaches the levels in its column; or one hazard, in all."""
+    if not any(isinstance(hazard, HazardCurve) for hazard in hazards):
+        return _waits(levels, Floats().array(hazards))
+    if len(hazards) == 1:
+        return _inverse(hazards[0], levels)
+    pairs = zip(map(as_curve, hazards), levels.T, strict=True)
+    return np.array([_inverse(curve, column) for curve, column in pairs]).T
+
+
+def _waits(levels: Array, rates: Array) -> Array:
+    return np.divide(levels, rates, out=np.full(levels.shape, np.inf), where=rates > 0)
+
+
+def _inverse(curve: HazardCurve, levels: Array) -> Array:
+    floats = Floats()
     starts, rates = floats.array([0, *curve.knots]), floats.array(curve.rates)
     reached = np.append(0, np.cumsum(np.diff(starts) * rates[:-1]))
-    piece = np.searchsorted(reached, levels, side="right") - 1 if len(rates) > 1 else 0
-    rest, never = levels - reached[piece], np.full(levels.shape, np.inf)
-    return starts[piece] + np.divide(rest, rates[piece], out=never, where=rates[piece] > 0)
+    piece = np.searchsorted(reached, levels, side="right") - 1
+    return starts[piece] + _waits(levels - reached[piece], rates[piece])

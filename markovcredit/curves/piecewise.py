@@ -1,6 +1,7 @@
 """A rate that is constant between dates."""
 
 import bisect
+import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Number, evaluate, exact, is_expression
+from ..arithmetic import Arithmetic, Array, Digits, Number, evaluate, exact, least
 from ..errors import ParameterError
 
 
@@ -34,8 +35,12 @@ class PiecewiseRate:
         """The times at which the rate may change."""
         return self.times[:-1]
 
-    def _rate_before(self, t: Number) -> Number:
-        return self.rates[bisect.bisect_left(self.knots, exact(t), key=exact)]
+    def _rate_after(self, t: Number) -> Number:
+        return self.rates[bisect.bisect_right(self.knots, exact(t), key=exact)]
+
+    def _exact_integral(self, t: Number) -> Number:
+        pieces = zip(self.rates, _lengths(self.knots, t), strict=True)
+        return sum((exact(rate) * length for rate, length in pieces if length != 0), exact(0))
 
     def _integrals(self, ar: Arithmetic, times: Sequence[Number]) -> Array:
         return ar.array(self.rates) @ spans(ar, self.knots, times)
@@ -51,14 +56,10 @@ def read_date(value: Any, name: str) -> Number:
 
 def spans(ar: Arithmetic, knots: Sequence[Number], times: Sequence[Number]) -> Array:
     """How long each piece between the knots, a row each, has run by each of the times."""
-    edges = [exact(0), *map(exact, knots)]
-    reached = [[*(_earlier(t, edge) for edge in edges), t] for t in map(exact, times)]
-    return np.array([ar.array(b - a for a, b in itertools.pairwise(row)) for row in reached]).T
+    return np.array([ar.array(_lengths(knots, t)) for t in times]).T
 
 
-def _earlier(t: Number, edge: Number) -> Number:
-    if not is_expression(t):
-        return min(t, edge)
-    import sympy
-
-    return sympy.Min(t, edge) if edge else edge
+@functools.lru_cache(maxsize=1024, typed=True)
+def _lengths(knots: Sequence[Number], t: Number) -> list[Number]:
+    reached = [exact(0), *(least(t, knot) for knot in knots), exact(t)]
+    return [b - a for a, b in itertools.pairwise(reached)]

@@ -1,9 +1,11 @@
 """Laws that depend only on how many items are present: their moments, and their weighted sums."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Limits
-from .convolution import add_item, multiply
+from .convolution import add_item, convolve, multiply
 from .lattice import Lattice
 
 _SUBSET_WORK = Limits(floats=10**10, digits=10**8, exact=10**6, symbols=10**6)
@@ -38,6 +40,35 @@ def weigh_counts(ar: Arithmetic, counts: Array, lattice: Lattice) -> Array:
     if lattice.is_uniform:
         return lattice.fold(ar, counts, int(lattice.steps[0]))
     return subset_sums(ar, lattice) @ counts
+
+
+def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[[Array], Array]:
+    """A function from the joint law of the counts in groups of like items to that of their weight.
+
+    The joint law is read as a matrix, with the first groups' counts as its rows.
+    """
+    groups = np.split(np.arange(len(lattice.steps)), np.cumsum(sizes)[:-1])
+    split, halves = halve(sizes), []
+    for half in (groups[:split], groups[split:]):
+        given = ar.zeros(1, 1) + 1  # a column for each state of the half
+        for group in half:
+            more = subset_sums(ar, lattice.select(group))
+            pairs = given.repeat(more.shape[1], axis=1), np.tile(more, given.shape[1])
+            given = convolve(ar, *pairs, lattice.size)
+        halves.append(given)
+    rows, columns = halves
+
+    def weigh(joint: Array) -> Array:
+        rest = columns @ joint.reshape(rows.shape[1], -1).T
+        return lattice.fold(ar, convolve(ar, rows, rest, lattice.size).sum(axis=1))
+
+    return weigh
+
+
+def halve(sizes: Sequence[int]) -> int:
+    """How many of the groups hold about the square root of all their joint states."""
+    logs = np.cumsum(np.log(np.add(sizes, 1)))
+    return int(np.argmin(abs(logs - logs[-1] / 2))) + 1
 
 
 def subset_sums(ar: Arithmetic, lattice: Lattice) -> Array:

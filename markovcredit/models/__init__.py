@@ -4,9 +4,18 @@ import re
 
 from .base import Model
 from .beta_binomial import BetaBinomial
+from .common_shock import CommonShock
 from .contagion import Contagion
 from .correlated_binomial import CorrelatedBinomial
+from .coupled_binomial import CoupledBinomial
 from .default_chain import DefaultChain
+from .gaussian_copula import GaussianCopula
+from .independent import Independent
+from .network_contagion import NetworkContagion
+from .sector_binomial import SectorBinomial
+from .shocks import Shocks
+from .student_copula import StudentCopula
+from .systematic_default import SystematicDefault
 
 # By the names that model files and the command line use.
 MODELS: dict[str, type[Model]] = {
@@ -14,7 +23,16 @@ MODELS: dict[str, type[Model]] = {
     for model in (
         DefaultChain,
         Contagion,
+        NetworkContagion,
         CorrelatedBinomial,
         BetaBinomial,
+        CoupledBinomial,
+        SectorBinomial,
+        Shocks,
+        CommonShock,
+        SystematicDefault,
+        Independent,
+        GaussianCopula,
+        StudentCopula,
     )
 }

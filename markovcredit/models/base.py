@@ -108,8 +108,8 @@ class Model(ABC):
         """Whether balls bound all of the error; they do not bound that of a quadrature."""
         return True
 
-    def _knots(self) -> Sequence[Number]:
-        """The times at which the law is not smooth."""
+    def _knots(self, horizon: Number) -> Sequence[Number]:
+        """The times at which the law is not smooth; all of those before the horizon, at least."""
         return ()
 
     def _assumptions(self, t: Number) -> Sequence[Any]:
@@ -173,6 +173,17 @@ def read_model(value: Any, name: str) -> Model:
             f"{name} is {str(value)[:60]}: give a model, such as Contagion(names=125, …)"
         )
     return value
+
+
+def read_pools(values: Any, name: str, read_one: read.Reader) -> tuple[Any, ...]:
+    """Models that make up one portfolio."""
+    pools = read.sequence(values, name, read_one)
+    if len({pool.has_time_axis for pool in pools}) != 1:
+        raise ParameterError(
+            f"{name} {'mix fixed horizons and time axes' if pools else 'is empty'}: "
+            "give one or more, all with p= or all with hazards"
+        )
+    return pools
 
 
 def _column(laws: Memo, column: int, ar: Arithmetic) -> Array:

@@ -54,6 +54,9 @@ class BetaBinomial(ConditionalModel):
         rho = ar.number(self.rho)
         return rho / (1 + rho * np.arange(count, dtype=ar.dtype))
 
+    def _damping(self, ar: Arithmetic) -> tuple[Array, Array]:
+        return ar.zeros(self.names) + 1, np.arange(self.names, dtype=object)
+
     def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
         def law(fine: Arithmetic) -> Array:
             p, q = self._chance(fine, t)

@@ -29,6 +29,10 @@ class ConditionalModel(WithMarginals):
     def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
         """The law of the defaults among some of the names. It may have negative entries."""
 
+    @abstractmethod
+    def _damping(self, ar: Arithmetic) -> tuple[Array, Array]:
+        """Vectors (d, k) such that n defaults turn a correlation ρ into ρ d_n / (1 + k_n ρ)."""
+
     @property
     @abstractmethod
     def _is_mixture(self) -> bool:

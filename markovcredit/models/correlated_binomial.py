@@ -73,6 +73,10 @@ class CorrelatedBinomial(ConditionalModel):
             -ar.number(self.decay) * np.arange(count, dtype=ar.dtype)
         )
 
+    def _damping(self, ar: Arithmetic) -> tuple[Array, Array]:
+        n = np.arange(self.names, dtype=object)
+        return ar.exp(-ar.number(self.decay) * n), 0 * n
+
     def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
         p, q = self._chance(ar, t)
         if ar.sign(p) == 0 or ar.sign(q) == 0 or self.rho == 1:

@@ -26,7 +26,7 @@ class _IfTimesExist:
     def __get__(self, model: Any, owner: type) -> Callable[..., Array]:
         if model is not None and not model._has_default_times:
             raise AttributeError(
-                f"this {owner.__name__} has no default times: give hazards in place of p="
+                f"this {owner.__name__} has no default times: it gives only the law at each horizon"
             )
         return self.method.__get__(model, owner)
 
@@ -55,16 +55,16 @@ class WithDefaultTimes(Model):
                 "default times: draw them in parts, passing the same NumPy generator"
             )
         times, done = np.empty((paths, self.names)), 0
-        for chunk in self._chunks(read.generator(rng), paths):
-            times[done : done + len(chunk)] = chunk
-            done += len(chunk)
+        source = read.generator(rng)
+        for part in self._chunk_sizes(paths):
+            times[done : done + part] = self._sample(source, part)
+            done += part
         return times
 
-    def _chunks(self, rng: np.random.Generator, paths: int) -> Iterator[Array]:
+    def _chunk_sizes(self, paths: int) -> Iterator[int]:
         if has_symbols(self):
             raise ParameterError(
                 "a simulation needs numbers, but the model holds symbols: set them"
             )
         most = max(1, _CHUNK // self.names)
-        for done in range(0, paths, most):
-            yield self._sample(rng, min(most, paths - done))
+        return (min(most, paths - done) for done in range(0, paths, most))

@@ -45,5 +45,5 @@ class WithMarginals(Model):
         p, q = (x[:, None].repeat(len(times), axis=1) for x in both)
         return p, q
 
-    def _knots(self) -> Sequence[Number]:
+    def _knots(self, horizon: Number) -> Sequence[Number]:
         return knots_of(self._marginals) if self.has_time_axis else ()

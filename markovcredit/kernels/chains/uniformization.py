@@ -16,7 +16,7 @@ from flint import arb
 
 from ...arithmetic import Arithmetic, Array, Balls, Number
 
-_BLOCK = 64
+_BLOCK, _BLOCK_ENTRIES = 64, 4_000_000  # steps that are weighed in one product
 _FLOAT_BITS, _UNDERFLOW_BITS = 54, 1020
 
 
@@ -76,13 +76,14 @@ def uniformize(
     step: Callable[[Array], Array],
     start: Array,
     weights: Sequence[Weights],
-    observe: Callable[[Array], Array] = np.copy,
+    observe: Callable[[Array], Array] = np.asarray,
 ) -> Array:
     """Σ_j w_j · observe(start·Bʲ) for each set of weights, in one pass."""
     state, stop = start, max(w.stop for w in weights)
     totals: list[Any] = [0] * len(weights)
-    for begin in range(0, stop, _BLOCK):
-        end = min(begin + _BLOCK, stop)
+    length = max(1, min(_BLOCK, _BLOCK_ENTRIES // observe(start).size))
+    for begin in range(0, stop, length):
+        end = min(begin + length, stop)
         active = [(i, w) for i, w in enumerate(weights) if w.first < end and w.stop > begin]
         seen = []
         for j in range(begin, end):
@@ -93,5 +94,5 @@ def uniformize(
         for i, w in active:
             low, high = max(begin, w.first), min(end, w.stop)
             part = w.values[low - w.first : high - w.first]
-            totals[i] = totals[i] + part @ block[low - begin : high - begin]
+            totals[i] += part @ block[low - begin : high - begin]
     return np.array(totals)

@@ -1,0 +1,102 @@
+"""Uniformization on a product of counters, each of which rises at a rate linear in all of them.
+
+No matrix is formed. The state is a table whose rows are the first counters and whose columns are
+the others. Each half is stepped while it indexes the rows, so that NumPy runs over long stretches.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...arithmetic import Array, Floats, Number
+from ..exchangeable import halve
+from .uniformization import poisson_weights, steps_needed, uniformize
+
+
+class ProductChain:
+    """Counter g rises from k_g at the rate (n_g - k_g) · Σ_h effects[g][h][k_h].
+
+    The effects are non-negative, so that no rate is the result of a subtraction.
+    """
+
+    def __init__(self, sizes: Sequence[int], effects: Sequence[Sequence[Array]]) -> None:
+        self.sizes, split = sizes, halve(sizes)
+        halves = range(split), range(split, len(sizes))
+        shapes = [[sizes[g] + 1 for g in half] for half in halves]
+        counts = [np.indices(shape).reshape(len(shape), math.prod(shape)) for shape in shapes]
+        self.shape = counts[0].shape[1], counts[1].shape[1]
+
+        def effect(g: int, side: int) -> Array:
+            parts = (effects[g][h][k] for h, k in zip(halves[side], counts[side], strict=True))
+            return sum(parts, np.zeros(self.shape[side]))
+
+        # For each half and each of its counters: its place, and its three factors of the rate.
+        self.moves = [
+            [
+                (
+                    math.prod(shapes[side][:i]),
+                    sizes[g],
+                    sizes[g] - k,
+                    effect(g, side),
+                    effect(g, 1 - side),
+                )
+                for i, (g, k) in enumerate(zip(halves[side], counts[side], strict=True))
+            ]
+            for side in (0, 1)
+        ]
+        self.exits = self._exits(0) + self._exits(1).T
+        self.rate = max(1.02 * float(self.exits.max()), 1e-6)
+
+    def cost(self, t: Number) -> float:
+        """Rough seconds to reach t."""
+        steps = steps_needed(Floats(), min(self.rate * float(t), 1e18), sum(self.sizes))
+        return steps * len(self.sizes) * (1e-5 + 1.5e-9 * self.exits.size)
+
+    def laws(self, times: Sequence[Number], observe: Callable[[Array], Array]) -> Array:
+        """A linear function of the law, a row for each time."""
+        start = np.zeros(self.exits.size)
+        start[0] = 1
+        weights = [poisson_weights(Floats(), self.rate, t, sum(self.sizes)) for t in times]
+        if len(times) == 1:
+            return observe(uniformize(self._step, start, weights)[0])[None]
+        return uniformize(self._step, start, weights, observe)
+
+    def _exits(self, side: int) -> Array:
+        left = [alive for _, _, alive, _, _ in self.moves[side]]
+        near = sum(
+            (alive * own for _, _, alive, own, _ in self.moves[side]), np.zeros(self.shape[side])
+        )
+        far = [other for *_, other in self.moves[side]]
+        across = np.reshape(left, (-1, self.shape[side])).T @ np.reshape(
+            far, (-1, self.shape[1 - side])
+        )
+        return near[:, None] + across
+
+    def _step(self, law: Array) -> Array:
+        table = law.reshape(self.shape)
+        scaled = table / self.rate
+        after = table - scaled * self.exits
+        self._flow(0, scaled, after)
+        turned = np.zeros(self.shape[::-1])
+        self._flow(1, _transposed(scaled), turned)
+        after += _transposed(turned)
+        return after.reshape(-1)
+
+    def _flow(self, side: int, law: Array, into: Array) -> None:
+        width = law.shape[1]
+        for outer, size, alive, own, other in self.moves[side]:
+            rows = (outer, size + 1, -1)
+            flow = own.reshape(*rows, 1)[:, :-1] + other
+            flow *= law.reshape(*rows, width)[:, :-1]
+            if size > 1:
+                flow *= alive.reshape(*rows, 1)[:, :-1]
+            into.reshape(*rows, width)[:, 1:] += flow
+
+
+def _transposed(table: Array) -> Array:
+    """A transposed copy, made in strips that stay in the cache."""
+    result = np.empty(table.shape[::-1])
+    for row in range(0, len(table), 32):
+        result[:, row : row + 32] = table[row : row + 32].T
+    return result

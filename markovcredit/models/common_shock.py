@@ -1,0 +1,115 @@
+"""A shock for each name, and one that brings down all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Arithmetic, Array, Digits, Limits, evaluate
+from ..curves.hazard import Hazard
+from ..errors import InadmissibleError, ParameterError
+from .shock_model import MAX_NAMES, ShockModel
+
+MAX_ESTIMATED = 2_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommonShock(ShockModel):
+    """Each name has its own shock, and one economy-wide shock brings down all of them.
+
+    If the common shock has come by t with probability c, the count is N with probability c, and
+    otherwise that of independent names.
+
+    Args:
+        names: The number of names.
+        own: The shock of each name alone, for all or for each: a rate per year or a `HazardCurve`;
+            in discrete time, a probability per period.
+        common: The shock to all names, in the same units.
+        discrete: Whether shocks come only at the ends of periods.
+        frequency: In discrete time, the periods in a year. With 1, t counts periods.
+
+    Examples:
+        >>> model = CommonShock.estimate([0.02, 0.02], rho=0.3, frequency=12)
+        >>> print(f"{model.default_probability(1):.9f} {model.correlation(1):.9f}")
+        0.020000000 0.300000000
+    """
+
+    names: int
+    own: Any
+    common: Hazard
+    discrete: bool = False
+    frequency: int = 1
+
+    _limits = Limits(floats=MAX_NAMES, digits=20_000, exact=30, symbols=16)
+
+    def __post_init__(self) -> None:
+        read_size = self._read_time_scale()
+        own = read.one_or_each(self.own, "own", read_size, self.names)
+        read.store(self, own=own, common=read_size(self.common, "common"))
+
+    @classmethod
+    def estimate(
+        cls, p: Any, rho: Any, frequency: int | None = None, digits: Digits = None
+    ) -> "CommonShock":
+        """Mitov's estimator (3): keep each one-year probability, and average over the pairs.
+
+        Each pair implies the survival q = (1 + ρ_ij √(o_i o_j))^(-1/T) of the common shock over
+        one period, where o = p / (1 - p).
+
+        Args:
+            p: The one-year default probability of each name.
+            rho: The one-year default correlation, for all pairs or as a matrix.
+            frequency: The periods in a year, T; or ``None`` for continuous time.
+            digits: The arithmetic of the estimated parameters.
+        """
+        p = read.sequence(p, "p", read.probability)
+        if read.size(len(p), "the number of names", MAX_ESTIMATED) < 2 or 1 in p:
+            raise ParameterError(f"p is {list(p)[:9]}: give two or more probabilities below 1")
+        i, j = np.triu_indices(len(p), 1)
+        if read.is_sequence(rho):
+            rows = read.matrix(rho, "rho", read.correlation, len(p))
+            pairs = [rows[x][y] for x, y in zip(i, j, strict=True)]
+        else:
+            pairs = [read.correlation(rho, "rho")]
+        periods = None if frequency is None else read.integer(frequency, "frequency", 1, 366)
+
+        def sizes(ar: Arithmetic) -> Array:
+            roots = ar.sqrt(ar.array(p) / ar.complements(p))
+            excess = ar.array(pairs) * roots[i] * roots[j]
+            if ar.first_negative(1 + excess) is not None:
+                raise InadmissibleError("rho is too negative for these probabilities: raise it")
+            implied, total = ar.log1p(excess), -ar.log(ar.complements(p))
+            if periods is None:
+                return np.append(total - implied.sum() / len(i), implied.sum() / len(i))
+            common = -ar.expm1(-implied / periods).sum() / len(i)
+            return np.append(-ar.expm1(-total / periods - ar.log1p(-common)), common)
+
+        def checked(ar: Arithmetic) -> Array:
+            values = ar.carefully(sizes)
+            k = ar.first_negative(values)
+            if k == len(p):
+                raise InadmissibleError(
+                    "the correlations are negative on average, but a common shock can only give "
+                    "positive ones: check rho"
+                )
+            if k is not None:
+                raise InadmissibleError(
+                    f"name {k} has p = {p[k]}, which is less than the common shock alone would "
+                    "give it: lower the correlations, or leave that name out"
+                )
+            return values
+
+        *own, common = evaluate(checked, digits, p, pairs)
+        return cls(
+            names=len(p), own=own, common=common, discrete=bool(periods), frequency=periods or 1
+        )
+
+    @property
+    def _own(self) -> Sequence[Hazard]:
+        return read.for_each(self.own, 1)
+
+    @property
+    def _shared(self) -> Sequence[tuple[Array, Hazard]]:
+        return [(np.arange(self.names), self.common)]

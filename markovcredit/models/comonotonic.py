@@ -1,0 +1,93 @@
+"""Default times that share one random level: who is ahead at a time, and how far the front is."""
+
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import Arithmetic, Array, Number, Symbols, exact, has_symbols, is_expression, sign
+from ..curves.hazard import Hazard, HazardCurve, as_curve, chances, knots_of
+
+
+def cumulative(hazard: Hazard, t: Number) -> Number:
+    """∫₀ᵗ λ exactly, so that close hazards keep their difference."""
+    return (
+        hazard._exact_integral(t) if isinstance(hazard, HazardCurve) else exact(hazard) * exact(t)
+    )
+
+
+def dominance(first: Hazard, second: Hazard) -> int | None:
+    """1 if the first rate is never the lower, -1 if it is never the higher, or else ``None``."""
+    x, y = as_curve(first), as_curve(second)
+    signs = {
+        sign(exact(x._rate_after(t)) - exact(y._rate_after(t))) for t in (0, *knots_of([x, y]))
+    }
+    return 1 if signs <= {0, 1} else -1 if signs <= {0, -1} else None
+
+
+def riskiest_first(hazards: Sequence[Hazard], t: Number) -> list[tuple[Hazard, Number]]:
+    """The hazards with their integrals to t. Where symbols leave the order open, it is kept."""
+    pairs = [(hazard, cumulative(hazard, t)) for hazard in hazards]
+    if not any(is_expression(total) for _, total in pairs):
+        return sorted(pairs, key=lambda pair: pair[1], reverse=True)
+
+    def compare(x: Any, y: Any) -> int:
+        return _lead(y, x) or 0
+
+    return sorted(pairs, key=functools.cmp_to_key(compare))
+
+
+def fronts(
+    ar: Arithmetic, hazards: Sequence[Hazard], times: Sequence[Number]
+) -> list[tuple[Sequence[Hazard], list[int], Array]]:
+    """For each order that occurs: it, its times, and P(just the first j have defaulted) by j."""
+    cases = defaultdict(list)
+    place = {hazard: i for i, hazard in enumerate(hazards)}
+    for column, t in enumerate(times):
+        ranked = riskiest_first(hazards, t)
+        totals = [*(total for _, total in ranked), exact(0)]
+        gaps = ar.array(x - y for x, y in itertools.pairwise(totals))
+        # G_j - G_(j+1), without the subtraction.
+        weights = ar.exp(-ar.array(totals)) * np.append(ar.number(1), chances(ar, gaps)[0])
+        cases[tuple(place[hazard] for hazard, _ in ranked)].append((column, weights))
+    return [
+        (
+            [hazards[i] for i in order],
+            [column for column, _ in found],
+            np.array([w for _, w in found]).T,
+        )
+        for order, found in cases.items()
+    ]
+
+
+def assumed_order(hazards: Sequence[Hazard], t: Number) -> list[Any]:
+    """The relations that `riskiest_first` takes for granted."""
+    pairs = itertools.pairwise(riskiest_first(hazards, t))
+    until = t if knots_of(hazards) else 1  # flat hazards compare at any time
+    return [
+        Symbols().number(cumulative(x[0], until)) >= Symbols().number(cumulative(y[0], until))
+        for x, y in pairs
+        if _lead(x, y) not in (0, 1)
+    ]
+
+
+def crossings(hazards: Sequence[Hazard]) -> list[Number]:
+    """The times at which two cumulative hazards change places."""
+    curves, knots, found = list(map(as_curve, dict.fromkeys(hazards))), knots_of(hazards), []
+    if has_symbols(curves):
+        return []
+    for start, end in itertools.zip_longest(knots, knots[1:]):
+        lines = [(cumulative(curve, start), exact(curve._rate_after(start))) for curve in curves]
+        for (x, x_rate), (y, y_rate) in itertools.combinations(lines, 2):
+            if (x - y) * (x_rate - y_rate) < 0:
+                time = exact(start) + (x - y) / (y_rate - x_rate)
+                found += [time] if end is None or time < exact(end) else []
+    return found
+
+
+def _lead(first: tuple[Hazard, Number], second: tuple[Hazard, Number]) -> int | None:
+    known = sign(first[1] - second[1])
+    return dominance(first[0], second[0]) if known is None else known

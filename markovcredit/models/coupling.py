@@ -1,0 +1,140 @@
+"""Two pools of like names, tied by a cross-correlation: Mori's equations 37 to 50."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_DOWN, Context
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Digits,
+    Number,
+    balls_at,
+    evaluate,
+    exact,
+    has_symbols,
+    resolve_digits,
+    sign,
+)
+from ..errors import InadmissibleError, ParameterError
+from ..kernels.exchangeable import law_from_moments
+from .conditional import ConditionalModel
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """Two pools at a time t. The second may have a fixed horizon when the first has none."""
+
+    first: ConditionalModel
+    second: ConditionalModel
+    t: Number
+
+    @property
+    def pools(self) -> tuple[ConditionalModel, ConditionalModel]:
+        return self.first, self.second
+
+    @property
+    def entries(self) -> int:
+        return (self.first.names + 1) * (self.second.names + 1)
+
+    def table(self, ar: Arithmetic, name: str, rho: Number, strict: bool) -> Array:
+        """The joint law, or an error that tells how far the correlation ``name`` can go."""
+        joint = self.joint(ar, rho)
+        if joint is not None and not (strict and ar.first_negative(joint) is not None):
+            return joint
+        message = f"{name} is {rho}, which makes a joint probability negative"
+        if self.t is not None:
+            message += f" at t = {self.t}"
+        if has_symbols((self, rho)):
+            raise InadmissibleError(f"{message}: bring it nearer to 0")
+        side = sign(rho) or 1
+        bound = Context(prec=6, rounding=ROUND_DOWN).create_decimal(float(self.largest(6, side)))
+        message += f": the {'largest' if side > 0 else 'least'} admissible value is {bound}"
+        if joint is not None:
+            message += ". Pass strict=False to get the law of the total all the same"
+        raise InadmissibleError(message)
+
+    def joint(self, ar: Arithmetic, rho: Number) -> Array | None:
+        """The chance of n and m defaults, maybe negative; ``None`` if the recursion breaks down.
+
+        With n and m given defaults, one more name of each pool has the covariance
+        c = ρ_nm √(p (1 - p) q (1 - q)), so that p gains c / q and q gains c / p.
+        """
+        (p, p_spared), (q, q_spared) = (
+            pool._conditionals(ar, self.t if pool.has_time_axis else None, pool.names)
+            for pool in self.pools
+        )
+        moments = ar.zeros(len(p) + 1, len(q) + 1)
+        moments[0] = np.cumprod([ar.number(1), *q])
+        if (cross := self._cross_correlations(ar, rho)) is None:
+            return None
+        for n, (x, x_spared) in enumerate(zip(p, p_spared, strict=True)):
+            for m in range(len(q)):
+                moments[n + 1, m] = moments[n, m] * x
+                variances = x * x_spared, q[m] * q_spared[m]
+                if 0 in map(ar.sign, (moments[n, m], cross[n, m], *variances)):
+                    continue
+                if -1 in map(ar.sign, variances):
+                    return None
+                covariance = cross[n, m] * ar.sqrt(variances[0] * variances[1])
+                x_gain, q_gain = covariance / q[m], covariance / x
+                x, x_spared = x + x_gain, x_spared - x_gain
+                q[m], q_spared[m] = q[m] + q_gain, q_spared[m] - q_gain
+            moments[n + 1, -1] = moments[n, -1] * x
+        for _ in range(2):
+            moments = np.array([law_from_moments(ar, row) for row in moments]).T
+        return moments
+
+    def largest(self, digits: Digits = None, side: int = 1) -> Any:
+        """The admissible correlation furthest from 0 on one side, by bisection."""
+        if resolve_digits(digits, self) == "exact":
+            raise ParameterError(
+                "the largest correlation has no formula: give numbers, and digits=N; "
+                "for two single names, use correlation_range"
+            )
+        for pool in self.pools:  # refuses a pool that is inadmissible by itself
+            pool.default_probability(self.t if pool.has_time_axis else None)
+        bits = math.ceil(3.33 * (digits if isinstance(digits, int) else 12)) + 2
+        low, high = Fraction(self._is_admissible(Fraction(side), bits)), Fraction(1)
+        while (high - low) * 2**bits > high:
+            middle = (low + high) / 2 if low else min(high / 2, high * high)
+            if middle < 1e-300:
+                break
+            low, high = (
+                (middle, high) if self._is_admissible(side * middle, bits) else (low, middle)
+            )
+        return evaluate(lambda ar: ar.number(side * low), digits)
+
+    @property
+    def lost_bits(self) -> int:
+        return 6 * sum(pool.names for pool in self.pools)
+
+    def _is_admissible(self, rho: Number, bits: int) -> bool:
+        """Unless an entry is surely negative. One that never leaves 0 is on the boundary."""
+        for extra in (1, 4, 16):
+            with balls_at(bits + extra * (self.lost_bits + 64)) as ar:
+                joint = self.joint(ar, rho)
+                signs = {-1} if joint is None else set(map(ar.sign, joint.flat))
+            if -1 in signs or None not in signs:
+                break
+        return -1 not in signs
+
+    def _cross_correlations(self, ar: Arithmetic, rho: Number) -> Array | None:
+        """ρ e^-(nλ_x + mλ_y) if damped (45), and ρ / (1 + (n + m)ρ) if beta-binomial (54)."""
+        (decay_x, count_x), (decay_y, count_y) = (pool._damping(ar) for pool in self.pools)
+        value = ar.number(rho)
+        if sign(1 + (count_x[-1] + count_y[-1]) * exact(rho)) in (-1, 0):
+            return None
+        return np.outer(decay_x, decay_y) * value / (1 + np.add.outer(count_x, count_y) * value)
+
+
+def read_pool(value: Any, name: str) -> ConditionalModel:
+    if not isinstance(value, ConditionalModel):
+        raise ParameterError(
+            f"{name} is {str(value)[:60]}: give a CorrelatedBinomial or a BetaBinomial"
+        )
+    return value

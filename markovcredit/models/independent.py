@@ -1,0 +1,82 @@
+"""Several independent pools as one portfolio."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Arithmetic, Array, Limits, Number
+from ..kernels.convolution import convolve_all
+from ..kernels.lattice import Lattice
+from .base import Model, read_model, read_pools
+from .default_times import WithDefaultTimes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Independent(WithDefaultTimes):
+    """Pools that are independent of each other: the multi-factor case, for any mix of models.
+
+    The law of the count is the convolution of those of the pools. Names run through them in turn.
+
+    Args:
+        models: The pools. All have a time axis, or all have a fixed horizon.
+
+    Examples:
+        >>> import markovcredit as mc
+        >>> pair = mc.BetaBinomial(names=2, p="1/2", rho=1)
+        >>> Independent(models=[pair, pair]).defaults(digits="exact").probabilities
+        [1/4, 0, 1/2, 0, 1/4]
+    """
+
+    models: Sequence[Any]
+
+    _limits = Limits(floats=2_000_000, digits=20_000, exact=200, symbols=30)
+
+    def __post_init__(self) -> None:
+        read.store(self, models=read_pools(self.models, "models", read_model))
+        read.size(self.names, "names", self._limits.floats)
+
+    @property
+    def names(self) -> int:
+        return sum(model.names for model in self.models)
+
+    @property
+    def has_time_axis(self) -> bool:
+        return self.models[0].has_time_axis
+
+    @property
+    def _has_default_times(self) -> bool:
+        return all(hasattr(model, "sample_times") for model in self.models)
+
+    @property
+    def _proven(self) -> bool:
+        return all(model._proven for model in self.models)
+
+    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        parts = ((model, lattice.select(names)) for model, names in self._pools())
+        laws = [model._checked_laws(ar, times, part) for model, part in parts if part.size > 1]
+        return lattice.fold(
+            ar, convolve_all(ar, laws or [ar.zeros(1, len(times)) + 1], lattice.size)
+        )
+
+    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+        return np.hstack([model._sample(rng, paths) for model in self.models])
+
+    def _knots(self, horizon: Number) -> Sequence[Number]:
+        return [knot for model in self.models for knot in model._knots(horizon)]
+
+    def _assumptions(self, t: Number) -> Sequence[Any]:
+        return [relation for model in self.models for relation in model._assumptions(t)]
+
+    def _known_correlation(self, i: int, j: int) -> Number | None:
+        for model, names in self._pools():
+            if i in names and j in names:
+                return model._known_correlation(i - names.start, j - names.start)
+        return 0
+
+    def _pools(self) -> Iterator[tuple[Model, range]]:
+        ends = itertools.accumulate((model.names for model in self.models), initial=0)
+        return zip(self.models, itertools.starmap(range, itertools.pairwise(ends)), strict=True)

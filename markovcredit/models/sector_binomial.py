@@ -1,0 +1,105 @@
+"""Any number of correlated binomials, glued through one two-valued factor: Mori's section 3.4."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Arithmetic, Array, Limits, Number, exact
+from ..errors import ParameterError
+from ..kernels.convolution import convolve_all
+from ..kernels.exchangeable import weigh_counts
+from ..kernels.lattice import Lattice
+from .base import read_pools
+from .conditional import ConditionalModel
+from .correlated_binomial import CorrelatedBinomial
+from .coupled_model import CoupledModel
+from .coupling import Coupling, read_pool
+
+
+@dataclass(frozen=True, kw_only=True)
+class SectorBinomial(CoupledModel):
+    """Sectors that are independent given a factor Y, which is 0 or 1.
+
+    Each sector is coupled with Y as in `CoupledBinomial`. Names of sectors i and j then have the
+    default correlation ``loadings[i] * loadings[j]``.
+
+    Args:
+        sectors: A `CorrelatedBinomial` or `BetaBinomial` for each sector.
+        factor_p: P(Y = 1), strictly between 0 and 1.
+        loadings: The correlation of a name's default with Y, for all sectors or for each. It holds
+            only up to `max_loadings`.
+        strict: Whether to refuse negative joint probabilities. If false, they give a warning, as
+            long as the law of the total is still a distribution.
+
+    Examples:
+        >>> import markovcredit as mc
+        >>> sector = mc.CorrelatedBinomial(names=10, p=0.03, rho=0.03, decay=0.3)
+        >>> model = SectorBinomial(sectors=[sector] * 10, factor_p=0.5, loadings=0.09)
+        >>> model.correlation(names=(0, 99)), round(float(model.max_loadings()[0]), 3)
+        (0.0081, 0.096)
+    """
+
+    sectors: Sequence[ConditionalModel]
+    factor_p: Number
+    loadings: Any
+    strict: bool = True
+
+    _limits = Limits(floats=5_000, digits=5_000, exact=12, symbols=6)
+
+    def __post_init__(self) -> None:
+        sectors = read_pools(self.sectors, "sectors", read_pool)
+        loadings = read.one_or_each(self.loadings, "loadings", read.correlation, len(sectors))
+        factor_p, strict = (
+            read.probability(self.factor_p, "factor_p"),
+            read.flag(self.strict, "strict"),
+        )
+        if factor_p in (0, 1):
+            raise ParameterError(
+                f"factor_p is {factor_p}, which leaves no factor: give 0 < factor_p < 1"
+            )
+        read.store(self, sectors=sectors, loadings=loadings, factor_p=factor_p, strict=strict)
+
+    def max_loadings(self, t: Number = None, digits: int | None = None) -> list[Any]:
+        """For each sector, the largest loading at which no joint probability is negative."""
+        return self._bounds(t, digits)
+
+    @property
+    def _sectors(self) -> Sequence[ConditionalModel]:
+        return self.sectors
+
+    def _couplings(self, t: Number) -> list[tuple[str, Number, Coupling]]:
+        factor = CorrelatedBinomial(names=1, p=self.factor_p, rho=0)
+        pairs = enumerate(
+            zip(self.sectors, read.for_each(self.loadings, len(self.sectors)), strict=True)
+        )
+        return [
+            (f"loadings[{k}]", loading, Coupling(sector, factor, t))
+            for k, (sector, loading) in pairs
+        ]
+
+    def _joint(self, ar: Arithmetic, tables: Sequence[Array]) -> Array:
+        chances = self._factor_law(ar)
+        given = (table / chances for table in tables)
+        return functools.reduce(lambda joint, law: joint[..., None, :] * law, given) @ chances
+
+    def _weighed(self, ar: Arithmetic, tables: Sequence[Array], lattice: Lattice) -> Array:
+        chances, names = (
+            self._factor_law(ar),
+            np.split(np.arange(self.names), np.cumsum(self._sizes)[:-1]),
+        )
+        given = [
+            weigh_counts(ar, table / chances, lattice.select(part))
+            for table, part in zip(tables, names, strict=True)
+        ]
+        return lattice.fold(ar, convolve_all(ar, given, lattice.size) @ chances)
+
+    def _across(self, first: int, second: int) -> Number:
+        loadings = read.for_each(self.loadings, len(self.sectors))
+        return exact(loadings[first]) * exact(loadings[second])
+
+    def _factor_law(self, ar: Arithmetic) -> Array:
+        return ar.array([1 - exact(self.factor_p), self.factor_p])

@@ -1,0 +1,139 @@
+"""What the shock models share: a name defaults at the first shock that hits it."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Digits,
+    Floats,
+    Number,
+    evaluate,
+    exact,
+    greatest,
+    is_expression,
+)
+from ..curves.hazard import (
+    Hazard,
+    arrival_times,
+    chances,
+    cumulative_hazards,
+    knots_of,
+    read_hazard,
+)
+from ..errors import ParameterError
+from ..kernels.lattice import Lattice
+from ..kernels.unions import Chances, union_laws
+from .default_times import WithDefaultTimes
+
+MAX_NAMES = 1_000_000
+
+
+class ShockModel(WithDefaultTimes):
+    """Independent shocks, each with a hazard; or in discrete time, a probability per period."""
+
+    discrete: bool
+    frequency: int
+
+    @property
+    @abstractmethod
+    def _own(self) -> Sequence[Hazard]:
+        """The shock of each name alone, or one for all."""
+
+    @property
+    @abstractmethod
+    def _shared(self) -> Sequence[tuple[Array, Hazard]]:
+        """The other shocks, each with the names that it hits."""
+
+    def joint_survival(self, times: Iterable[Number], digits: Digits = None) -> Any:
+        """P(τ_0 > t_0, τ_1 > t_1, …): Mitov's Proposition 1. Names past the last time are free.
+
+        Each shock must stay away until the latest time of the names that it hits.
+        """
+        times = read.sequence(times, "times", self._time)
+        read.integer(len(times), "the number of times", 1, self.names)
+        waits = list(zip(np.resize(np.array(self._own, object), len(times)), times, strict=True))
+        waits += [
+            (x, greatest(*([times[i] for i in hit if i < len(times)] or [0])))
+            for hit, x in self._shared
+        ]
+        return evaluate(
+            lambda ar: math.prod(self._chances(ar, [x], [t]).q[0, 0] for x, t in waits),
+            digits,
+            self,
+            times,
+        )
+
+    def _read_time_scale(self) -> read.Reader:
+        """Check the kind of time, and return the reader of a shock's size."""
+        discrete, frequency = (
+            read.flag(self.discrete, "discrete"),
+            read.integer(self.frequency, "frequency", 1, 366),
+        )
+        if frequency != 1 and not discrete:
+            raise ParameterError(
+                f"frequency is {frequency}, but time is continuous: set discrete=True"
+            )
+        read.store(
+            self,
+            discrete=discrete,
+            frequency=frequency,
+            names=read.size(self.names, "names", MAX_NAMES),
+        )
+        return read.probability if discrete else read_hazard
+
+    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        sets, sizes = [hit for hit, _ in self._shared], [x for _, x in self._shared]
+        own, shared = self._chances(ar, self._own, times), self._chances(ar, sizes, times)
+        return union_laws(ar, own, sets, shared, lattice)
+
+    def _chances(self, ar: Arithmetic, sizes: Sequence[Hazard], times: Sequence[Number]) -> Chances:
+        if not self.discrete:
+            return Chances(*chances(ar, cumulative_hazards(ar, sizes, times)))
+        periods = [exact(t) * self.frequency for t in times]
+        periods = [n if is_expression(n) and n.free_symbols else math.floor(n) for n in periods]
+        p, q = chances(ar, np.outer(_period_hazards(ar, sizes), ar.array(periods)))
+        come = np.outer([x == 1 for x in sizes], [n != 0 for n in periods]).astype(bool)
+        return Chances(np.where(come, ar.number(1), p), np.where(come, ar.number(0), q))
+
+    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+        times = self._arrivals(self._own, rng.exponential(size=(paths, self.names)))
+        for hit, x in self._shared:
+            times[:, hit] = np.minimum(
+                times[:, hit], self._arrivals([x], rng.exponential(size=(paths, 1)))
+            )
+        return times
+
+    def _arrivals(self, sizes: Sequence[Hazard], levels: Array) -> Array:
+        if not self.discrete:
+            return arrival_times(sizes, levels)
+        periods = np.ceil(arrival_times(_period_hazards(Floats(), sizes).tolist(), levels))
+        return np.where([x == 1 for x in sizes], 1, periods) / self.frequency
+
+    def _knots(self, horizon: Number) -> Sequence[Number]:
+        if self.discrete:
+            return [
+                exact(n) / self.frequency
+                for n in range(1, math.ceil(exact(horizon) * self.frequency))
+            ]
+        return knots_of([*self._own, *(x for _, x in self._shared)])
+
+    def _known_correlation(self, i: int, j: int) -> Number | None:
+        return None if any(x != 0 and i in hit and j in hit for hit, x in self._shared) else 0
+
+
+def _period_hazards(ar: Arithmetic, sizes: Sequence[Number]) -> Array:
+    """-log(1 - x). A certain shock has none, and gets 0 here."""
+
+    def hazard(x: Number) -> Any:
+        if is_expression(x) or x <= 0.5:
+            return -ar.log1p(-ar.number(x))
+        return -ar.log(ar.number(1 - exact(x) or 1))
+
+    return np.fromiter(map(hazard, sizes), ar.dtype)

@@ -1,0 +1,94 @@
+"""The Markov chain of systematic defaults, and the paper's two approximations of the count."""
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic import Arithmetic, Array, Limits, Number, exact, has_symbols, least
+from ..curves.hazard import Hazard, as_curve, cumulative_hazards, knots_of
+from ..errors import LimitError, ParameterError
+from ..kernels.chains import Chain
+from .comonotonic import dominance, fronts
+
+MAX_MOVES = 500_000
+_NAMES = Limits(floats=2_000, digits=2_000, exact=30, symbols=16)
+
+
+class Rows(NamedTuple):
+    """The rows of a `SystematicDefault`."""
+
+    idiosyncratic: Sequence[Hazard]
+    systematic: Sequence[Hazard]
+    sizes: Sequence[int]
+
+    def levels(self) -> Counter[Hazard]:
+        """The number of names with each systematic hazard."""
+        counts: Counter[Hazard] = Counter()
+        for hazard, size in zip(self.systematic, self.sizes, strict=True):
+            counts[hazard] += size
+        return counts
+
+
+def systematic_rates(rows: Rows, start: Number) -> dict[tuple[int, int], Number]:
+    """The rates of M from a time on: i moves to j > i at the rate λ_j - λ_(j+1)."""
+    levels = rows.levels()
+    if len(levels) * sum(rows.sizes) > MAX_MOVES:
+        raise LimitError(
+            f"the chain of systematic defaults is past the limit of {MAX_MOVES:,} moves: "
+            "use fewer names or clusters"
+        )
+    order = sorted(levels, key=functools.cmp_to_key(lambda x, y: dominance(y, x) or 0))
+    for x, y in itertools.pairwise(order):
+        if dominance(x, y) != 1 and not has_symbols((x, y)):
+            raise ParameterError(
+                f"the systematic hazards {x} and {y} cross, but a Markov chain needs one order at "
+                "all times: use the exact law, defaults(t), which does not"
+            )
+    rates = [*(exact(as_curve(hazard)._rate_after(start)) for hazard in order), 0]
+    ends = itertools.accumulate(levels[hazard] for hazard in order)
+    steps = zip(ends, itertools.pairwise(rates), strict=True)
+    return {(i, j): x - y for j, (x, y) in steps for i in range(j) if x != y}
+
+
+def markov_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
+    """The count as one chain, with the moves of M and single idiosyncratic defaults (section 5)."""
+    names, (own, *others) = sum(rows.sizes), dict.fromkeys(rows.idiosyncratic)
+    ar.check_size(names, _NAMES, "names in an approximation")
+    if others:
+        raise ParameterError(
+            f"the idiosyncratic hazards {own} and {others[0]} differ, but the Markov approximation "
+            "needs one for all names: use method='poisson', or the exact law"
+        )
+    starts, law = [0, *knots_of([own, *rows.systematic])], Chain(names + 1, []).point(ar)
+    reached = [exact(0), *(least(t, knot) for knot in starts[1:]), exact(t)]
+    for start, (begin, end) in zip(starts, itertools.pairwise(reached), strict=True):
+        rates, alone = systematic_rates(rows, start), exact(as_curve(own)._rate_after(start))
+        for i in range(names):
+            rates[i, i + 1] = rates.get((i, i + 1), 0) + (names - i) * alone
+        chain = Chain(names + 1, ((i, j, rate) for (i, j), rate in rates.items()))
+        law = chain.laws(ar, [end - begin], law)[0]
+    return law
+
+
+def poisson_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
+    """Equation 11 with each N_j a Poisson count. What would pass the last name is put on it."""
+    names, levels = sum(rows.sizes), rows.levels()
+    ar.check_size(names, _NAMES, "names in an approximation")
+
+    def law(fine: Arithmetic) -> Array:
+        ((order, _, weights),) = fronts(fine, list(levels), [t])
+        means = cumulative_hazards(fine, rows.idiosyncratic, [t])[:, 0] * np.array(rows.sizes)
+        result, fallen, left = fine.zeros(names + 1), 0, np.ones(len(means), dtype=bool)
+        for hazard, weight in zip(order, weights[:-1, 0], strict=True):
+            mean = means[left].sum()
+            head = np.cumprod([fine.exp(-mean), *(mean / k for k in range(1, names - fallen))])
+            result[fallen:] += np.append(head, 1 - head.sum()) * weight
+            fallen, left = fallen + levels[hazard], left & [x != hazard for x in rows.systematic]
+        result[-1] += weights[-1, 0]
+        return result
+
+    return ar.carefully(law)

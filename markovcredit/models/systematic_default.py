@@ -1,0 +1,245 @@
+"""Gątarek, Petrov and Stavrou's market model of systematic and idiosyncratic defaults."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Digits,
+    Limits,
+    Memo,
+    Number,
+    evaluate,
+    exact,
+    least,
+    sign,
+)
+from ..curves.discount import read_discount
+from ..curves.hazard import (
+    Hazard,
+    arrival_times,
+    as_curve,
+    chances,
+    combine,
+    cumulative_hazards,
+    knots_of,
+    read_hazard,
+)
+from ..curves.piecewise import spans
+from ..distribution import Distribution
+from ..errors import ParameterError
+from ..kernels.convolution import certain_sum, convolve, independent_sum
+from ..kernels.lattice import Lattice
+from . import comonotonic
+from .default_chain import DefaultChain
+from .default_times import WithDefaultTimes
+from .groups import group_of, read_sizes
+from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
+
+MAX_NAMES = 1_000_000
+_LEVELS = Limits(floats=20_000, digits=2_000, exact=30, symbols=16)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SystematicDefault(WithDefaultTimes):
+    """A name defaults at the first of its own time and its systematic time.
+
+    The systematic times are comonotonic, so those defaults come in the order of their risk G_i(t).
+    Sorted that way, P(N = m) = Σ_j (G_j - G_(j+1)) · P(m - j of the names past j default alone).
+    You may give the names in any order, and curves may cross. Symbols are taken to fall in the
+    order given; see ``law.conditions``.
+
+    Args:
+        idiosyncratic: The hazard of default alone, for all rows or for each: rates per year or
+            `HazardCurve`s.
+        systematic: The hazard of systematic default, likewise. One for all is Marshall and Olkin's
+            shock model.
+        sizes: The number of like names in each row, or cluster; one by default.
+
+    Examples:
+        >>> model = SystematicDefault(idiosyncratic=0, systematic=[1, 3], sizes=[1, 2])
+        >>> model.defaults(1, digits="exact").probabilities
+        [exp(-3), 0, -exp(-3) + exp(-1), 1 - exp(-1)]
+    """
+
+    idiosyncratic: Any
+    systematic: Any
+    sizes: Any = None
+
+    _limits = Limits(floats=MAX_NAMES, digits=20_000, exact=30, symbols=16)
+
+    def __post_init__(self) -> None:
+        hazards = {
+            name: _read_hazards(getattr(self, name), name)
+            for name in ("idiosyncratic", "systematic")
+        }
+        read.store(self, **hazards, sizes=read_sizes(self.sizes, hazards, MAX_NAMES))
+
+    @classmethod
+    def from_total(
+        cls, hazards: Any, fatal: Hazard, idiosyncratic: Hazard, sizes: Any = None
+    ) -> "SystematicDefault":
+        """Split given total hazards as in the paper's section 7.
+
+        Each name gets the ``fatal`` hazard, then as much of the ``idiosyncratic`` level as is left.
+        The rest is its `mezzanine` hazard, which is systematic like the fatal one.
+        """
+        totals = read.sequence(hazards, "hazards", read_hazard)
+        fatal, level = read_hazard(fatal, "fatal"), read_hazard(idiosyncratic, "idiosyncratic")
+
+        def alone(i: int, total: Number, fatal: Number, level: Number) -> Number:
+            if sign(total - fatal) == -1:
+                raise ParameterError(
+                    f"hazards[{i}] falls to {float(total):.6g}, under the fatal hazard of "
+                    f"{float(fatal):.6g} that every name bears: lower fatal"
+                )
+            return least(level, total - fatal)
+
+        own = [combine(functools.partial(alone, i), x, fatal, level) for i, x in enumerate(totals)]
+        rest = [combine(lambda x, y: x - y, *pair) for pair in zip(totals, own, strict=True)]
+        return cls(idiosyncratic=own, systematic=rest, sizes=sizes)
+
+    @property
+    def names(self) -> int:
+        return sum(self.sizes)
+
+    @property
+    def fatal(self) -> Hazard:
+        """The systematic hazard that all names share: the least of them at each time."""
+        return combine(least, *self._systematic)
+
+    @property
+    def mezzanine(self) -> list[Hazard]:
+        """The systematic hazard of each row, beyond the fatal one."""
+        fatal = self.fatal
+        return [combine(lambda x, y: x - y, hazard, fatal) for hazard in self._systematic]
+
+    def defaults(
+        self, t: Number = None, digits: Digits = None, method: str = "auto"
+    ) -> Distribution:
+        """The law of the number of defaults: exact, or by one of the paper's approximations.
+
+        ``method="poisson"`` takes the idiosyncratic defaults as a Poisson process, stopped at the
+        number of names. ``method="markov"`` takes the whole count as a Markov chain; it needs one
+        idiosyncratic hazard for all names.
+        """
+        routes = {"poisson": poisson_law, "markov": markov_law}
+        if read.choice(method, "method", ["auto", *routes]) == "auto":
+            return super().defaults(t, digits)
+        law = Memo(functools.partial(routes[method], self._rows, self._time(t)))
+        return Distribution._computed(law, digits, (self, t), proven=False)
+
+    def systematic_chain(self, t: Number = None) -> DefaultChain:
+        """The number M of systematic defaults, as a chain.
+
+        With the hazards sorted downwards, M jumps from i to any j > i at the rate λ_j - λ_(j+1).
+        With curves the rates change over time: give the t from which they hold.
+        """
+        if t is None and knots_of(self._systematic):
+            raise ParameterError("the systematic hazards change over time: give the time t")
+        start = 0 if t is None else read.plain(self._time(t), "t")
+        return DefaultChain(names=self.names, rates=systematic_rates(self._rows, start))
+
+    def expected_loss_split(
+        self, t: Number, rate: Any = 0, severity: Number = 1, digits: Digits = None
+    ) -> tuple[Any, Any]:
+        """The systematic and the idiosyncratic part of the discounted expected loss by t.
+
+        Each is ``severity`` · Σ_i ∫₀ᵗ DF(s) λ_i(s) P(τ_i > s) ds, with its own kind of hazard λ.
+        """
+        t, curve = self._time(t), read_discount(rate)
+        severity = read.non_negative(severity, "severity")
+
+        def split(ar: Arithmetic) -> Array:
+            total = ar.zeros(2)
+            for own, systematic, size in zip(*self._rows, strict=True):
+                curves = as_curve(systematic), as_curve(own), curve
+                knots, reached = (
+                    tuple(sorted({k for x in curves for k in x.knots})),
+                    ar.number(size),
+                )
+                for start, length in zip((0, *knots), spans(ar, knots, [t])[:, 0], strict=True):
+                    rates = [exact(x._rate_after(start)) for x in curves]
+                    decay = ar.number(sum(rates))
+                    area = length if sum(rates) == 0 else -ar.expm1(-decay * length) / decay
+                    total += ar.array(rates[:2]) * (reached * area)
+                    reached *= ar.exp(-decay * length)
+            return total * ar.number(severity)
+
+        systematic, own = evaluate(split, digits, self, t, curve, severity)
+        return systematic, own
+
+    @property
+    def _rows(self) -> Rows:
+        return Rows(self._idiosyncratic, self._systematic, self.sizes)
+
+    @property
+    def _systematic(self) -> Sequence[Hazard]:
+        return read.for_each(self.systematic, len(self.sizes))
+
+    @property
+    def _idiosyncratic(self) -> Sequence[Hazard]:
+        return read.for_each(self.idiosyncratic, len(self.sizes))
+
+    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        rows = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        levels: defaultdict[Hazard, list[int]] = defaultdict(list)
+        hazards, kept = self._systematic, lattice.weighty()
+        for run in np.split(kept, np.flatnonzero(np.diff(rows[kept])) + 1) if len(kept) else ():
+            levels[hazards[rows[run[0]]]] += run.tolist()
+        ar.check_size(len(levels), _LEVELS, "different systematic hazards")
+        p, q = chances(ar, cumulative_hazards(ar, read.for_each(self.idiosyncratic, 1), times))
+
+        alone, together = {}, {}
+        for hazard, names in levels.items():
+            part, own = lattice.select(names), rows[names] if len(p) > 1 else rows[:1]
+            own = own[:1] if own[0] == own[-1] else own
+            alone[hazard], together[hazard] = (
+                independent_sum(ar, p[own], q[own], part),
+                certain_sum(ar, part),
+            )
+
+        laws = ar.zeros(lattice.size, len(times))
+        for order, columns, weights in comonotonic.fronts(ar, list(levels), times):
+            # Horner's scheme for equation 11: after j levels, `law` holds the cases M ≤ j.
+            law, fallen = weights[:1], ar.zeros(1, 1) + 1
+            for hazard, weight in zip(order, weights[1:], strict=True):
+                fallen = convolve(ar, fallen, together[hazard], lattice.size)
+                law = convolve(ar, law, alone[hazard][:, columns], lattice.size) + fallen * weight
+            laws[:, columns] = lattice.fold(ar, law)
+        return laws
+
+    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+        each = np.repeat(np.array(self._idiosyncratic, object), self.sizes).tolist()
+        common = np.broadcast_to(rng.exponential(size=(paths, 1)), (paths, len(self.sizes)))
+        systematic = arrival_times(self._systematic, common).repeat(self.sizes, axis=1)
+        return np.minimum(
+            systematic, arrival_times(each, rng.exponential(size=(paths, self.names)))
+        )
+
+    def _knots(self, horizon: Number) -> Sequence[Number]:
+        return [
+            *knots_of([*self._idiosyncratic, *self._systematic]),
+            *comonotonic.crossings(self._systematic),
+        ]
+
+    def _assumptions(self, t: Number) -> Sequence[Any]:
+        return comonotonic.assumed_order(list(dict.fromkeys(self._systematic)), t)
+
+    def _known_correlation(self, i: int, j: int) -> Number | None:
+        return 0 if any(self._systematic[group_of(self.sizes, k)] == 0 for k in (i, j)) else None
+
+
+def _read_hazards(value: Any, name: str) -> Any:
+    return (
+        read.sequence(value, name, read_hazard)
+        if read.is_sequence(value)
+        else read_hazard(value, name)
+    )
