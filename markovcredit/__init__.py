@@ -31,8 +31,17 @@ from .models.two_names import (
     default_correlation,
     two_name_table,
 )
+from .pricing.batches import calibrate_each, sweep
+from .pricing.calibration import calibrate
+from .pricing.fit import Fit
+from .pricing.implied import base_correlations, flattest_smile, implied_correlations
+from .pricing.instruments import CDS, Index, NthToDefault, Tranche, VulnerablePut
+from .pricing.quotes import Quote
+from .pricing.simulation import simulate_price
+from .pricing.valuation import Value, price
 
 __all__ = [
+    "CDS",
     "BetaBinomial",
     "CommonShock",
     "Contagion",
@@ -42,23 +51,38 @@ __all__ = [
     "DiscountCurve",
     "Distribution",
     "FileFormatError",
+    "Fit",
     "GaussianCopula",
     "HazardCurve",
     "InadmissibleError",
     "Independent",
+    "Index",
     "LimitError",
     "MarkovCreditError",
     "NetworkContagion",
+    "NthToDefault",
     "ParameterError",
     "PrecisionError",
+    "Quote",
     "SectorBinomial",
     "Shocks",
     "StudentCopula",
     "SystematicDefault",
+    "Tranche",
+    "Value",
+    "VulnerablePut",
     "asset_correlation",
+    "base_correlations",
+    "calibrate",
+    "calibrate_each",
     "correlation_range",
     "default_correlation",
+    "flattest_smile",
+    "implied_correlations",
     "load",
+    "price",
     "save",
+    "simulate_price",
+    "sweep",
     "two_name_table",
 ]

@@ -1,5 +1,6 @@
 """The reference figures, and the models that they describe."""
 
+import itertools
 import json
 from pathlib import Path
 
@@ -24,3 +25,18 @@ def build(case):
 
 ITRAXX_2004 = build(COMPUTED["counts"][0])
 STIFF = build(COMPUTED["counts"][1])
+
+PUBLISHED = json.loads((ROOT / "tests/data/published.json").read_text())
+POINTS = [0, 0.03, 0.06, 0.09, 0.12, 0.22]
+
+
+def tranches(maturity=5, equity_coupon=0.05):
+    pairs = itertools.pairwise(POINTS)
+    return [mc.Tranche(a, d, maturity, coupon=0 if a else equity_coupon) for a, d in pairs]
+
+
+def quotes(figures, maturity=5, equity_coupon=0.05):
+    """From an equity upfront in percent, and then spreads in basis points."""
+    equity, *others = *tranches(maturity, equity_coupon), mc.Index(maturity), mc.CDS(maturity)
+    spreads = (mc.Quote(x, spread=f"{s}bp") for x, s in zip(others, figures[1:], strict=False))
+    return [mc.Quote(equity, upfront=f"{figures[0]}%"), *spreads]

@@ -1,15 +1,28 @@
 """Hazard rates, flat or as curves, and the default probabilities that they give."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Floats, Number, evaluate, exact, read_number
-from .piecewise import PiecewiseRate, spans
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Digits,
+    Floats,
+    Number,
+    evaluate,
+    exact,
+    has_symbols,
+    read_number,
+)
+from ..errors import ParameterError
+from .bootstrap import bootstrap
+from .discount import read_discount
+from .piecewise import PiecewiseRate, read_date, spans
 
 Hazard: TypeAlias = Any  # a Number or a HazardCurve
 
@@ -29,6 +42,39 @@ class HazardCurve(PiecewiseRate):
     """
 
     _read_rate = read.non_negative
+
+    @classmethod
+    def from_spreads(
+        cls,
+        spreads: Mapping[Number, Number],
+        rate: Any = 0.03,
+        recovery: Number = 0.4,
+        convention: str = "midpoint",
+        frequency: int = 4,
+    ) -> "HazardCurve":
+        """The curve, in floats, on which a `CDS` to each tenor has the given par spread.
+
+        Args:
+            spreads: ``{tenor in years: spread per year}``, in any order.
+            rate: The interest rate, or a `DiscountCurve`.
+            recovery: The recovery rate, below 1.
+            convention: As in `price`.
+            frequency: The payments in a year.
+
+        Examples:
+            >>> curve = HazardCurve.from_spreads({5: "100bp", 3: "60bp"})
+            >>> curve.times, [round(rate, 4) for rate in curve.rates]
+            ((3, 5), [0.01, 0.0278])
+        """
+        spreads = read.mapping(spreads, "spreads", read_date, read.non_negative)
+        curve, recovery = read_discount(rate), read.fraction(recovery, "recovery")
+        if not spreads or has_symbols((spreads, curve, recovery)) or recovery == 1:
+            raise ParameterError(
+                f"spreads is {spreads} and recovery is {recovery}: a bootstrap needs one or more "
+                "spreads, numbers in place of symbols, and a recovery below 1"
+            )
+        frequency = read.integer(frequency, "frequency", 1, 365)
+        return cls(list(spreads), bootstrap(spreads, curve, float(recovery), convention, frequency))
 
     def survival(self, t: Number, digits: Digits = None) -> Any:
         """P(τ > t)."""

@@ -56,6 +56,8 @@ def read_date(value: Any, name: str) -> Number:
 
 def spans(ar: Arithmetic, knots: Sequence[Number], times: Sequence[Number]) -> Array:
     """How long each piece between the knots, a row each, has run by each of the times."""
+    if not knots:
+        return ar.array(times)[None]
     return np.array([ar.array(_lengths(knots, t)) for t in times]).T
 
 

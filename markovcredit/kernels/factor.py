@@ -1,6 +1,7 @@
 """Items tied by a normal factor Z: item i is present if a_i Z + b_i ε_i ≤ c_i."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from .quadrature import accuracy_bits, adaptive, floor_of, trapezoid
 from .special import normal_density, normal_tails
 
 MAX_SECONDS = 600  # by a rough estimate
-_STEEP = 30  # past this a_i / b_i, an even step would waste most of its nodes
+# Past this a_i / b_i, an even step would waste most of its nodes; sooner if all turn at one place.
+_STEEP, _STEEP_IF_ALIKE = 30, 8
 
 
 class Factor(NamedTuple):
@@ -25,8 +27,11 @@ class Factor(NamedTuple):
     thresholds: Array  # c, and 0 where the item is certain either way
     certain: Array  # 1 where it is surely present, -1 where it is surely absent, or else 0
 
-    def given(self, ar: Arithmetic, z: Array, lattice: Lattice) -> Array:
-        """The laws given Z, by state, case and z."""
+    def case(self, j: int) -> "Factor":
+        return self._replace(thresholds=self.thresholds[:, [j]], certain=self.certain[:, [j]])
+
+    def integrand(self, ar: Arithmetic, lattice: Lattice, z: Array) -> Array:
+        """The laws given Z = z times the density of z, by state, case and z."""
         margin = self.thresholds[:, :, None] - self.loadings[:, None, None] * z
         sharp = np.array([ar.sign(b) == 0 for b in self.residuals])
         p, q = normal_tails(ar, margin / np.where(sharp, 1, self.residuals)[:, None, None])
@@ -39,15 +44,13 @@ class Factor(NamedTuple):
                 ar.number(1 - present),
             )
         laws = independent_sum(ar, p.reshape(len(p), -1), q.reshape(len(q), -1), lattice)
-        return laws.reshape(lattice.size, -1, len(z))
+        return laws.reshape(lattice.size, -1, len(z)) * normal_density(ar, z)
 
 
 def normal_laws(ar: Arithmetic, factor: Factor, lattice: Lattice, floor: Any = None) -> Array:
     """The law of the total weight, with a column for each case."""
 
-    def integrand(z: Array) -> Array:
-        return factor.given(ar, z, lattice) * normal_density(ar, z)
-
+    integrand = partial(factor.integrand, ar, lattice)
     if isinstance(ar, Symbols):
         return _unevaluated(integrand, "z")
     floor = floor_of(ar) if floor is None else floor
@@ -57,10 +60,18 @@ def normal_laws(ar: Arithmetic, factor: Factor, lattice: Lattice, floor: Any = N
     likeliest = a[:, None] * c  # the factor, given that an item is at its threshold
     low = max(min(likeliest.min(), 0) - reach, -furthest)
     high = min(max(likeliest.max(), 0) + reach, furthest)
-    if (abs(a) > _STEEP * b).any():
-        edges = _edges(ar, factor, min(furthest, 4 * max(-low, high)))
-        _check_cost(ar, factor, lattice, len(edges) * accuracy_bits(ar))
-        return adaptive(ar, integrand, edges, floor)
+    if (abs(a) > (_STEEP if len(a) > 1 else _STEEP_IF_ALIKE) * b).any():
+        cases = [factor.case(j) for j in range(c.shape[1])]  # each turns in its own places
+        edges = [_edges(ar, case, min(furthest, 4 * max(-low, high))) for case in cases]
+        _check_cost(ar, factor, lattice, max(map(len, edges)) * accuracy_bits(ar))
+        return np.hstack(
+            [
+                adaptive(
+                    ar, partial(case.integrand, ar, lattice), panels, lattice.size + len(c), floor
+                )
+                for case, panels in zip(cases, edges, strict=True)
+            ]
+        )
     # Given Z, a state's chance is a bump in z, no narrower than the Fisher information allows.
     information = 2 / math.pi * np.mean((a / b) ** 2) * len(lattice.steps)
     step = 1.8 * math.pi / reach / math.sqrt(1 + information)

@@ -71,13 +71,6 @@ class Lattice:
         """Whether the sum is a multiple of the number of items in it."""
         return self.excess is None and bool((self.steps == self.steps[:1]).all())
 
-    def below(self, level: Number) -> "Lattice":
-        """The same lattice, for a caller to whom all sums from ``level`` up are alike."""
-        ratio = exact(level) / exact(self.unit)
-        if is_expression(ratio):
-            return self
-        return replace(self, size=min(self.size, max(math.ceil(ratio), 1) + 1))
-
     def select(self, items: Any) -> "Lattice":
         """The lattice of some of the items."""
         excess = None if self.excess is None else self.excess[items]

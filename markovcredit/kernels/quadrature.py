@@ -1,7 +1,7 @@
 """Integrals of many non-negative functions at once, each to its own relative accuracy.
 
-An integrand maps a vector of nodes to an array whose last axis runs over them. The error is
-checked by refinement, not proven, in balls too.
+An integrand maps a vector of nodes to an array whose last axis runs over them; it holds about
+``entries`` numbers for each node. The error is checked by refinement, not proven, in balls too.
 """
 
 import functools
@@ -81,7 +81,7 @@ def trapezoid(
     raise _not_converged()
 
 
-def adaptive(ar: Arithmetic, f: Integrand, edges: Sequence[Any], floor: Any) -> Array:
+def adaptive(ar: Arithmetic, f: Integrand, edges: Sequence[Any], entries: int, floor: Any) -> Array:
     """The integral between the first and last edges, of a function that is smooth between edges.
 
     Panels are halved until two Gauss rules agree. ``f`` should not change much faster than the
@@ -91,11 +91,16 @@ def adaptive(ar: Arithmetic, f: Integrand, edges: Sequence[Any], floor: Any) -> 
     (fine_nodes, fine), (rough_nodes, rough) = (gauss(ar, n) for n in (bits // 2, bits // 3))
     nodes = np.concatenate([fine_nodes, rough_nodes])
     panels, done = list(itertools.pairwise(edges)), ar.zeros()
+    batch = max(1, _ENTRIES // (entries * len(nodes)))
     for _ in range(_MOST_ROUNDS + bits):
-        estimates = []
-        for a, b in panels:
-            values = f(a + nodes * (b - a)) * (b - a)
-            estimates.append((values[..., : len(fine)] @ fine, values[..., len(fine) :] @ rough))
+        estimates: list[tuple[Array, Array]] = []
+        for first in range(0, len(panels), batch):
+            a, b = np.array(panels[first : first + batch]).T[:, :, None]
+            values = f((a + nodes * (b - a)).ravel())
+            values = np.moveaxis(values.reshape(*values.shape[:-1], len(a), -1) * (b - a), -2, 0)
+            estimates += zip(
+                values[..., : len(fine)] @ fine, values[..., len(fine) :] @ rough, strict=True
+            )
         allowed = sum((best for best, _ in estimates), done) * ar.number(2) ** -bits + floor
         unsettled = []
         for (a, b), (best, other) in zip(panels, estimates, strict=True):

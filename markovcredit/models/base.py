@@ -2,9 +2,9 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from .. import parameters as read
 from ..arithmetic import Arithmetic, Array, Digits, Limits, Memo, Number, evaluate
@@ -12,6 +12,8 @@ from ..distribution import Distribution
 from ..errors import ParameterError
 from ..formatting import escape_latex, latex
 from ..kernels.lattice import Lattice
+
+RATE_BOUNDS = (0, 1000)  # per year; a default is then a matter of hours
 
 
 class Model(ABC):
@@ -21,6 +23,10 @@ class Model(ABC):
     and then ``t`` is left out. Every quantity takes ``digits``: ``None`` for floats, a number of
     proven digits, or ``"exact"`` for a formula, which is the default once a symbol appears.
     """
+
+    # The parameters that `calibrate` may move, with their bounds.
+    _bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    _ranked: ClassVar[str | None] = None  # the one among them whose order shapes the model
 
     if TYPE_CHECKING:
 
@@ -108,6 +114,17 @@ class Model(ABC):
         """Whether balls bound all of the error; they do not bound that of a quadrature."""
         return True
 
+    @property
+    def _is_exchangeable(self) -> bool:
+        """Whether the names are alike in every respect."""
+        return False
+
+    def _integrals(
+        self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
+    ) -> Callable[[Lattice], Array] | None:
+        """For a chain: a function from a lattice to its laws on the rows of `Chain.integrals`."""
+        return None
+
     def _knots(self, horizon: Number) -> Sequence[Number]:
         """The times at which the law is not smooth; all of those before the horizon, at least."""
         return ()
@@ -119,6 +136,10 @@ class Model(ABC):
     def _known_correlation(self, i: int, j: int) -> Number | None:
         """The correlation where it is a parameter, or 0 by the structure of the model."""
         return None
+
+    def _is_given(self, parameter: str) -> bool:
+        """Whether a parameter is data, which `calibrate` holds unless it is told otherwise."""
+        return False
 
     def _parameters(self) -> dict[str, Any]:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]

@@ -107,6 +107,13 @@ class CommonShock(ShockModel):
         )
 
     @property
+    def _is_exchangeable(self) -> bool:
+        return len(self._own) == 1
+
+    def _is_given(self, parameter: str) -> bool:
+        return isinstance(getattr(self, parameter), tuple)
+
+    @property
     def _own(self) -> Sequence[Hazard]:
         return read.for_each(self.own, 1)
 

@@ -21,6 +21,8 @@ class ConditionalModel(WithMarginals):
 
     rho: Any
 
+    _is_exchangeable = True
+
     @abstractmethod
     def _correlations(self, ar: Arithmetic, count: int) -> Array:
         """The first ``count`` of the ρ_n."""
@@ -91,9 +93,11 @@ class ConditionalModel(WithMarginals):
         spared = np.cumprod([q, *(1 - self._correlations(ar, count - 1))])
         return np.append(p, 1 - spared[1:]), spared
 
-    def _moments(self, ar: Arithmetic, t: Number, names: int) -> Array:
-        """m_n = p_0 ⋯ p_(n-1), the chance that n given names all default."""
-        return np.cumprod([ar.number(1), *self._conditionals(ar, t, names)[0]])
-
     def _known_correlation(self, i: int, j: int) -> Number:
         return self.rho[0] if isinstance(self.rho, tuple) else self.rho
+
+
+def impossible_counts(ar: Arithmetic, spared: Array) -> slice:
+    """Once p_n is 1, any n defaults bring down all names: the counts in between are true zeros."""
+    first = next((n for n, chance in enumerate(spared) if ar.sign(chance) == 0), len(spared))
+    return slice(first, len(spared))

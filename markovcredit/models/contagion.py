@@ -4,12 +4,13 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from .. import parameters as read
 from ..arithmetic import Number, exact, read_number, sign
 from ..errors import ParameterError
 from ..kernels.chains import Chain
+from .base import RATE_BOUNDS
 from .count_chain import MAX_NAMES, CountChain
 
 
@@ -38,6 +39,8 @@ class Contagion(CountChain):
     names: int
     hazard: Number
     jumps: Any
+
+    _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
 
     def __post_init__(self) -> None:
         names = read.size(self.names, "names", MAX_NAMES)

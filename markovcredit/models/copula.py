@@ -74,6 +74,10 @@ class Copula(WithMarginals, WithDefaultTimes):
         return isinstance(self.rho, tuple) and isinstance(self.rho[0], tuple)
 
     @property
+    def _is_exchangeable(self) -> bool:
+        return len(self._marginals) == 1 and not isinstance(self.rho, tuple)
+
+    @property
     def _proven(self) -> bool:
         return False
 
@@ -113,7 +117,7 @@ class Copula(WithMarginals, WithDefaultTimes):
         if len(names) > 2:
             raise ParameterError(
                 "rho is a full matrix, for which there is no exact law: use simulate_defaults, "
-                "sample_times or simulate_price, or give one correlation for each name"
+                "sample_times or simulate_price; or give one correlation for each name"
             )
         rho = self.rho[names[0]][names[-1]] if names else 0
         return [abs(exact(rho))] * 2, np.array([1, sign(rho) or 1])

@@ -13,7 +13,7 @@ from ..curves.hazard import Hazard
 from ..errors import LimitError, ParameterError
 from ..kernels.exchangeable import law_from_moments
 from ..kernels.mixtures import Mixture, mixture_law
-from .conditional import MAX_NAMES, ConditionalModel
+from .conditional import MAX_NAMES, ConditionalModel, impossible_counts
 
 MAX_ALTERNATING = 20_000
 _MOST_SECONDS = 60  # for the weights of a mixture, by a rough estimate
@@ -89,15 +89,12 @@ class CorrelatedBinomial(ConditionalModel):
                 f"{names:,} names is past the limit of {MAX_ALTERNATING:,} for a rho that is "
                 "negative or a list, or a rho or decay very near 0: use fewer names"
             )
-        # Once some ρ_n is 1, any n + 1 defaults bring down all names.
-        impossible = (
-            self.rho.index(1) + 1 if isinstance(self.rho, tuple) and 1 in self.rho else names
-        )
 
         def alternating_sum(fine: Arithmetic) -> Array:
             self._check_size(fine, names)
-            law = law_from_moments(fine, self._moments(fine, t, names))
-            law[impossible:names] = fine.number(0)
+            conditionals, spared = self._conditionals(fine, t, names)
+            law = law_from_moments(fine, np.cumprod([fine.number(1), *conditionals]))
+            law[impossible_counts(fine, spared)] = fine.number(0)
             return law
 
         return ar.carefully(alternating_sum, lost_bits=2 * names)

@@ -30,6 +30,7 @@ class CountChain(WithDefaultTimes):
     to rise in the order in which you give them.
     """
 
+    _is_exchangeable = True
     _limits = Limits(floats=MAX_NAMES, digits=5_000, exact=200, symbols=30)
 
     @property
@@ -66,12 +67,12 @@ class CountChain(WithDefaultTimes):
 
     def ordered_default(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
         """P(T_k ≤ t for every k: t in ``times``): Herbertsson's Proposition 2."""
-        events = [(t, self._counts >= k, 1) for k, t in self._ranked(times).items()]
+        events = [(t, self._counts >= k, 1) for k, t in self._times_of_ranks(times).items()]
         return self._expect_along(events, digits)
 
     def ordered_survival(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
         """P(T_k > t for every k: t in ``times``)."""
-        events = [(t, self._counts < k, 1) for k, t in self._ranked(times).items()]
+        events = [(t, self._counts < k, 1) for k, t in self._times_of_ranks(times).items()]
         return self._expect_along(events, digits)
 
     def joint_default(self, times: Iterable[Number], digits: Digits = None) -> Any:
@@ -131,6 +132,13 @@ class CountChain(WithDefaultTimes):
         self._check_size(ar, self.names)
         return weigh_counts(ar, self._chain.laws(ar, times).T, lattice)
 
+    def _integrals(
+        self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
+    ) -> Callable[[Lattice], Array]:
+        self._check_size(ar, self.names)
+        rows = self._chain.integrals(ar, dates, rates).reshape(-1, self.names + 1)
+        return functools.partial(weigh_counts, ar, rows.T)
+
     def _sample(self, rng: np.random.Generator, paths: int) -> Array:
         return rng.permuted(self._chain.sample_passages(rng, paths), axis=1)
 
@@ -178,7 +186,7 @@ class CountChain(WithDefaultTimes):
     def _rank(self, k: Any, name: str) -> int:
         return read.integer(k, name, 1, self.names)
 
-    def _ranked(self, times: Any) -> Mapping[int, Number]:
+    def _times_of_ranks(self, times: Any) -> Mapping[int, Number]:
         return read.mapping(times, "times", self._rank, self._time)
 
     def _times_of_names(self, times: Any) -> list[Number]:

@@ -55,7 +55,7 @@ class CoupledBinomial(CoupledModel):
 
     def max_rho(self, t: Number = None, digits: int | None = None) -> Any:
         """The largest cross-correlation at which no joint probability is negative."""
-        return self._bounds(t, digits)[0]
+        return self._largest(t, digits)[0]
 
     @property
     def _sectors(self) -> Sequence[ConditionalModel]:

@@ -6,7 +6,7 @@ import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class CoupledModel(Model):
     """Sectors tied by couplings, whose tables must hold no negative probability."""
 
     strict: bool
+
+    _bounds: ClassVar = dict.fromkeys(["rho", "loadings", "factor_p"], (0, 1))
 
     @property
     @abstractmethod
@@ -104,7 +106,7 @@ class CoupledModel(Model):
             )
         return values[checked:]
 
-    def _bounds(self, t: Number, digits: Digits) -> list[Any]:
+    def _largest(self, t: Number, digits: Digits) -> list[Any]:
         self._check_size(Floats(), self.names)
         largest = functools.cache(lambda coupling: coupling.largest(digits))
         return [largest(coupling) for *_, coupling in self._couplings(self._time(t))]

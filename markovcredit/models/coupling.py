@@ -22,7 +22,7 @@ from ..arithmetic import (
 )
 from ..errors import InadmissibleError, ParameterError
 from ..kernels.exchangeable import law_from_moments
-from .conditional import ConditionalModel
+from .conditional import ConditionalModel, impossible_counts
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,7 @@ class Coupling:
             pool._conditionals(ar, self.t if pool.has_time_axis else None, pool.names)
             for pool in self.pools
         )
+        rows, columns = impossible_counts(ar, p_spared), impossible_counts(ar, q_spared)
         moments = ar.zeros(len(p) + 1, len(q) + 1)
         moments[0] = np.cumprod([ar.number(1), *q])
         if (cross := self._cross_correlations(ar, rho)) is None:
@@ -87,6 +88,7 @@ class Coupling:
             moments[n + 1, -1] = moments[n, -1] * x
         for _ in range(2):
             moments = np.array([law_from_moments(ar, row) for row in moments]).T
+        moments[rows] = moments[:, columns] = ar.number(0)
         return moments
 
     def largest(self, digits: Digits = None, side: int = 1) -> Any:

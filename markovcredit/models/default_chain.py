@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from .. import parameters as read
 from ..arithmetic import Number
@@ -33,6 +33,8 @@ class DefaultChain(CountChain):
 
     names: int
     rates: Mapping[tuple[int, int], Number]
+
+    _bounds: ClassVar = {"rates": (0, 1e5)}
 
     def __post_init__(self) -> None:
         read.store(self, names=read.size(self.names, "names", MAX_NAMES))

@@ -1,13 +1,13 @@
 """Models that take either a probability ``p`` by a fixed horizon, or a ``hazard``."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from .. import parameters as read
 from ..arithmetic import Arithmetic, Array, Number
-from ..curves.hazard import Hazard, chances, cumulative_hazards, knots_of, read_hazard
+from ..curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
 from ..errors import ParameterError
-from .base import Model
+from .base import RATE_BOUNDS, Model
 
 
 class WithMarginals(Model):
@@ -15,6 +15,14 @@ class WithMarginals(Model):
 
     p: Number
     hazard: Hazard
+
+    _bounds: ClassVar = {
+        "p": (0, 1),
+        "hazard": RATE_BOUNDS,
+        "rho": (0, 1),
+        "decay": (0, 20),
+        "df": (1, 1000),
+    }
 
     @property
     def has_time_axis(self) -> bool:
@@ -44,6 +52,9 @@ class WithMarginals(Model):
         both = ar.array(self._marginals), ar.complements(self._marginals)
         p, q = (x[:, None].repeat(len(times), axis=1) for x in both)
         return p, q
+
+    def _is_given(self, parameter: str) -> bool:
+        return isinstance(getattr(self, parameter), (tuple, HazardCurve))
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return knots_of(self._marginals) if self.has_time_axis else ()

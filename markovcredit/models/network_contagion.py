@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from ..kernels.chains.chain import MAX_DENSE_STATES
 from ..kernels.chains.product import ProductChain
 from ..kernels.exchangeable import weigher
 from ..kernels.lattice import Lattice
+from .base import RATE_BOUNDS
 from .default_times import WithDefaultTimes
 from .groups import group_of, read_sizes
 
@@ -60,6 +61,7 @@ class NetworkContagion(WithDefaultTimes):
     jumps: Any
     sizes: Any = None
 
+    _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
     _limits = Limits(*[MAX_NAMES] * 4)
 
     def __post_init__(self) -> None:
@@ -104,6 +106,14 @@ class NetworkContagion(WithDefaultTimes):
 
     def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
         return self._observed(ar, times, lambda: weigher(ar, self.sizes, lattice)).T
+
+    def _integrals(
+        self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
+    ) -> Callable[[Lattice], Array] | None:
+        if self._states > getattr(_MATRIX_STATES._replace(floats=512), ar.kind):
+            return None
+        rows = self._chain.integrals(ar, dates, rates).reshape(-1, self._states)
+        return lambda lattice: np.array(list(map(weigher(ar, self.sizes, lattice), rows))).T
 
     def _observed(
         self,

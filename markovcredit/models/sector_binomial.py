@@ -65,7 +65,7 @@ class SectorBinomial(CoupledModel):
 
     def max_loadings(self, t: Number = None, digits: int | None = None) -> list[Any]:
         """For each sector, the largest loading at which no joint probability is negative."""
-        return self._bounds(t, digits)
+        return self._largest(t, digits)
 
     @property
     def _sectors(self) -> Sequence[ConditionalModel]:

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..arithmetic import (
     evaluate,
     exact,
     greatest,
+    has_symbols,
     is_expression,
 )
 from ..curves.hazard import (
@@ -30,6 +31,7 @@ from ..curves.hazard import (
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 from ..kernels.unions import Chances, union_laws
+from .base import RATE_BOUNDS
 from .default_times import WithDefaultTimes
 
 MAX_NAMES = 1_000_000
@@ -40,6 +42,8 @@ class ShockModel(WithDefaultTimes):
 
     discrete: bool
     frequency: int
+
+    _bounds: ClassVar = dict.fromkeys(["shocks", "own", "common"], RATE_BOUNDS)
 
     @property
     @abstractmethod
@@ -97,7 +101,7 @@ class ShockModel(WithDefaultTimes):
         if not self.discrete:
             return Chances(*chances(ar, cumulative_hazards(ar, sizes, times)))
         periods = [exact(t) * self.frequency for t in times]
-        periods = [n if is_expression(n) and n.free_symbols else math.floor(n) for n in periods]
+        periods = [n if has_symbols(n) else math.floor(n) for n in periods]
         p, q = chances(ar, np.outer(_period_hazards(ar, sizes), ar.array(periods)))
         come = np.outer([x == 1 for x in sizes], [n != 0 for n in periods]).astype(bool)
         return Chances(np.where(come, ar.number(1), p), np.where(come, ar.number(0), q))
@@ -123,6 +127,13 @@ class ShockModel(WithDefaultTimes):
                 for n in range(1, math.ceil(exact(horizon) * self.frequency))
             ]
         return knots_of([*self._own, *(x for _, x in self._shared)])
+
+    def _assumptions(self, t: Number) -> Sequence[Any]:
+        if not (self.discrete and has_symbols(t)):
+            return ()
+        import sympy
+
+        return [sympy.Eq(sympy.floor(t * self.frequency), t * self.frequency)]
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return None if any(x != 0 and i in hit and j in hit for hit, x in self._shared) else 0

@@ -4,7 +4,7 @@ import functools
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,6 +38,7 @@ from ..errors import ParameterError
 from ..kernels.convolution import certain_sum, convolve, independent_sum
 from ..kernels.lattice import Lattice
 from . import comonotonic
+from .base import RATE_BOUNDS
 from .default_chain import DefaultChain
 from .default_times import WithDefaultTimes
 from .groups import group_of, read_sizes
@@ -73,6 +74,8 @@ class SystematicDefault(WithDefaultTimes):
     systematic: Any
     sizes: Any = None
 
+    _bounds: ClassVar = {"idiosyncratic": RATE_BOUNDS, "systematic": RATE_BOUNDS}
+    _ranked = "systematic"
     _limits = Limits(floats=MAX_NAMES, digits=20_000, exact=30, symbols=16)
 
     def __post_init__(self) -> None:

@@ -84,7 +84,7 @@ class Chain:
         return np.array([found.get(t, vector) for t in map(exact, times)])
 
     def integrals(self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]) -> Array:
-        """For each period (a, b] from 0 through the dates, with its own rate r, three rows:
+        """Three rows over the periods (a, b] from 0 through the dates, each with its own rate r:
 
         p(b),   ∫ e^(-r(s-a)) p(s) ds,   ∫ (s-a) e^(-r(s-a)) p(s) ds.
         """
@@ -97,12 +97,12 @@ class Chain:
                     [law.at(ar, b), *law.integrals(ar, a, b, r)]
                     for (a, b), r in zip(periods, rates, strict=True)
                 ]
-            )
+            ).swapaxes(0, 1)
         rows, state = [], self.point(ar)
         for (h, r), run in itertools.groupby(zip((b - a for a, b in periods), rates, strict=True)):
             rows += self._equal_periods(ar, state, ar.number(h), ar.number(r), len(list(run)))
             state = rows[-1][0]
-        return np.array(rows)
+        return np.array(rows).swapaxes(0, 1)
 
     def occupation(self, ar: Arithmetic, start: Array) -> Array:
         """start·(-Q)⁻¹: the expected time in each state, with 0 for those that are never left."""

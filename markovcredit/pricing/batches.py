@@ -1,0 +1,70 @@
+"""Many calibrations or parameter sets at once, on as many machines as an executor has."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from ..errors import ParameterError
+from ..kernels.tasks import outcomes
+from ..models.base import Model
+from .calibration import calibrate
+from .quotes import Quote
+
+
+def sweep(
+    function: Callable[[Any], Any], items: Iterable[Any], executor: Executor | None = None
+) -> list[Any]:
+    """``function(item)`` for each item, in order. One that fails loses none of the others.
+
+    The place of a failed item holds its exception, and one warning tells how many there were.
+
+    Args:
+        function: Any function of one argument. For worker processes it must be picklable.
+        items: Its arguments, such as parameter values or models.
+        executor: Any ``concurrent.futures.Executor``; by default, this process.
+
+    Examples:
+        >>> import markovcredit as mc
+        >>> def both_default(rho):
+        ...     return mc.BetaBinomial(names=2, p=0.5, rho=rho).defaults().pmf(2)
+        >>> sweep(both_default, [0, 0.5, 1])
+        [0.25, 0.375, 0.5]
+    """
+    results, failures = [], []
+    for place, outcome in enumerate(outcomes(function, items, executor)):
+        try:
+            results.append(outcome())
+        except Exception as error:
+            results.append(error)
+            failures.append(place)
+    if failures:
+        warnings.warn(
+            f"{len(failures)} of {len(results)} tasks failed, and their places hold the errors; "
+            f"the first is at place {failures[0]}: {results[failures[0]]}",
+            stacklevel=2,
+        )
+    return results
+
+
+def calibrate_each(
+    start: Model,
+    days: Mapping[Any, Iterable[Quote]],
+    executor: Executor | None = None,
+    **options: Any,
+) -> dict[Any, Any]:
+    """`calibrate` to each day's quotes from the same start: ``{day: Fit}``, or the day's exception.
+
+    Examples:
+        >>> import markovcredit as mc
+        >>> days = {"Mon": [mc.Quote(mc.Index(5), "60bp")], "Tue": [mc.Quote(mc.Index(5), "90bp")]}
+        >>> fits = calibrate_each(mc.Contagion(names=5, hazard=0.003, jumps=0), days, fixed="jumps")
+        >>> [round(fit.model.hazard, 3) for fit in fits.values()]
+        [0.01, 0.015]
+    """
+    if not isinstance(days, Mapping):
+        raise ParameterError(f"days is a {type(days).__name__}: give a dictionary {{day: quotes}}")
+    return dict(
+        zip(days, sweep(partial(calibrate, start, **options), days.values(), executor), strict=True)
+    )

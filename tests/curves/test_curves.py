@@ -1,0 +1,59 @@
+import pytest
+import sympy
+
+import markovcredit as mc
+from markovcredit.curves.schedule import Schedule
+from tests.oracles import assert_close, mp
+
+
+def test_survival_between_and_beyond_the_dates():
+    curve, t = mc.HazardCurve([1, 3], [0.5, 2]), sympy.Symbol("t")
+    for time, integral in [(0, 0), (0.5, 0.25), (2, 2.5), (10, 18.5)]:
+        assert_close(curve.survival(time, 30), mp.exp(-integral), 1e-30)
+        assert_close(curve.survival(t).subs(t, sympy.Rational(time)), mp.exp(-integral), 1e-30)
+    assert curve.default_probability(1e-20) == 5e-21
+
+
+@pytest.mark.parametrize(
+    ("times", "rates"), [([], []), ([2, 1], [0, 0]), ([0], [1]), ([1], [-1]), ([1], [1, 2])]
+)
+def test_bad_curves(times, rates):
+    with pytest.raises(mc.ParameterError):
+        mc.HazardCurve(times, rates)
+
+
+def test_discount_factors_come_back():
+    curve = mc.DiscountCurve.from_factors({2: 0.95, 1: 1.01})
+    assert_close([curve.discount(1, 30), curve.discount(2, 30)], [1.01, 0.95], 1e-30)
+
+
+def test_a_stub_comes_first():
+    assert [float(end) for end in Schedule.regular(0.6, 4).ends] == [0.1, 0.35, 0.6]
+    assert len(Schedule.regular(5 / 3, 3).ends) == 5
+
+
+@pytest.mark.parametrize("convention", ["midpoint", "continuous", "trapezoid", "one-period"])
+@pytest.mark.parametrize(
+    "spreads", [{10: 0.012, 0.5: 0, 3.1: 0.004, 5: 0.01}, {1: 0.9, 3: 0.85, 5: 0.84}]
+)
+def test_a_bootstrap_reprices_its_quotes(spreads, convention):
+    rate = mc.DiscountCurve([2.2, 10], [-0.005, 0.04])
+    if convention == "one-period":  # one period pays at most 2 (1 - recovery) / T
+        spreads = {tenor: spread / 20 for tenor, spread in spreads.items()}
+    model = mc.CommonShock(
+        names=1, own=mc.HazardCurve.from_spreads(spreads, rate, 0.25, convention), common=0
+    )
+    values = mc.price([mc.CDS(tenor) for tenor in spreads], model, rate, 0.25, convention)
+    assert_close([value.spread for value in values], list(spreads.values()), 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("spreads", "cause"),
+    [
+        ({1: 0.05, 3: 0.05, 7: 0.005}, "at 7 years needs a negative"),
+        ({1: 0.01, 3: 2}, "no hazard gives 20000 bp at 3"),
+    ],
+)
+def test_a_bootstrap_names_the_tenor_that_it_cannot_reach(spreads, cause):
+    with pytest.raises(mc.InadmissibleError, match=cause):
+        mc.HazardCurve.from_spreads(spreads)

@@ -1,0 +1,143 @@
+import numpy as np
+import pytest
+from scipy.optimize import minimize_scalar
+
+import markovcredit as mc
+
+MEZZANINE = mc.Tranche(0.03, 0.06, 5)
+BOOK = [mc.Tranche(0, 0.05, 5), mc.Tranche(0.05, 0.2, 5), mc.Index(5)]
+
+
+def beta(rho):
+    return mc.BetaBinomial(names=50, p=0.02, rho=rho)
+
+
+def roots(family, spread, tranche=MEZZANINE):
+    return mc.implied_correlations(family, mc.Quote(tranche, spread), convention="one-period")
+
+
+def spread_at(model, tranche=MEZZANINE):
+    return mc.price(tranche, model, convention="one-period").spread
+
+
+def market(model, **terms):
+    return [
+        mc.Quote(x, v.spread) for x, v in zip(BOOK, mc.price(BOOK, model, **terms), strict=True)
+    ]
+
+
+def test_two_roots_a_close_pair_and_none():
+    peak = minimize_scalar(
+        lambda rho: -spread_at(beta(rho)), bounds=(0, 1), options={"xatol": 1e-9}
+    )
+    for shortfall, most_apart in [(0.2, 1), (1e-7, 1e-3)]:
+        target = -peak.fun * (1 - shortfall)
+        low, high = roots(beta, target)
+        assert low < peak.x < high < low + most_apart
+        assert [spread_at(beta(low)), spread_at(beta(high))] == pytest.approx(
+            [target] * 2, rel=1e-10
+        )
+    assert roots(beta, -peak.fun * 1.0001) == ()
+
+
+@pytest.mark.parametrize("rho", [0, 1e-5, 1])
+def test_roots_at_and_near_the_ends(rho):
+    assert roots(beta, spread_at(beta(rho), BOOK[0]), BOOK[0]) == pytest.approx((rho,), abs=1e-9)
+
+
+def test_a_root_next_to_the_inadmissible_region():
+    def family(rho):
+        sector = mc.CorrelatedBinomial(names=4, p=0.03, rho=0.03, decay=0.3)
+        return mc.CoupledBinomial(first=sector, second=sector.replace(p=0.02), rho=rho)
+
+    rho = 0.999 * family(0).max_rho()
+    assert roots(family, spread_at(family(rho), BOOK[0]), BOOK[0]) == pytest.approx((rho,))
+
+
+def test_an_index_implies_no_correlation():
+    with pytest.raises(mc.ParameterError, match="every correlation"):
+        roots(beta, spread_at(beta(0.3), mc.Index(5)), mc.Index(5))
+
+
+def test_base_correlations_refuse_gaps_and_name_a_quote_out_of_reach():
+    with pytest.raises(mc.ParameterError, match="no gap"):
+        mc.base_correlations(beta, [mc.Quote(MEZZANINE, 0.01)], convention="one-period")
+    with pytest.raises(mc.ParameterError, match="0-5% 5y"):
+        mc.base_correlations(beta, [mc.Quote(BOOK[0], 0.9)], convention="one-period")
+
+
+@pytest.mark.parametrize(
+    ("truth", "guess", "options"),
+    [
+        (mc.GaussianCopula(names=20, hazard=0.01, rho=0.4), {"hazard": 0.003, "rho": 0}, {}),
+        (
+            mc.GaussianCopula(names=20, hazard=np.linspace(0.01, 0.02, 20), rho=0.4),
+            {"rho": 0.1},
+            {},
+        ),
+        (mc.CommonShock(names=20, own=0.01, common=0.002), {"own": 0, "common": 0}, {}),
+        (
+            mc.CorrelatedBinomial(names=20, hazard=0.01, rho=0.1, decay=0.3),
+            {"rho": 0.5},
+            {"fixed": ["decay"]},
+        ),
+        (
+            mc.Contagion(names=20, hazard=0.01, jumps={1: 0.02, 3: 0.05}),
+            {"jumps": {1: 0.02, 3: 1}},
+            {"free": "jumps[3]"},
+        ),
+    ],
+)
+def test_a_model_is_found_again_from_its_own_prices(truth, guess, options):
+    fit = mc.calibrate(truth.replace(**guess), market(truth), **options)
+    assert (fit.converged, fit.missed, fit.undetermined) == (True, (), ())
+    assert fit.model.defaults(3).probabilities == pytest.approx(
+        truth.defaults(3).probabilities, rel=1e-5
+    )
+
+
+def test_nested_parameters_and_an_inadmissible_region():
+    sector = mc.CorrelatedBinomial(names=4, p=0.03, rho=0.03, decay=0.3)
+    truth = mc.CoupledBinomial(first=sector, second=sector.replace(p=0.02), rho=0.025)
+    quotes = market(truth, convention="one-period")
+    fit = mc.calibrate(
+        truth.replace(rho=0.001), quotes, convention="one-period", fixed=["first", "second"]
+    )
+    assert fit.parameters == pytest.approx({"rho": 0.025})
+
+
+def test_too_few_quotes_leave_parameters_undetermined():
+    fit = mc.calibrate(
+        mc.CommonShock(names=5, own=0.003, common=0.003), [mc.Quote(mc.Index(5), 0.01)]
+    )
+    assert fit.undetermined == ("own", "common")
+
+
+def test_quotes_that_nothing_can_fit_are_reported_and_weights_choose_among_them():
+    start, quotes = (
+        mc.Contagion(names=5, hazard=0.003, jumps=0),
+        [mc.Quote(mc.Index(5), s) for s in (0.01, 0.02)],
+    )
+    with pytest.warns(UserWarning, match="misses 2 of 2 quotes"):
+        fit = mc.calibrate(start, quotes, fixed="jumps", weights=[2, 1])
+    assert fit.errors == pytest.approx([0.002, -0.008], rel=1e-3)
+    assert "2 of 2 quotes are missed" in repr(fit)
+    assert mc.calibrate(start, quotes, fixed="jumps", weights=[0, 1]).errors[1] == pytest.approx(
+        0, abs=1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"fixed": "rho"},
+        {"fixed": ["hazard", "jumps"]},
+        {"weights": [1]},
+        {"weights": 0},
+        {"fixed": {"hazard": 1}},
+    ],
+)
+def test_bad_options(options):
+    start = mc.Contagion(names=5, hazard=0.003, jumps=0)
+    with pytest.raises(mc.ParameterError):
+        mc.calibrate(start, market(start), **options)
