@@ -39,6 +39,7 @@ from .pricing.instruments import CDS, Index, NthToDefault, Tranche, VulnerablePu
 from .pricing.quotes import Quote
 from .pricing.simulation import simulate_price
 from .pricing.valuation import Value, price
+from .verification import Verdict, verify
 
 __all__ = [
     "CDS",
@@ -70,6 +71,7 @@ __all__ = [
     "SystematicDefault",
     "Tranche",
     "Value",
+    "Verdict",
     "VulnerablePut",
     "asset_correlation",
     "base_correlations",
@@ -85,4 +87,5 @@ __all__ = [
     "simulate_price",
     "sweep",
     "two_name_table",
+    "verify",
 ]

@@ -234,11 +234,8 @@ class Distribution:
 
     def _repr_latex_(self) -> str:
         rows = [" & ".join(row) for row in self._rows(latex, r"\vdots")]
-        if self.conditions:
-            import sympy
-
-            holds = (sympy.latex(r.func(r.lhs, r.rhs, evaluate=False)) for r in self.conditions)
-            rows.append(r"\text{if} & " + r",\ ".join(holds))
+        if conditions := self.conditions:
+            rows.append(r"\text{if} & " + r",\ ".join(map(latex, conditions)))
         body = r" \\ ".join(rows)
         return (
             rf"$\displaystyle \begin{{array}}{{r|l}} x & P(X = x) \\ \hline {body} \end{{array}}$"

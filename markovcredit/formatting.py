@@ -1,5 +1,6 @@
 """Results as text, with the digits that were asked for."""
 
+import functools
 import numbers
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -9,14 +10,16 @@ from .arithmetic import Digits, is_expression
 from .errors import MarkovCreditError
 
 
-def show(value: Any, digits: Digits = None) -> str:
+def show(value: Any, digits: Digits = None, code: bool = False) -> str:
     """A number or formula as text. Floats get the 11 digits that they are promised to have.
+
+    ``code`` writes fractions so that Python keeps them exact.
 
     >>> show(1 / 3), show(7)
     ('0.33333333333', '7')
     """
-    if is_expression(value):
-        return _printer()(value)
+    if is_expression(value) or hasattr(value, "rel_op"):
+        return _printer(code)(value)
     if hasattr(value, "_mpf_"):
         from mpmath.libmp import to_str
 
@@ -31,7 +34,7 @@ def show(value: Any, digits: Digits = None) -> str:
 
 def latex(value: Any, digits: Digits = None) -> str:
     """A number or formula as LaTeX."""
-    if is_expression(value):
+    if is_expression(value) or hasattr(value, "rel_op"):
         import sympy
 
         names = {s: rf"\text{{{escape_latex(s.name)}}}" for s in value.free_symbols if _is_odd(s)}
@@ -76,15 +79,18 @@ def _is_odd(symbol: Any) -> bool:
     return any(c in name for c in "$%#&<>") or name.count("{") != name.count("}")
 
 
-def _printer() -> Any:
+@functools.cache
+def _printer(code: bool) -> Any:
     """SymPy's ``str``, but not stopped by Python's limit on the digits of an integer."""
     from sympy.printing.str import StrPrinter
 
     class Printer(StrPrinter):
         def _print_Rational(self, number: Any) -> str:
             top = f"{Decimal(number.p):f}"
-            return top if number.q == 1 else f"{top}/{Decimal(number.q):f}"
+            if number.q == 1:
+                return top
+            return f"{f'S({top})' if code else top}/{Decimal(number.q):f}"
 
         _print_Integer = _print_Rational
 
-    return Printer().doprint
+    return lambda value: Printer().doprint(value)

@@ -44,6 +44,15 @@ def tidy(expression: Any) -> Any:
     return sympy.Mul(rest, *(tidy(x.base) ** x.exp for x in apart)) if apart else rest
 
 
+def factored(expression: Any) -> Any:
+    """Like `tidy`, however long the result is."""
+    try:
+        form = NormalForm(expression, TIDY_BUDGET)
+        return _Writer(form, room=5_000).sum(form.read(expression))
+    except (TooMuchWorkError, ZeroDivisionError):
+        return expression
+
+
 def terms_by_exponential(expression: Any) -> list[tuple[Any, Any]]:
     """Pairs ``(c, x)`` such that the expression is Σ c·exp(x)."""
     form = NormalForm(expression, PROOF_BUDGET)

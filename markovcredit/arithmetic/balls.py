@@ -4,7 +4,7 @@ import functools
 import math
 import operator
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -132,8 +132,21 @@ _FUNCTIONS: dict[str, Any] = {
 }
 
 
-def enclose(expression: Any, point: Mapping[Any, arb] | None = None) -> arb:
-    """A ball around a SymPy expression, at the working precision, with balls for its symbols."""
+def is_enclosable(node: Any) -> bool:
+    """Whether `enclose` knows the outermost operation of an expression."""
+    name, own = type(node).__name__, str(type(node).__module__).startswith("sympy.")
+    return node.is_Rational or (own and (name in _CONSTANTS or name in _FUNCTIONS))
+
+
+def enclose(
+    expression: Any,
+    point: Mapping[Any, arb] | None = None,
+    other: Callable[[Any], arb] | None = None,
+) -> arb:
+    """A ball around a SymPy expression, at the working precision, with balls for its symbols.
+
+    ``other`` gives a ball for a part that is not known here.
+    """
     known = dict(point or {})
 
     def ball(node: Any) -> arb:
@@ -149,8 +162,10 @@ def enclose(expression: Any, point: Mapping[Any, arb] | None = None) -> arb:
             return power(ball(node.base), int(node.exp))
         if name in _CONSTANTS:
             return _CONSTANTS[name]()
-        if name in _FUNCTIONS:
+        if name in _FUNCTIONS and is_enclosable(node):
             return _FUNCTIONS[name](*map(ball, node.args))
+        if other is not None:
+            return other(node)
         raise ParameterError(
             f"{str(node)[:60]} cannot be evaluated with a proven bound: give a number in its place"
         )

@@ -74,7 +74,9 @@ class NormalForm:
                 rational = False
         else:
             rational = not _is_exponential(node)
-            if rational and not node.is_Rational:
+            if not rational:
+                self._collect(_split(node)[1])
+            elif not node.is_Rational:
                 self._register(node, Fraction(1))
         self._is_rational[node] = rational
         return rational
@@ -93,7 +95,8 @@ class NormalForm:
         if node.is_Mul:
             return functools.reduce(self._multiply, map(self.read, node.args))
         if _is_exponential(node):
-            return {_exponent(node): self.field.constant(1)}
+            exponent, factor = _split(node)
+            return self._multiply({exponent: self.field.constant(1)}, self.read(factor))
         if not node.is_Pow:
             return self._variable(node, Fraction(1))
         whole, rest = divmod(node.exp.p, node.exp.q)
@@ -154,17 +157,21 @@ def _is_exponential(node: Any) -> bool:
 
 
 @functools.lru_cache(maxsize=4096)
-def _exponent(node: Any) -> Exponent:
+def _split(node: Any) -> tuple[Exponent, Any]:
+    """An exponential as its exponent and a plain factor: q**(t + 2) is exp(t log q) times q²."""
     base, power = node.as_base_exp()
     if base is not sympy.E:
         power *= sympy.expand_log(sympy.log(base), factor=True)
     if power.count_ops() < 200 and all(abs(x.exp.p) < 9 for x in _integer_powers(power)):
         power = sympy.expand(power)
-    terms: Counter[Any] = Counter()
+    exponent, factor = NO_EXPONENT, sympy.S.One
     for term in sympy.Add.make_args(power):
-        coefficient, monomial = term.as_coeff_Mul(rational=True)
-        terms[monomial] += Fraction(coefficient.p, coefficient.q)  # type: ignore[assignment]
-    return frozenset((monomial, Fraction(c)) for monomial, c in terms.items() if c)
+        c, monomial = term.as_coeff_Mul(rational=True)
+        if monomial.func is sympy.log and abs(c) < 1000:
+            factor *= monomial.args[0] ** c
+        elif c:
+            exponent = _plus(exponent, frozenset([(monomial, Fraction(c.p, c.q))]))
+    return exponent, factor
 
 
 def _integer_powers(expression: Any) -> list[Any]:

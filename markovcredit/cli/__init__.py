@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 
 from ..errors import MarkovCreditError
-from . import laws
+from . import formulas, laws
 from .output import tell
 
 
@@ -23,7 +23,7 @@ def command() -> None:
     """
 
 
-for subcommand in (laws.defaults, laws.models):
+for subcommand in (laws.defaults, laws.models, formulas.formula, formulas.verify):
     command.add_command(subcommand)
 
 

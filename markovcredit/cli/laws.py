@@ -11,7 +11,7 @@ import click
 from ..errors import ParameterError
 from ..files.model_files import describe
 from ..models import MODELS
-from .output import digits_option, format_option, value_of, write_json, write_rows
+from .output import digits_option, format_option, value_of, working, write_json, write_rows
 from .settings import read_digits, read_model
 
 
@@ -47,7 +47,8 @@ def defaults(
             f"--method is {method}, but this model has only one route: leave it out"
         )
     route: dict[str, Any] = {"method": method} if method else {}
-    law = chosen.defaults(t, read_digits(digits), **route)
+    with working("Computing"):
+        law = chosen.defaults(t, read_digits(digits), **route)
     probabilities = [value_of(p, law.digits) for p in law.probabilities]
     if style == "json":
         about = {

@@ -4,7 +4,9 @@ import csv
 import json
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import click
@@ -27,6 +29,27 @@ digits_option = click.option(
 def tell(message: str) -> None:
     """One line on standard error."""
     print(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def working(title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """A progress bar on a terminal, and nothing elsewhere. It gives a call that moves it on."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    with Progress(
+        title,
+        BarColumn(),
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
+        yield partial(bar.advance, bar.add_task(title, total=total))
 
 
 def value_of(number: Any, digits: Digits = None) -> Any:

@@ -1,0 +1,43 @@
+import json
+import runpy
+from pathlib import Path
+
+import pytest
+import sympy
+
+import markovcredit as mc
+from markovcredit import catalogue
+
+LINE = "formula contagion names=2 hazard=a jumps=b --t t"
+
+
+def test_text_and_latex(run):
+    lines = run(LINE).out.splitlines()
+    assert (lines[0], lines[-1]) == ("P(0) = exp(-2*a*t)", "if a - b != 0")
+    assert r"P(0) &= e^{- 2 a t} \\" in run(f"{LINE} --format latex").out
+
+
+@pytest.mark.parametrize("name", ["a", "lambda", "exp", "E", "S", "a'); open('x', 'w'); ('"])
+def test_python_rebuilds_the_formulas_whatever_the_symbols_are_called(run, name):
+    model = mc.Contagion(names=2, hazard=sympy.Symbol(name), jumps="1/3")
+    mc.save(model, "m.toml")
+    Path("out.py").write_text(run("formula m.toml --t 1/2 --format python").out)
+    rebuilt = runpy.run_path("out.py")["probabilities"]
+    assert mc.verify(rebuilt, model.defaults("1/2")).status == "proved"
+    assert not Path("x").exists()
+
+
+def test_a_value_is_never_code(run):
+    status, _, err = run(
+        """formula contagion names=2 jumps=0 --t 1 "hazard=__import__('os').mkdir('x')" """
+    )
+    assert (status, len(err.splitlines()), Path("x").exists()) == (2, 1, False)
+
+
+def test_verify_exits_with_the_truth(run, monkeypatch):
+    good = catalogue.CHECKS[0]
+    monkeypatch.setattr(catalogue, "CHECKS", [good])
+    assert run("verify").status == 0
+    monkeypatch.setattr(catalogue, "CHECKS", [good, good._replace(expected="refuted")])
+    status, out, _ = run("verify --format json")
+    assert (status, json.loads(out)["failures"]) == (1, 1)
