@@ -41,13 +41,13 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> tuple[st
     )
 
 
-def write_text(path: PathLike, text: str) -> None:
+def write_bytes(path: PathLike, data: bytes) -> None:
     """Write beside the file and then rename, so that a failure leaves the old one whole."""
     target = Path(path).resolve()
     draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
     try:
-        with draft.open("x", encoding="utf-8") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -63,6 +63,6 @@ def _likely_encodings(data: bytes) -> list[str]:
     for encoding, marks in _MARKS.items():
         if data.startswith(marks):
             return [encoding]
-    if b"\0" in data[:200]:
+    if 4 * data[:200].count(0) > len(data[:200]):
         return ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     return ["utf-8", "cp1252"]

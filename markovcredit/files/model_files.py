@@ -15,7 +15,7 @@ from ..errors import FileFormatError, MarkovCreditError, ParameterError
 from ..models import MODELS, Model
 from ..models.base import read_model
 from . import formulas
-from .disk import PathLike, decode, read_bytes, write_text
+from .disk import PathLike, decode, read_bytes, write_bytes
 
 FORMAT = 1
 
@@ -34,7 +34,8 @@ def save(model: Model, path: PathLike) -> None:
     """
     import tomli_w
 
-    write_text(path, tomli_w.dumps({"format": FORMAT, **describe(read_model(model, "model"))}))
+    text = tomli_w.dumps({"format": FORMAT, **describe(read_model(model, "model"))})
+    write_bytes(path, text.encode())
 
 
 def load(path: PathLike) -> Model:

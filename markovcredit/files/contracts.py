@@ -1,0 +1,94 @@
+"""Instruments and maturities from their labels, such as ``3%–6%``, ``Index`` and ``5 Yr``."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..arithmetic import Number
+from ..errors import ParameterError
+from ..pricing.instruments import CDS, Index, Instrument, NthToDefault, Tranche
+from .cells import read_day
+from .labels import bare_years, read_label, tidy_text
+
+_ORDINALS = {"ftd": 1, "first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5}
+_NTH = re.compile(
+    rf"\bftd\b|\b({'|'.join(_ORDINALS)}|\d{{1,6}})(?: ?(?:st|nd|rd|th))? (?:to default|td)\b"
+)
+
+
+class Span(NamedTuple):
+    """The ends of a tranche as they are written."""
+
+    low: Fraction
+    high: Fraction
+    in_percent: bool
+
+    def ends(self, others: Sequence["Span"] = ()) -> tuple[Fraction, Fraction]:
+        """Bare ends are percentages if any in the file is above 1, and otherwise fractions."""
+        highs = {span.high for span in (self, *others) if not span.in_percent}
+        if not self.in_percent and highs == {1} and self.low == 0:
+            raise ParameterError("the tranche 0-1 could end at 1% or at 100%: write 0-1% or 0-100%")
+        scale = 100 if self.in_percent or max(highs) > 1 else 1
+        return self.low / scale, self.high / scale
+
+
+def kind_of(cell: Any) -> str | int | None:
+    """What a label names: "tranche", "index", "cds", or the n of an n-th-to-default."""
+    label = read_label(cell)
+    if label.span:
+        return "tranche"
+    if nth := _NTH.search(label.words):
+        return _ORDINALS.get(nth[1] or "ftd") or int(nth[1])
+    return next((kind for kind in ("index", "cds") if kind in label.words.split()), None)
+
+
+def maturity_of(cell: Any) -> Any:
+    """Years, or a date."""
+    if isinstance(cell, Fraction):
+        return cell
+    label = read_label(cell)
+    if (
+        found := bare_years(cell) or read_day(cell) or (None if label.span else label.tenor)
+    ) is None:
+        raise ParameterError(f"{tidy_text(cell)[:40]!r} is no maturity: write 5Y, 6M or 2031-12-20")
+    return found
+
+
+def instrument_of(
+    title: Any,
+    ends: tuple[Fraction, Fraction] | None,
+    maturity: Any,
+    coupon: Number,
+    trade_date: Any,
+) -> Instrument:
+    """The market quotes 0-100% as the index, so that is what it means here."""
+    terms: dict[str, Any] = {"maturity": maturity, "coupon": coupon}
+    if isinstance(maturity, datetime.date):
+        if not isinstance(trade_date, datetime.date):
+            raise ParameterError(
+                f"the maturity {maturity} needs a trade date: give date='2026-12-21' (--date)"
+            )
+        terms["trade_date"] = trade_date
+    kind = kind_of(title)
+    if isinstance(kind, int):
+        return NthToDefault(kind, **terms)
+    if kind == "cds" and ends in (None, (0, 1)):
+        return CDS(**terms)
+    if ends == (0, 1) or (ends is None and kind == "index"):
+        return Index(**terms)
+    if ends is not None:
+        return Tranche(*ends, **terms)
+    raise ParameterError(no_instrument(title))
+
+
+def no_instrument(title: Any) -> str:
+    message = (
+        f"{tidy_text(title)[:40]!r} is no instrument: write 3-6%, Index, CDS or 2nd to default"
+    )
+    if read_day(title) or re.fullmatch(
+        r"\d\d?[-. ]+[A-Za-z]{3}|[A-Za-z]{3}[- ]\d\d?", tidy_text(title)
+    ):
+        message += ". A spreadsheet may have made a date of it: format the cell as text"
+    return message

@@ -1,0 +1,118 @@
+"""A portfolio from a file, and the model and the losses that it gives."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .. import parameters as read
+from ..arithmetic import Number, exact
+from ..curves.hazard import Hazard, HazardCurve
+from ..distribution import Distribution
+from ..errors import InadmissibleError, ParameterError
+from ..formatting import data_frame
+from ..models import GaussianCopula, Model, StudentCopula
+
+
+@dataclass(frozen=True, repr=False)
+class Portfolio:
+    """What `read_portfolio` found, with an entry for each row; ``len`` counts them.
+
+    Exactly one of ``p``, ``hazards`` and ``spreads`` is given. All are plain fractions.
+
+    Attributes:
+        names: The names, or their numbers from 1.
+        p: The default probabilities by ``horizon`` years.
+        hazards: The hazard rates per year.
+        spreads: For each name, ``{tenor in years: CDS spread}``.
+        exposures: The exposures, in the file's unit; 1 by default.
+        recoveries: The recovery rates.
+        sectors: The sectors, or ``None``.
+        sizes: The number of like loans in each row: 1, except in a pool.
+        notes: How each column was read, and what was assumed.
+    """
+
+    names: tuple[str, ...]
+    p: tuple[Number, ...] | None
+    horizon: Number
+    hazards: tuple[Number, ...] | None
+    spreads: tuple[Mapping[Number, Number], ...] | None
+    exposures: tuple[Number, ...]
+    recoveries: tuple[Number, ...]
+    sectors: tuple[str, ...] | None
+    sizes: tuple[int, ...]
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Portfolio of {len(self):,} names", *self.notes])
+
+    @property
+    def terms(self) -> dict[str, list[Number]]:
+        """``recovery`` and ``notionals`` for `price` and `calibrate`, to go with `copula`."""
+        return {"recovery": self._each(self.recoveries), "notionals": self._each(self.exposures)}
+
+    def curves(self, rate: Any = 0.03, convention: str = "midpoint") -> list[Hazard]:
+        """Each row's hazard: as given, bootstrapped from its spreads, or -log(1 - p) / horizon."""
+        if self.hazards is not None:
+            return list(self.hazards)
+        found: list[Hazard] = []
+        for i, name in enumerate(self.names):
+            try:
+                if self.spreads is not None:
+                    found.append(
+                        HazardCurve.from_spreads(
+                            self.spreads[i], rate, self.recoveries[i], convention
+                        )
+                    )
+                elif self.p is not None:
+                    found.append(_flat_hazard(self.p[i], self.horizon))
+            except InadmissibleError as error:
+                raise InadmissibleError(f"{name}: {error}") from None
+        return found
+
+    def copula(
+        self, rho: Any, df: Number = None, rate: Any = 0.03, convention: str = "midpoint"
+    ) -> Model:
+        """A `GaussianCopula` on the `curves`; or with ``df``, a `StudentCopula`."""
+        return self._copula(rho, df, hazard=self._each(self.curves(rate, convention)))
+
+    def losses(
+        self, rho: Any, t: Number = None, df: Number = None, rate: Any = 0.03, unit: Number = None
+    ) -> Distribution:
+        """The law of the loss under `copula`, by t or else by the horizon of ``p``."""
+        pairs = zip(self.exposures, self.recoveries, strict=True)
+        severities = self._each([exact(size) * (1 - exact(recovery)) for size, recovery in pairs])
+        if self.p is not None and (t is None or read.non_negative(t, "t") == self.horizon):
+            return self._copula(rho, df, p=self._each(self.p)).losses(None, severities, unit)
+        if t is None:
+            raise ParameterError(
+                "this portfolio has no horizon of its own: give t in years (--t 5)"
+            )
+        return self.copula(rho, df, rate).losses(t, severities, unit)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each name."""
+        data = {"name": self.names, "p": self.p, "hazard": self.hazards, "spreads": self.spreads}
+        data |= {"exposure": self.exposures, "recovery": self.recoveries, "sector": self.sectors}
+        return data_frame(
+            {key: x for key, x in {**data, "size": self.sizes}.items() if x is not None}
+        )
+
+    def _each(self, values: Any) -> list[Any]:
+        return [value for value, size in zip(values, self.sizes, strict=True) for _ in range(size)]
+
+    def _copula(self, rho: Any, df: Number, **marginals: Any) -> Model:
+        if read.is_sequence(rho) and len(rho) == len(self):
+            rho = self._each(rho)
+        if df is None:
+            return GaussianCopula(names=sum(self.sizes), rho=rho, **marginals)
+        return StudentCopula(names=sum(self.sizes), rho=rho, df=df, **marginals)
+
+
+def _flat_hazard(p: Number, horizon: Number) -> float:
+    if p == 1:
+        raise InadmissibleError("a default probability of 1 has no hazard rate: leave that row out")
+    return -math.log1p(-float(p)) / float(horizon)
