@@ -12,6 +12,9 @@ from .errors import (
     PrecisionError,
 )
 from .files.model_files import load, save
+from .files.portfolio import Portfolio
+from .files.portfolio_reader import read_portfolio
+from .files.quote_reader import read_quotes
 from .models.beta_binomial import BetaBinomial
 from .models.common_shock import CommonShock
 from .models.contagion import Contagion
@@ -31,6 +34,7 @@ from .models.two_names import (
     default_correlation,
     two_name_table,
 )
+from .plots import plot
 from .pricing.batches import calibrate_each, sweep
 from .pricing.calibration import calibrate
 from .pricing.fit import Fit
@@ -63,6 +67,7 @@ __all__ = [
     "NetworkContagion",
     "NthToDefault",
     "ParameterError",
+    "Portfolio",
     "PrecisionError",
     "Quote",
     "SectorBinomial",
@@ -82,7 +87,10 @@ __all__ = [
     "flattest_smile",
     "implied_correlations",
     "load",
+    "plot",
     "price",
+    "read_portfolio",
+    "read_quotes",
     "save",
     "simulate_price",
     "sweep",

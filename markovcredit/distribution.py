@@ -75,12 +75,13 @@ class Distribution:
         unit: Number = 1,
         on_grid: bool = False,
         proven: bool = True,
+        is_loss: bool = False,
         assumptions: Callable[[], Sequence[Any]] = tuple,
     ) -> None:
         self._source, self._assumptions = source, assumptions
         self._inputs = inputs if has_symbols(inputs) else ()
         self.digits = resolve_digits(digits, self._inputs)
-        self.unit, self.on_grid = read_number(unit), on_grid
+        self.unit, self.on_grid, self._is_loss = read_number(unit), on_grid, is_loss or unit != 1
         self.certified = self.digits is not None and proven and not on_grid
         self.probabilities = self._evaluate(source, None)
         self._size = len(self.probabilities)

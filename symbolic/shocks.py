@@ -71,7 +71,8 @@ mc.verify(correlation, model.correlation(T), inside).require("proved")
 #
 # The product of the two survivals, over the joint survival, is $q^T$. In terms of the data,
 #
-# $$q^T = \frac{(1 - p_i)(1 - p_j)}{(1 - p_i)(1 - p_j) + \rho_{ij} \sqrt{p_i (1 - p_i) p_j (1 - p_j)}}.$$
+# $$q^T = \frac{(1 - p_i)(1 - p_j)}
+#   {(1 - p_i)(1 - p_j) + \rho_{ij} \sqrt{p_i (1 - p_i) p_j (1 - p_j)}}.$$
 #
 # For $N$ names the estimator averages $q$ over all pairs, and then sets $q_i = (1 - p_i)^{1/T} / q$
 # so that each marginal is exact. For like names it gives $q^T = (1 - p) / (1 - p(1 - \rho))$.

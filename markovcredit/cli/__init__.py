@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 
 from ..errors import MarkovCreditError
-from . import formulas, laws
+from . import formulas, laws, markets, risk
 from .output import tell
 
 
@@ -23,7 +23,16 @@ def command() -> None:
     """
 
 
-for subcommand in (laws.defaults, laws.models, formulas.formula, formulas.verify):
+for subcommand in (
+    laws.defaults,
+    laws.models,
+    formulas.formula,
+    formulas.verify,
+    markets.price,
+    markets.calibrate,
+    markets.implied,
+    risk.risk,
+):
     command.add_command(subcommand)
 
 

@@ -8,13 +8,13 @@ import click
 
 from ..errors import MarkovCreditError
 from ..formatting import latex, printable, show
+from .options import model_arguments
 from .output import format_option, tell, working, write_json, write_rows
 from .settings import read_model
 
 
 @click.command()
-@click.argument("model")
-@click.argument("settings", nargs=-1, metavar="[KEY=VALUE]...")
+@model_arguments
 @click.option("--t", metavar="T", help="The horizon in years, or a symbol for it.")
 @click.option(
     "--format",

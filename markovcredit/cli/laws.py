@@ -11,19 +11,20 @@ import click
 from ..errors import ParameterError
 from ..files.model_files import describe
 from ..models import MODELS
+from .options import draw, model_arguments, plot_option
 from .output import digits_option, format_option, value_of, working, write_json, write_rows
 from .settings import read_digits, read_model
 
 
 @click.command()
-@click.argument("model")
-@click.argument("settings", nargs=-1, metavar="[KEY=VALUE]...")
+@model_arguments
 @click.option("--t", metavar="T", help="The horizon in years, for a model with a time axis.")
 @click.option(
     "--method", help="Another route: expm for chains; poisson or markov for systematic-default."
 )
 @digits_option
 @format_option
+@plot_option
 def defaults(
     model: str,
     settings: list[str],
@@ -31,6 +32,7 @@ def defaults(
     method: str | None,
     digits: str | None,
     style: str,
+    plot: str | None,
 ) -> None:
     """The law of the number of defaults.
 
@@ -60,6 +62,7 @@ def defaults(
         write_json({**about, "support": law.support.tolist(), "probabilities": probabilities})
     else:
         write_rows(style, ["defaults", "probability"], enumerate(probabilities))
+    draw(law, plot)
 
 
 @click.command()

@@ -16,7 +16,7 @@ _MARKS = set("[](){},:=")
 _MAX_DEPTH = 20
 
 
-def describe(
+def describe_model(
     source: str, settings: Sequence[str], word: Callable[[str], Any] = str
 ) -> dict[str, Any]:
     """A model's name or file, with the settings laid over it."""
@@ -38,7 +38,7 @@ def describe(
 
 
 def read_model(source: str, settings: Sequence[str], word: Callable[[str], Any] = str) -> Model:
-    return build(describe(source, settings, word))
+    return build(describe_model(source, settings, word))
 
 
 def read_digits(text: str | None) -> Digits:

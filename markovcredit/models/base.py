@@ -69,7 +69,7 @@ class Model(ABC):
         severities = read.one_or_each(severities, "severities", read.non_negative, self.names)
         unit = None if unit is None else read.positive(unit, "unit")
         lattice = Lattice.fit(read.for_each(severities, self.names), unit)
-        return self._distributions([self._time(t)], lattice, digits)[0]
+        return self._distributions([self._time(t)], lattice, digits, is_loss=True)[0]
 
     def default_probability(self, t: Number = None, name: int = 0, digits: Digits = None) -> Any:
         """P(τ_name ≤ t)."""
@@ -154,7 +154,7 @@ class Model(ABC):
         ar.check_size(names, self._limits, f"names in {type(self).__name__}")
 
     def _distributions(
-        self, times: Sequence[Number], lattice: Lattice, digits: Digits
+        self, times: Sequence[Number], lattice: Lattice, digits: Digits, is_loss: bool = False
     ) -> list[Distribution]:
         laws = Memo(partial(self._checked_laws, times=times, lattice=lattice))
         return [
@@ -165,6 +165,7 @@ class Model(ABC):
                 unit=lattice.unit,
                 on_grid=lattice.excess is not None,
                 proven=self._proven,
+                is_loss=is_loss,
                 assumptions=partial(self._assumptions, t),
             )
             for column, t in enumerate(times)
