@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
+PEERS ?= .venv-peers
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench growth
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
@@ -18,6 +19,19 @@ lint: $(VENV)/.installed-dev
 
 docs: $(VENV)/.installed-dev
 	$(BIN)/mkdocs build --strict
+
+# SLOW=1 adds mpmath.expm, which takes minutes.
+bench: $(VENV)/.installed $(PEERS)/.installed
+	$(BIN)/python benchmarks/speed.py $(PEERS)/bin/python $(if $(SLOW),--slow)
+
+growth: $(VENV)/.installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/growth.py
+
+# The peers have their own environment: FinancePy is GPL, and pins an older NumPy.
+$(PEERS)/.installed:
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/pip install -q financepy==1.1.2 fast-poibin==0.4.3
+	touch $@
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -59,7 +59,7 @@ laws = {
 for name, law in laws.items():
     axes[0, 0].plot(law.conditional_correlations(), label=name)
     axes[0, 1].plot(law.conditional_probabilities(), label=name)
-axes[0, 0].set(title="Figure 3", xlabel="n", ylabel="$\\rho_n$")
+axes[0, 0].set(title="Figure 3", ylim=(0, 0.15), xlabel="n", ylabel="$\\rho_n$")
 axes[0, 1].set(title="Figure 4", xlabel="n", ylabel="$p_n$")
 mc.plot(laws, axes[0, 2]).set_title("Figure 5")
 mc.plot(smiles, axes[0, 3]).set_title("Table 2")

@@ -180,20 +180,23 @@ def _spreads(ax: Any, values: Mapping[Instrument, Value], _: Any, label: str | N
 
 
 def _smile(ax: Any, smile: Mapping[Instrument, Any], _: Any, label: str | None) -> None:
-    roots = [list(x) if read.is_sequence(x) else [x] for x in smile.values()]
-    places = _places(ax, list(map(str, smile)))
-    (line,) = ax.plot(places, [100 * x[0] if x else math.nan for x in roots], "o-", gid=label)
-    others = np.reshape(
-        [(k, 100 * x) for k, found in zip(places, roots, strict=True) for x in found[1:]], (-1, 2)
-    )
-    named = len(others) and not any(x.get_gid() == "a second root" for x in ax.lines)
-    ax.plot(
-        *others.T,
-        "o",
-        color=line.get_color(),
-        fillstyle="none",
-        gid="a second root" if named else None,
-    )
+    """A line through the lowest roots of each maturity, and rings for the others."""
+    terms = list(dict.fromkeys(instrument._term for instrument in smile))
+    for term in terms:
+        roots = {
+            x._title: list(y) if read.is_sequence(y) else [y]
+            for x, y in smile.items()
+            if x._term == term
+        }
+        places = _places(ax, list(roots))
+        name = label if len(terms) == 1 else f"{label or ''} {term}".strip()
+        (line,) = ax.plot(
+            places, [100 * x[0] if x else math.nan for x in roots.values()], "o-", gid=name
+        )
+        for place, found in zip(places, roots.values(), strict=True):
+            for root in found[1:]:
+                ax.plot(place, 100 * root, "o", color=line.get_color(), fillstyle="none")
+                ax.set_xlabel("a ring is a second root")
     ax.set(ylabel="implied correlation (%)")
 
 

@@ -4,7 +4,17 @@ from .balls import Balls, balls_at, enclose
 from .base import Arithmetic, Array, Compute, Limits
 from .evaluation import Digits, Memo, evaluate, resolve_digits
 from .floats import Floats
-from .numbers import Number, exact, greatest, has_symbols, is_expression, least, read_number, sign
+from .numbers import (
+    Number,
+    exact,
+    greatest,
+    has_symbols,
+    is_expression,
+    least,
+    over_one_denominator,
+    read_number,
+    sign,
+)
 from .symbols import Symbols
 
 __all__ = [
@@ -26,6 +36,7 @@ __all__ = [
     "has_symbols",
     "is_expression",
     "least",
+    "over_one_denominator",
     "read_number",
     "resolve_digits",
     "sign",

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import LimitError
 from .balls import refine, to_floats
 from .base import Arithmetic, Array, Compute
-from .numbers import Number, is_expression
+from .numbers import Number, exact, is_expression
 
 BITS = 56
 
@@ -27,22 +27,19 @@ class Floats(Arithmetic):
         try:
             return float(value)
         except OverflowError:
-            raise LimitError(
-                "a number is past 1e308, the limit of floats: check it, or pass digits="
-            ) from None
+            raise _too_large() from None
 
     def array(self, values: Iterable[Number]) -> Array:
-        values = tuple(values)
         try:
-            return np.fromiter(values, float, len(values))
+            return np.fromiter(values, float)
         except OverflowError:
-            return super().array(values)
+            raise _too_large() from None
 
     def complements(self, values: Iterable[Number]) -> Array:
         values = tuple(values)
         result = 1 - self.array(values)
         close = np.flatnonzero(result < 0.05)
-        result[close] = super().complements(values[i] for i in close)
+        result[close] = self.array(1 - exact(values[i]) for i in close)
         return result
 
     def apply(self, function: str, x: Any) -> Any:
@@ -57,3 +54,7 @@ class Floats(Arithmetic):
     def first_negative(self, values: Array) -> int | None:
         """A negative value that is too small for a float is rounded to -0.0, and counts too."""
         return next(iter(np.flatnonzero(np.signbit(values)).tolist()), None)
+
+
+def _too_large() -> LimitError:
+    return LimitError("a number is past 1e308, the limit of floats: check its exponent")

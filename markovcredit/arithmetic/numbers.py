@@ -9,7 +9,7 @@ import math
 import re
 import reprlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -60,6 +60,15 @@ def exact(number: Number) -> Any:
     if isinstance(number, (int, np.integer)):
         return Fraction(int(number))
     return number
+
+
+def over_one_denominator(numbers: Iterable[Number]) -> tuple[list[Any], int]:
+    """Integers and their denominator, which add up far faster than fractions. Formulas get 1."""
+    values = list(map(exact, numbers))
+    if any(map(is_expression, values)):
+        return values, 1
+    common = math.lcm(*(value.denominator for value in values))
+    return [value.numerator * (common // value.denominator) for value in values], common
 
 
 def sign(number: Number) -> int | None:

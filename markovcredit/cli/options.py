@@ -128,7 +128,11 @@ def told(result: Any) -> Any:
 
 
 def draw(
-    result: Any, path: str | None, title: str = "", marks: dict[str, float] | None = None
+    result: Any,
+    path: str | None,
+    title: str = "",
+    marks: dict[str, float] | None = None,
+    **limits: Any,
 ) -> None:
     if path is None:
         return
@@ -139,7 +143,7 @@ def draw(
     ax.set_title(title, parse_math=False)
     for (label, x), style in zip((marks or {}).items(), itertools.cycle(["--", ":", "-."])):
         ax.axvline(x, color="gray", linestyle=style, gid=label)
-    plot(result, ax)
+    plot(result, ax).set(**limits)
     figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
     write_bytes(path, picture.getvalue())
     tell(f"drew {path}")

@@ -1,5 +1,6 @@
 """The command about a portfolio's losses."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -79,4 +80,10 @@ def risk(
             ]
         write_rows(style, ["measure", "level", "loss"], rows)
     marks = {f"value at risk, {100 * float(q):g}%": x for q, x in tails["value_at_risk"].items()}
-    draw(law, options["plot"], printable(Path(portfolio).name), marks)
+    draw(
+        law,
+        options["plot"],
+        printable(Path(portfolio).name),
+        marks,
+        ylim=(math.log10(1 - max(chances)) - 6, 0),
+    )

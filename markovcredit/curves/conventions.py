@@ -7,6 +7,8 @@ convention needs the last two.
 """
 
 import bisect
+import heapq
+import itertools
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -39,12 +41,12 @@ class Grid:
         self, schedules: Iterable[Schedule], curve: DiscountCurve, convention: str
     ) -> None:
         self.curve, self.convention = curve, read.choice(convention, "convention", CONVENTIONS)
-        dates = {end for schedule in set(schedules) for end in self.ends(schedule)}
         self.is_continuous = convention == "continuous"
-        if self.is_continuous:
-            last = max(dates)
-            dates |= {exact(knot) for knot in curve.knots if knot < last}
-        self.dates: list[Fraction] = sorted(dates)
+        runs = [ends for ends, _ in itertools.groupby(map(self.ends, schedules))]
+        if self.is_continuous and curve.knots:
+            last = max(ends[-1] for ends in runs)
+            runs.append(tuple(exact(knot) for knot in curve.knots if knot < last))
+        self.dates: list[Fraction] = [date for date, _ in itertools.groupby(heapq.merge(*runs))]
         self.starts: list[Number] = [0, *self.dates[:-1]]
         self.forwards = [curve._rate_after(start) for start in self.starts]
 

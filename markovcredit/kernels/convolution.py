@@ -4,7 +4,8 @@ Everything is a sum of non-negative products, which keeps the tail; an FFT would
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 
 import numpy as np
@@ -15,7 +16,15 @@ from .lattice import Lattice
 
 _NEGLIGIBLE = 1e-307
 _BLOCK = 128  # items that are added one by one, before laws are merged by halves
-_CACHED = 60_000  # floats of a law that stay in the processor's cache
+_CACHED = 70_000  # floats of a law that stay in the processor's cache
+
+
+@contextmanager
+def unbuffered() -> Iterator[None]:
+    """NumPy copies rows that are shorter than its buffer, which costs as much as the arithmetic."""
+    with np.errstate():
+        np.setbufsize(256)
+        yield
 
 
 def multiply(ar: Arithmetic, a: Array, b: Array) -> Array:
@@ -108,11 +117,8 @@ def independent_sum(ar: Arithmetic, p: Array, q: Array, lattice: Lattice) -> Arr
     if items <= 2 * _BLOCK or (lattice.size <= 2 * _BLOCK and cases > _BLOCK):
         return _one_by_one(ar, p, q, lattice)
     blocks = math.ceil(items / _BLOCK)
-    if lattice.is_uniform:  # all blocks have one shape, and can be cases of a single recursion
-        spare = ar.zeros(blocks * _BLOCK - items, cases)
-        p, q = (np.vstack(x).reshape(_BLOCK, -1) for x in ([p, spare], [q, spare + 1]))
-        counts = np.split(_one_by_one(ar, p, q, Lattice.count(_BLOCK)), blocks, axis=1)
-        law = convolve_all(ar, counts, min(lattice.size, items + 1))
+    if lattice.is_uniform:
+        law = convolve_all(ar, _block_counts(ar, p, q), min(lattice.size, items + 1))
         return lattice.fold(ar, law, int(lattice.steps[0]))
     parts = np.array_split(np.argsort(lattice.steps, kind="stable"), blocks)
     laws = [_one_by_one(ar, p[part], q[part], lattice.select(part)) for part in parts]
@@ -122,6 +128,14 @@ def independent_sum(ar: Arithmetic, p: Array, q: Array, lattice: Lattice) -> Arr
 def certain_sum(ar: Arithmetic, lattice: Lattice) -> Array:
     """The law of the weight of all the items, as one column. It is a point unless on a grid."""
     return independent_sum(ar, ar.zeros(1, 1) + 1, ar.zeros(1, 1), lattice)
+
+
+def _block_counts(ar: Arithmetic, p: Array, q: Array) -> list[Array]:
+    """The laws of the counts in blocks of items, which are all cases of a single recursion."""
+    spare = ar.zeros(-len(p) % _BLOCK, p.shape[1])
+    present, absent = (np.vstack(x).reshape(_BLOCK, -1) for x in ([p, spare], [q, spare + 1]))
+    counts = _one_by_one(ar, present, absent, Lattice.count(_BLOCK))
+    return np.split(counts, (len(p) + len(spare)) // _BLOCK, axis=1)
 
 
 def _one_by_one(ar: Arithmetic, p: Array, q: Array, lattice: Lattice) -> Array:
@@ -134,10 +148,11 @@ def _one_by_one(ar: Arithmetic, p: Array, q: Array, lattice: Lattice) -> Array:
         law = ar.zeros(lattice.size, present.shape[1])
         law[0] = ar.number(1)
         moved = np.empty_like(law)
-        for item in range(len(p)):
-            head = law[: live[item]]
-            np.multiply(head, present[item], out=moved[: live[item]])
-            head *= absent[item]
-            add_item(ar, law, moved[: live[item]], lattice, item)
+        with unbuffered():
+            for item in range(len(p)):
+                head = law[: live[item]]
+                np.multiply(head, present[item], out=moved[: live[item]])
+                head *= absent[item]
+                add_item(ar, law, moved[: live[item]], lattice, item)
         laws.append(law)
     return np.hstack(laws)

@@ -11,12 +11,12 @@ from ..arithmetic.base import each
 from ..errors import LimitError, PrecisionError
 from .convolution import independent_sum
 from .lattice import Lattice
-from .quadrature import accuracy_bits, adaptive, floor_of, trapezoid
+from .quadrature import Integrand, accuracy_bits, adaptive, floor_of, trapezoid
 from .special import normal_density, normal_tails
 
 MAX_SECONDS = 600  # by a rough estimate
-# Past this a_i / b_i, an even step would waste most of its nodes; sooner if all turn at one place.
-_STEEP, _STEEP_IF_ALIKE = 30, 8
+# Past so many nodes and this a_i / b_i, panels that adapt are cheaper than the trapezoid rule.
+_MOST_NODES, _STEEP = 3_000, 30
 
 
 class Factor(NamedTuple):
@@ -31,10 +31,14 @@ class Factor(NamedTuple):
         return self._replace(thresholds=self.thresholds[:, [j]], certain=self.certain[:, [j]])
 
     def integrand(self, ar: Arithmetic, lattice: Lattice, z: Array) -> Array:
-        """The laws given Z = z times the density of z, by state, case and z."""
-        margin = self.thresholds[:, :, None] - self.loadings[:, None, None] * z
+        """The laws given Z = z times the density of z, by state, case and node.
+
+        ``z`` is a vector of nodes, or has a row of them for each case.
+        """
         sharp = np.array([ar.sign(b) == 0 for b in self.residuals])
-        p, q = normal_tails(ar, margin / np.where(sharp, 1, self.residuals)[:, None, None])
+        scale = np.where(sharp, 1, self.residuals)[:, None, None]
+        margin = self.thresholds[:, :, None] / scale - self.loadings[:, None, None] / scale * z
+        p, q = normal_tails(ar, margin)
         if sharp.any():
             p[sharp] = _step(ar, margin[sharp])
             q[sharp] = 1 - p[sharp]
@@ -44,12 +48,33 @@ class Factor(NamedTuple):
                 ar.number(1 - present),
             )
         laws = independent_sum(ar, p.reshape(len(p), -1), q.reshape(len(q), -1), lattice)
-        return laws.reshape(lattice.size, -1, len(z)) * normal_density(ar, z)
+        return laws.reshape(lattice.size, *margin.shape[1:]) * normal_density(ar, z)
+
+
+class _Nodes(NamedTuple):
+    """Even steps in v, where z = centre + width · sinh(start + v / width); or else z = v."""
+
+    step: float
+    span: tuple[float, float]
+    centres: Array | None = None
+    starts: Any = None
+    width: float = 1
+
+    @property
+    def number(self) -> float:
+        return (self.span[1] - self.span[0]) / self.step
+
+    def pull_back(self, ar: Arithmetic, f: Integrand, v: Array) -> Array:
+        if self.centres is None:
+            return f(v)
+        width = ar.number(self.width)
+        centres, starts = (ar.array(x.tolist())[:, None] for x in (self.centres, self.starts))
+        u = starts + v / width
+        return f(centres + ar.apply("sinh", u) * width) * ar.apply("cosh", u)
 
 
 def normal_laws(ar: Arithmetic, factor: Factor, lattice: Lattice, floor: Any = None) -> Array:
     """The law of the total weight, with a column for each case."""
-
     integrand = partial(factor.integrand, ar, lattice)
     if isinstance(ar, Symbols):
         return _unevaluated(integrand, "z")
@@ -57,28 +82,52 @@ def normal_laws(ar: Arithmetic, factor: Factor, lattice: Lattice, floor: Any = N
     a, b, c = (x.astype(float) for x in factor[:3])
     furthest = math.sqrt(-2 * float(ar.log(floor))) if ar.sign(floor) else math.inf
     reach = math.sqrt(2 * math.log(2) * accuracy_bits(ar))
-    likeliest = a[:, None] * c  # the factor, given that an item is at its threshold
-    low = max(min(likeliest.min(), 0) - reach, -furthest)
-    high = min(max(likeliest.max(), 0) + reach, furthest)
-    if (abs(a) > (_STEEP if len(a) > 1 else _STEEP_IF_ALIKE) * b).any():
-        cases = [factor.case(j) for j in range(c.shape[1])]  # each turns in its own places
-        edges = [_edges(ar, case, min(furthest, 4 * max(-low, high))) for case in cases]
-        _check_cost(ar, factor, lattice, max(map(len, edges)) * accuracy_bits(ar))
-        return np.hstack(
-            [
-                adaptive(
-                    ar, partial(case.integrand, ar, lattice), panels, lattice.size + len(c), floor
-                )
-                for case, panels in zip(cases, edges, strict=True)
-            ]
-        )
-    # Given Z, a state's chance is a bump in z, no narrower than the Fisher information allows.
-    information = 2 / math.pi * np.mean((a / b) ** 2) * len(lattice.steps)
-    step = 1.8 * math.pi / reach / math.sqrt(1 + information)
-    _check_cost(ar, factor, lattice, (high - low) / step)
-    entries = c.shape[1] * (lattice.size + len(c))
-    order = 4 if isinstance(ar, Floats) else 2
-    return trapezoid(ar, integrand, step, (low, high), entries, floor, order)
+    likeliest = a[:, None] * c  # Z, given one item at its threshold; more of them pull further
+    low = np.maximum(np.minimum(1.5 * likeliest.min(axis=0), 0) - reach, -furthest)
+    high = np.minimum(np.maximum(1.5 * likeliest.max(axis=0), 0) + reach, furthest)
+
+    nodes = _nodes(a, b, c, len(lattice.steps), reach, low, high) if b.min() > 1e-100 else None
+    if nodes and (nodes.number < _MOST_NODES or (abs(a) <= _STEEP * b).all()):
+        _check_cost(ar, factor, lattice, nodes.number)
+        entries, order = c.shape[1] * (lattice.size + len(c)), 3 if isinstance(ar, Floats) else 2
+        f = partial(nodes.pull_back, ar, integrand)
+        return trapezoid(ar, f, nodes.step, nodes.span, entries, floor, order)
+    first = min(furthest, 2 * max(-low.min(), high.max()))
+    cases = map(factor.case, range(c.shape[1]))  # each turns in its own places
+    return np.hstack([_by_panels(ar, x, lattice, first, floor, c.shape[1]) for x in cases])
+
+
+def _by_panels(
+    ar: Arithmetic, case: Factor, lattice: Lattice, reach: float, floor: Any, cases: int
+) -> Array:
+    """On |z| ≤ reach, and further if the mass beyond could matter to the smallest entry."""
+    edges, entries = _edges(ar, case, reach), lattice.size + len(case.loadings)
+    _check_cost(ar, case, lattice, cases * len(edges) * accuracy_bits(ar))
+    law = adaptive(ar, partial(case.integrand, ar, lattice), edges, entries, floor)
+    least = min(float(ar.log(x / 2 ** accuracy_bits(ar) + floor)) for x in law[law > 0])
+    needed = math.sqrt(-2 * least)
+    return law if needed <= reach else _by_panels(ar, case, lattice, needed + 1, floor, cases)
+
+
+def _nodes(
+    a: Array, b: Array, c: Array, items: int, reach: float, low: Array, high: Array
+) -> _Nodes:
+    """Given Z, a state's chance is a bump in z, no narrower than the Fisher information allows.
+
+    That information peaks where the items are as likely present as not. With one loading for all
+    there is one such place, and away from it the nodes can thin out.
+    """
+    information = 2 / math.pi * np.mean((a / b) ** 2) * items
+    even = _Nodes(1.6 * math.pi / reach / math.sqrt(1 + information), (low.min(), high.max()))
+    if (a != a[0]).any() or a[0] < 1e-3:
+        return even
+    centres, width = c.mean(axis=0) / a[0], math.hypot(1.4 * b[0], c.std(axis=0).max()) / a[0]
+    step = min(
+        even.step, width * 25 / reach**2 / (3 + abs(centres).max())
+    )  # for the density itself
+    starts, ends = np.arcsinh(np.array([low - centres, high - centres]) / width)
+    thinned = _Nodes(step, (0, width * (ends - starts).max()), centres, starts, width)
+    return min(even, thinned, key=lambda nodes: nodes.number)
 
 
 def student_laws(ar: Arithmetic, df: Number, factor: Factor, lattice: Lattice) -> Array:

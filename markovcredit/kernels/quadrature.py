@@ -19,7 +19,7 @@ from ..errors import PrecisionError
 Integrand: TypeAlias = Callable[[Array], Array]
 
 FLOAT_FLOOR = 1e-300
-_FLOAT_BITS = 37  # 7e-12
+_FLOAT_BITS = 35  # 3e-11
 _MOST_ROUNDS = 60
 _MOST_PANELS = 200_000
 _ENTRIES = 4_000_000  # of the integrand, held at one time

@@ -28,9 +28,10 @@ def normal_tails(ar: Arithmetic, x: Array) -> tuple[Array, Array]:
     if isinstance(ar, Floats):
         from scipy.special import ndtr
 
-        small, above = ndtr(-abs(x)), x > 0
-        large = 1 - small
-        return np.where(above, large, small), np.where(above, small, large)
+        # One call serves both sides. Work in place: fresh memory costs as much as arithmetic.
+        small, above = np.copysign(x, -1), x > 0
+        lower = above - ndtr(small, out=small)
+        return np.abs(lower, out=lower), np.abs(np.subtract(~above, small, out=small), out=small)
     scaled = x / ar.sqrt(ar.number(2))
     return ar.apply("erfc", -scaled) / 2, ar.apply("erfc", scaled) / 2
 

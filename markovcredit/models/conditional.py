@@ -57,7 +57,7 @@ class ConditionalModel(WithMarginals):
 
         def correlations(ar: Arithmetic) -> Array:
             self._check_size(ar, self.names)
-            return self._correlations(ar, self.names - 1)
+            return ar.carefully(lambda fine: self._correlations(fine, self.names - 1))
 
         return evaluate(correlations, digits, self)
 

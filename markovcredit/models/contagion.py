@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from .. import parameters as read
-from ..arithmetic import Number, exact, read_number, sign
+from ..arithmetic import Number, exact, over_one_denominator, read_number, sign
 from ..errors import ParameterError
 from ..kernels.chains import Chain
 from .base import RATE_BOUNDS
@@ -50,17 +50,20 @@ class Contagion(CountChain):
         else:
             read.store(self, jumps=read.one_or_each(self.jumps, "jumps", read.real, names - 1))
         if any(sign(jump) == -1 for jump in self._steps.values()):
-            for k, intensity in enumerate(self._intensities()):
+            intensities, period = self._intensities()
+            for k, intensity in enumerate(intensities):
                 if sign(intensity) == -1:
                     raise ParameterError(
-                        f"the jumps make the intensity {read_number(intensity)} after {k} "
+                        f"the jumps make the intensity {read_number(exact(intensity) / period)} "
+                        f"after {k} "
                         "defaults: raise the hazard or the jumps, so that it stays at 0 or more"
                     )
 
     @cached_property
     def _chain(self) -> Chain:
-        moves = ((k, k + 1, x * (self.names - k)) for k, x in enumerate(self._intensities()))
-        return Chain(self.names + 1, moves)
+        intensities, period = self._intensities()
+        moves = ((k, k + 1, (self.names - k) * x) for k, x in enumerate(intensities))
+        return Chain(self.names + 1, moves, period=period)
 
     @property
     def _steps(self) -> Mapping[int, Number]:
@@ -69,12 +72,13 @@ class Contagion(CountChain):
             return self.jumps
         return dict(enumerate(self.jumps, 1)) if isinstance(self.jumps, tuple) else {1: self.jumps}
 
-    def _intensities(self) -> list[Number]:
-        """a + b_1 + … + b_k, exactly, for k from 0 to m - 1."""
-        steps, jumps = self._steps, [exact(0)]
+    def _intensities(self) -> tuple[list[Number], int]:
+        """a + b_1 + … + b_k for k from 0 to m - 1, exactly, and their common denominator."""
+        (hazard, *sizes), period = over_one_denominator([self.hazard, *self._steps.values()])
+        steps, jumps = dict(zip(self._steps, sizes, strict=True)), [0]
         for k in range(1, self.names):
-            jumps.append(exact(steps[k]) if k in steps else jumps[-1])
-        return list(itertools.accumulate(jumps[1:], initial=exact(self.hazard)))
+            jumps.append(steps.get(k, jumps[-1]))
+        return list(itertools.accumulate(jumps[1:], initial=hazard)), period
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return 0 if all(jump == 0 for jump in self._steps.values()) else None

@@ -69,13 +69,14 @@ class CorrelatedBinomial(ConditionalModel):
     def _correlations(self, ar: Arithmetic, count: int) -> Array:
         if isinstance(self.rho, tuple):
             return ar.array(self.rho[:count])
-        return ar.number(self.rho) * ar.exp(
-            -ar.number(self.decay) * np.arange(count, dtype=ar.dtype)
-        )
+        return ar.number(self.rho) * self._decays(ar, count)
 
     def _damping(self, ar: Arithmetic) -> tuple[Array, Array]:
-        n = np.arange(self.names, dtype=object)
-        return ar.exp(-ar.number(self.decay) * n), 0 * n
+        return self._decays(ar, self.names), np.zeros(self.names, dtype=object)
+
+    def _decays(self, ar: Arithmetic, count: int) -> Array:
+        """e^(-nλ) as powers, since an exponential at thousands of bits costs many products."""
+        return np.cumprod([ar.number(1), *[ar.exp(-ar.number(self.decay))] * count])[:count]
 
     def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
         p, q = self._chance(ar, t)

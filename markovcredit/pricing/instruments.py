@@ -1,6 +1,5 @@
 """The contracts. Each says what it loses and what still pays premium, per unit of its notional."""
 
-import datetime
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
@@ -74,8 +73,11 @@ class Instrument(ABC):
         self._schedule  # noqa: B018 (refuses a bad one now)
 
     def __str__(self) -> str:
-        dated = isinstance(self.maturity, datetime.date)
-        return f"{self._title} {self.maturity if dated else show(self.maturity) + 'y'}"
+        return f"{self._title} {self._term}"
+
+    @property
+    def _term(self) -> str:
+        return str(self.maturity) if self.trade_date else f"{show(self.maturity)}y"
 
     @property
     def _schedule(self) -> Schedule:

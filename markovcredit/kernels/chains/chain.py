@@ -29,21 +29,33 @@ MAX_DENSE_STATES = 3_000
 _FORMULA_STATES = Limits(floats=0, digits=10**6, exact=260, symbols=70)
 # Costs are rough seconds on one core. They pick routes and set the limit, never an accuracy.
 MAX_COST = 120
+_FEW_MOVES = 8  # with the idle steps that are allowed for, more than a short step ever holds
 
 
 class Chain:
-    """States 0 … size-1, and moves ``(source, target, rate)`` to higher states."""
+    """States 0 … size-1, and moves ``(source, target, rate)`` to higher states.
+
+    Rates are per ``period`` years, so that a caller with many fractions can hand over integers.
+    """
 
     def __init__(
-        self, size: int, moves: Iterable[tuple[int, int, Number]], depth: int | None = None
+        self,
+        size: int,
+        moves: Iterable[tuple[int, int, Number]],
+        depth: int | None = None,
+        period: int = 1,
     ) -> None:
         kept = [move for move in moves if move[2] != 0]
         self.size = size
         self.depth = size - 1 if depth is None else depth  # the most moves on any path
         self.sources = np.array([move[0] for move in kept], dtype=int)
         self.targets = np.array([move[1] for move in kept], dtype=int)
-        self.rates = [move[2] for move in kept]
+        self._counts, self._period = [move[2] for move in kept], period
         self._in = Memo(self._values)
+
+    @property
+    def rates(self) -> list[Number]:
+        return [exact(count) / self._period for count in self._counts]
 
     def point(self, ar: Arithmetic, state: int = 0) -> Array:
         law = ar.zeros(self.size)
@@ -115,7 +127,7 @@ class Chain:
     def first_trap(self) -> int:
         """The lowest state in which a chain that starts at 0 can stay for ever."""
         reached = {0}
-        for k, inflows in enumerate(self._inflows(self.rates)):
+        for k, inflows in enumerate(self._inflows(self._counts)):
             if any(i in reached for i, _ in inflows):
                 reached.add(k)
         return min(reached - set(self.sources.tolist()))
@@ -138,7 +150,11 @@ class Chain:
         return np.minimum.accumulate(arrival[:0:-1])[::-1].T
 
     def _values(self, ar: Arithmetic) -> Rates:
-        rates, exits = ar.array(self.rates), ar.zeros(self.size)
+        if isinstance(ar, Floats):  # an integer over an integer is rounded correctly
+            rates = ar.array(count / self._period for count in self._counts)
+        else:
+            rates = ar.array(self.rates)
+        exits = ar.zeros(self.size)
         np.add.at(exits, self.sources, rates)
         return Rates(self.sources, self.targets, rates, exits)
 
@@ -185,7 +201,9 @@ class Chain:
         # Both integrals double with the matrix: the second half is the first, moved on by it.
         rungs = ladder(self._in(ar), h)
         short, matrix = next(rungs)
-        areas = uniformize(step, state, integral_weights(ar, rate, short, r, min(self.depth, 24)))
+        areas = uniformize(
+            step, state, integral_weights(ar, rate, short, r, min(self.depth, _FEW_MOVES))
+        )
         for _, doubled in rungs:
             areas += math.exp(-r * short) * (np.array([[1, 0], [short, 1]]) @ areas @ matrix)
             short, matrix = 2 * short, doubled
@@ -222,7 +240,7 @@ class Chain:
     ) -> bool:
         if not isinstance(ar, (Floats, Balls)):
             return False
-        longest, entries = max(map(Floats().number, times)), self.size + len(self.rates)
+        longest, entries = max(map(Floats().number, times)), self.size + len(self.sources)
         if self._uniform_rate() * longest > 1e300:
             self._check_cost(math.inf, longest)
         steps = passes * steps_needed(ar, self._uniform_rate() * longest, self.depth)
@@ -240,7 +258,7 @@ class Chain:
     def _residue_cost(self, ar: Arithmetic, times: Sequence[Number]) -> float:
         if not isinstance(ar, Balls):
             return 0
-        products = self.size * (2 * len(self.rates) + len(times) * self.size / 2)
+        products = self.size * (2 * len(self.sources) + len(times) * self.size / 2)
         return products * _ball_cost(ar.bits + self._cancelled_bits(ar, times))
 
     def _cancelled_bits(self, ar: Arithmetic, times: Sequence[Number]) -> int:

@@ -6,10 +6,12 @@ the others. Each half is stepped while it indexes the rows, so that NumPy runs o
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from ...arithmetic import Array, Floats, Number
+from ..convolution import unbuffered
 from ..exchangeable import halve
 from .uniformization import poisson_weights, steps_needed, uniformize
 
@@ -55,12 +57,14 @@ class ProductChain:
 
     def laws(self, times: Sequence[Number], observe: Callable[[Array], Array]) -> Array:
         """A linear function of the law, a row for each time."""
-        start = np.zeros(self.exits.size)
+        start, depth = np.zeros(self.exits.size), sum(self.sizes)
         start[0] = 1
-        weights = [poisson_weights(Floats(), self.rate, t, sum(self.sizes)) for t in times]
-        if len(times) == 1:
-            return observe(uniformize(self._step, start, weights)[0])[None]
-        return uniformize(self._step, start, weights, observe)
+        weights = [poisson_weights(Floats(), self.rate, t, depth) for t in times]
+        step = partial(self._step, np.empty((3, start.size)))
+        with unbuffered():
+            if len(times) == 1 and observe(start).size > 2 * depth + 2:  # too dear at every step
+                return observe(uniformize(step, start, weights, depth=depth)[0])[None]
+            return uniformize(step, start, weights, observe, depth)
 
     def _exits(self, side: int) -> Array:
         left = [alive for _, _, alive, _, _ in self.moves[side]]
@@ -73,30 +77,38 @@ class ProductChain:
         )
         return near[:, None] + across
 
-    def _step(self, law: Array) -> Array:
-        table = law.reshape(self.shape)
-        scaled = table / self.rate
-        after = table - scaled * self.exits
-        self._flow(0, scaled, after)
-        turned = np.zeros(self.shape[::-1])
-        self._flow(1, _transposed(scaled), turned)
-        after += _transposed(turned)
+    def _step(self, room: Array, law: Array) -> Array:
+        """``room`` is three tables to work in: fresh memory costs as much as arithmetic."""
+        table, after = law.reshape(self.shape), np.empty(self.shape)
+        turned, arriving = room[:2].reshape(2, *self.shape[::-1])
+        _transpose(table, turned)
+        arriving.fill(0)
+        self._flow(1, turned, arriving, room[2])
+        _transpose(arriving, after)
+        self._flow(0, table, after, room[2])
+        leaving = np.multiply(table, self.exits, out=room[0].reshape(self.shape))
+        after -= leaving
+        after /= self.rate
+        after += table
         return after.reshape(-1)
 
-    def _flow(self, side: int, law: Array, into: Array) -> None:
+    def _flow(self, side: int, law: Array, into: Array, room: Array) -> None:
         width = law.shape[1]
         for outer, size, alive, own, other in self.moves[side]:
             rows = (outer, size + 1, -1)
-            flow = own.reshape(*rows, 1)[:, :-1] + other
-            flow *= law.reshape(*rows, width)[:, :-1]
+            before = law.reshape(*rows, width)[:, :-1]
+            flow = room[: before.size].reshape(before.shape)
+            np.add(own.reshape(*rows, 1)[:, :-1], other, out=flow)
+            flow *= before
             if size > 1:
                 flow *= alive.reshape(*rows, 1)[:, :-1]
             into.reshape(*rows, width)[:, 1:] += flow
 
 
-def _transposed(table: Array) -> Array:
-    """A transposed copy, made in strips that stay in the cache."""
-    result = np.empty(table.shape[::-1])
+def _transpose(table: Array, into: Array) -> None:
+    """In strips that stay in the cache. Rows a power of two apart would evict each other."""
+    strip = np.empty((32, table.shape[1] + 8))[:, :-8]
     for row in range(0, len(table), 32):
-        result[:, row : row + 32] = table[row : row + 32].T
-    return result
+        rows = strip[: len(table) - row]
+        rows[:] = table[row : row + 32]
+        into[:, row : row + 32] = rows.T

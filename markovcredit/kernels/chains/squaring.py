@@ -37,9 +37,21 @@ def ladder(chain: Rates, t: float, skip: int = 0) -> Iterator[tuple[float, Array
     matrix = _short_step(chain, h, _degree(levels))
     for level in range(levels - skip + 1):
         if level:
-            h, matrix = 2 * h, matrix @ matrix
+            h, matrix = 2 * h, _square(matrix)
         np.fill_diagonal(matrix, np.exp(-chain.exits * h))
         yield h, matrix
+
+
+def _square(matrix: Array) -> Array:
+    """Of an upper triangular matrix, by blocks, which halves the work."""
+    half = len(matrix) // 2
+    if half < 24:
+        return matrix @ matrix
+    result = np.zeros_like(matrix)
+    np.matmul(matrix[:half, :half], matrix[:half, :half], out=result[:half, :half])
+    np.matmul(matrix[:half], matrix[:, half:], out=result[:half, half:])
+    np.matmul(matrix[half:, half:], matrix[half:, half:], out=result[half:, half:])
+    return result
 
 
 def _degree(levels: int) -> int:
@@ -65,15 +77,20 @@ def _short_step(chain: Rates, h: float, degree: int) -> Array:
         return series * math.exp(-top * h)
     # The same Horner scheme on diagonals: bands[d, i] is the entry (i, i + d).
     moves = np.zeros((width + 1, size))
-    moves[reach, chain.sources] = chain.rates * h
-    bands = np.ones((1, size))
-    for j in range(degree, 0, -1):
-        grown = np.zeros((len(bands) + width, size))
-        np.multiply(bands, stay / j, out=grown[: len(bands)])
-        for d in range(1, width + 1):
-            grown[d : d + len(bands), :-d] += bands[:, d:] * (moves[d, :-d] / j)
-        grown[0] += 1
-        bands = grown
+    moves[0], moves[reach, chain.sources] = stay, chain.rates * h
+    scaled, bands = (
+        moves / np.arange(degree, 0, -1)[:, None, None],
+        np.zeros((degree * width + 1, size)),
+    )
+    bands[0], flat = 1, bands.reshape(-1)
+    for done, (staying, *moving) in enumerate(scaled):
+        # Shifted as one long row, which is faster; what wraps round meets a rate of 0.
+        old = bands[: done * width + 1]
+        flows = [flat[d : d + old.size].reshape(old.shape) * x for d, x in enumerate(moving, 1)]
+        old *= staying
+        for d, flow in enumerate(flows, 1):
+            bands[d : d + len(flow)] += flow
+        bands[0] += 1
     # In rows that are one entry longer, each diagonal of the matrix is a column.
     sheared = np.zeros((size, size + 1))
     sheared[:, : min(len(bands), size)] = bands[:size].T * math.exp(-top * h)

@@ -7,6 +7,7 @@ whose number is stochastically below Poisson(Λt). So stopping ``depth`` steps p
 that law bounds the *relative* error of every entry.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from flint import arb
 
 from ...arithmetic import Arithmetic, Array, Balls, Number
 
-_BLOCK, _BLOCK_ENTRIES = 64, 4_000_000  # steps that are weighed in one product
+_BLOCK, _BLOCK_ENTRIES = 64, 1_000_000  # steps that are weighed in one product
 _FLOAT_BITS, _UNDERFLOW_BITS = 54, 1020
 
 
@@ -77,11 +78,15 @@ def uniformize(
     start: Array,
     weights: Sequence[Weights],
     observe: Callable[[Array], Array] = np.asarray,
+    depth: float = math.inf,
 ) -> Array:
-    """Σ_j w_j · observe(start·Bʲ) for each set of weights, in one pass."""
+    """Σ_j w_j · observe(start·Bʲ) for each set of weights, in one pass.
+
+    In floats, with the ``depth`` of the chain, it stops once what is left is nothing to any total.
+    """
     state, stop = start, max(w.stop for w in weights)
     totals: list[Any] = [0] * len(weights)
-    length = max(1, min(_BLOCK, _BLOCK_ENTRIES // observe(start).size))
+    length = max(1, min(_BLOCK, _BLOCK_ENTRIES // start.size))
     for begin in range(0, stop, length):
         end = min(begin + length, stop)
         active = [(i, w) for i, w in enumerate(weights) if w.first < end and w.stop > begin]
@@ -95,4 +100,13 @@ def uniformize(
             low, high = max(begin, w.first), min(end, w.stop)
             part = w.values[low - w.first : high - w.first]
             totals[i] += part @ block[low - begin : high - begin]
+        if end > depth and all(map(_is_complete, totals, weights, itertools.repeat(end))):
+            break
     return np.array(totals)
+
+
+def _is_complete(total: Array, weights: Weights, done: int) -> bool:
+    if done <= weights.first:
+        return False
+    left = weights.values[done - weights.first :].sum()
+    return bool(left <= 5e-13 * total[total > 0].min(initial=1) and left < 0.5)

@@ -1,0 +1,34 @@
+"""Timing and accuracy, as both environments of the benchmark need them."""
+
+import gc
+import time
+
+
+def best_time(work, budget=2.0, reset=None):
+    """The result, and the shortest of as many runs as fit in the budget of seconds."""
+    times = []
+    while sum(times) < budget:
+        if reset:
+            reset()
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    gc.collect()
+    return result, min(times)
+
+
+def race(ours, theirs, budget=2.0, reset=None):
+    """`best_time` of both sides, in turns, so that a slow spell of the machine hits both."""
+    rounds, deadline = [], time.perf_counter() + 3 * budget
+    while time.perf_counter() < deadline:
+        rounds.append([best_time(side, budget / 10, reset) for side in (ours, theirs)])
+    return fastest(rounds)
+
+
+def fastest(rounds):
+    return [min(side, key=lambda run: run[1]) for side in zip(*rounds, strict=True)]
+
+
+def worst_error(values, truth, floor=1e-290):
+    """The largest relative error, over the entries above the floor."""
+    return float(max(abs(x / y - 1) for x, y in zip(values, truth, strict=True) if y > floor))
