@@ -99,7 +99,7 @@ REFUSALS = {
     "exact numbers of 1,000 names": lambda: sector(1000).defaults(5, "exact"),
     "a network of 30 names": lambda: network([1] * 30).defaults(5),
     "a stiff network of 24 names": lambda: (
-        network([1] * 24).replace(jumps=np.ones((24, 24))).defaults(5)
+        network([1] * 24).replace(jumps=np.full((24, 24), 10)).defaults(5)
     ),
     "negative ρ at 100,000 names": lambda: sector(100_000).replace(rho=-1e-9).defaults(5),
     "shocks to all pairs of 100 names": lambda: mc.Shocks(

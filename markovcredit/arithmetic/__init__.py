@@ -2,7 +2,7 @@
 
 from .balls import Balls, balls_at, enclose
 from .base import Arithmetic, Array, Compute, Limits
-from .evaluation import Digits, Memo, evaluate, resolve_digits
+from .evaluation import Digits, Memo, evaluate, evaluate_each, resolve_digits
 from .floats import Floats
 from .numbers import (
     Number,
@@ -31,6 +31,7 @@ __all__ = [
     "balls_at",
     "enclose",
     "evaluate",
+    "evaluate_each",
     "exact",
     "greatest",
     "has_symbols",

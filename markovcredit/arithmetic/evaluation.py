@@ -58,6 +58,12 @@ def evaluate(compute: Compute, digits: Digits, *inputs: object) -> Any:
     return _contain(each(to_mpf, refine(compute, bits)), mpmath.matrix)
 
 
+def evaluate_each(compute: Compute, digits: Digits, *inputs: object) -> list[Any]:
+    """`evaluate` for a vector of separate results, which in floats are plain ``float``s."""
+    values = evaluate(compute, digits, *inputs)
+    return values.tolist() if isinstance(values, np.ndarray) else values
+
+
 def _finish_floats(result: Any) -> Any:
     values = np.array(result, dtype=float)
     if not np.isfinite(values).all():

@@ -82,9 +82,9 @@ def normal_laws(ar: Arithmetic, factor: Factor, lattice: Lattice, floor: Any = N
     a, b, c = (x.astype(float) for x in factor[:3])
     furthest = math.sqrt(-2 * float(ar.log(floor))) if ar.sign(floor) else math.inf
     reach = math.sqrt(2 * math.log(2) * accuracy_bits(ar))
-    likeliest = a[:, None] * c  # Z, given one item at its threshold; more of them pull further
-    low = np.maximum(np.minimum(1.5 * likeliest.min(axis=0), 0) - reach, -furthest)
-    high = np.minimum(np.maximum(1.5 * likeliest.max(axis=0), 0) + reach, furthest)
+    likeliest = a[:, None] * c  # Z, given one item at its threshold
+    low = np.maximum(np.minimum(likeliest.min(axis=0), 0) - reach, -furthest)
+    high = np.minimum(np.maximum(likeliest.max(axis=0), 0) + reach, furthest)
 
     nodes = _nodes(a, b, c, len(lattice.steps), reach, low, high) if b.min() > 1e-100 else None
     if nodes and (nodes.number < _MOST_NODES or (abs(a) <= _STEEP * b).all()):

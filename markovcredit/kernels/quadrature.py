@@ -57,7 +57,7 @@ def trapezoid(
             first, last = first if begin else values[..., 0], values[..., -1]
         return even, odd, first, last
 
-    low, high = 2 * math.floor(span[0] / step / 2), 2 * math.ceil(span[1] / step / 2)
+    low, high = 2 * math.floor(span[0] / step / 2), 2 * math.ceil((span[1] / step + 1) / 2)
     even, odd, left, right = sums(np.arange(low, high))
     more = 2 * math.ceil((high - low) / 16)
     for _ in range(_MOST_ROUNDS):

@@ -104,7 +104,7 @@ class CountChain(WithDefaultTimes):
         for i, rank in enumerate(ranks):
             if rank > trap:
                 waits[i] = self._infinity(digits)
-        return waits if read.is_sequence(k) else waits[0]
+        return waits if read.is_sequence(k) else np.array(waits).item()
 
     def expected_default_time(self, digits: Digits = None) -> Any:
         """E[τ] in years, which is the mean of the E[T_k]; infinite if a name may never default."""

@@ -17,10 +17,12 @@ from ..arithmetic import (
     evaluate,
     exact,
     has_symbols,
+    read_number,
     resolve_digits,
     sign,
 )
 from ..errors import InadmissibleError, ParameterError
+from ..formatting import show
 from ..kernels.exchangeable import law_from_moments
 from .conditional import ConditionalModel, impossible_counts
 
@@ -46,17 +48,7 @@ class Coupling:
         joint = self.joint(ar, rho)
         if joint is not None and not (strict and ar.first_negative(joint) is not None):
             return joint
-        message = f"{name} is {rho}, which makes a joint probability negative"
-        if self.t is not None:
-            message += f" at t = {self.t}"
-        if has_symbols((self, rho)):
-            raise InadmissibleError(f"{message}: bring it nearer to 0")
-        side = sign(rho) or 1
-        bound = Context(prec=6, rounding=ROUND_DOWN).create_decimal(float(self.largest(6, side)))
-        message += f": the {'largest' if side > 0 else 'least'} admissible value is {bound}"
-        if joint is not None:
-            message += ". Pass strict=False to get the law of the total all the same"
-        raise InadmissibleError(message)
+        raise InadmissibleError(_Refusal(self, name, rho, has_total=joint is not None))
 
     def joint(self, ar: Arithmetic, rho: Number) -> Array | None:
         """The chance of n and m defaults, maybe negative; ``None`` if the recursion breaks down.
@@ -113,7 +105,7 @@ class Coupling:
 
     @property
     def lost_bits(self) -> int:
-        return 6 * sum(pool.names for pool in self.pools)
+        return 3 * sum(pool.names for pool in self.pools)
 
     def _is_admissible(self, rho: Number, bits: int) -> bool:
         """Unless an entry is surely negative. One that never leaves 0 is on the boundary."""
@@ -132,6 +124,33 @@ class Coupling:
         if sign(1 + (count_x[-1] + count_y[-1]) * exact(rho)) in (-1, 0):
             return None
         return np.outer(decay_x, decay_y) * value / (1 + np.add.outer(count_x, count_y) * value)
+
+
+@dataclass(frozen=True)
+class _Refusal:
+    """A message that finds its bound only if it is read. A search for a fit never reads it."""
+
+    coupling: Coupling
+    name: str
+    rho: Number
+    has_total: bool
+
+    def __repr__(self) -> str:
+        coupling, side = self.coupling, sign(self.rho) or 1
+        message = f"{self.name} is {self.rho}, which makes a joint probability negative"
+        if coupling.t is not None:
+            message += f" at t = {show(read_number(coupling.t))}"
+        if has_symbols(self):
+            return f"{message}: bring it nearer to 0"
+        digits = 6 if coupling.entries < 5_000 else 2
+        try:
+            bound = Context(digits, ROUND_DOWN).create_decimal(
+                float(coupling.largest(digits, side))
+            )
+        except InadmissibleError as error:
+            return str(error)
+        message += f": the {'largest' if side > 0 else 'least'} admissible value is {bound}"
+        return message + ". Pass strict=False to get the law of the total" * self.has_total
 
 
 def read_pool(value: Any, name: str) -> ConditionalModel:

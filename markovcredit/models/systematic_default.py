@@ -16,7 +16,7 @@ from ..arithmetic import (
     Limits,
     Memo,
     Number,
-    evaluate,
+    evaluate_each,
     exact,
     least,
     sign,
@@ -176,7 +176,7 @@ class SystematicDefault(WithDefaultTimes):
                     reached *= ar.exp(-decay * length)
             return total * ar.number(severity)
 
-        systematic, own = evaluate(split, digits, self, t, curve, severity)
+        systematic, own = evaluate_each(split, digits, self, t, curve, severity)
         return systematic, own
 
     @property

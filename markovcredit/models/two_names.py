@@ -13,6 +13,7 @@ from ..arithmetic import (
     Floats,
     Number,
     evaluate,
+    evaluate_each,
     exact,
     has_symbols,
     least,
@@ -65,7 +66,9 @@ def correlation_range(p: Any, digits: Digits = None) -> tuple[Any, Any]:
     pair = _read_uncertain(p)
     x, y = (exact(value) / (1 - exact(value)) for value in pair)
     squares = [least(ratio, 1 / ratio) for ratio in (x * y, x / y)]
-    low, high = evaluate(lambda ar: ar.sqrt(ar.array(squares)) * np.array([-1, 1]), digits, pair)
+    low, high = evaluate_each(
+        lambda ar: ar.sqrt(ar.array(squares)) * np.array([-1, 1]), digits, pair
+    )
     return low, high
 
 

@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Memo, Number, evaluate, resolve_digits
+from ..arithmetic import Arithmetic, Array, Digits, Memo, Number, evaluate_each, resolve_digits
 from ..curves.conventions import Grid, Legs
 from ..curves.discount import read_discount
 from ..errors import ParameterError
@@ -167,8 +167,7 @@ class Book:
             upfront = protection - annuity * ar.array(x.coupon for x in self.instruments)
             return np.array([protection, annuity, protection / annuity, upfront, loss]).T.ravel()
 
-        flat = evaluate(figures, digits, inputs)
-        flat = flat.tolist() if digits is None else flat
+        flat = evaluate_each(figures, digits, inputs)
         proven = digits == "exact" or (digits is not None and not self._by_quadrature)
         certified = proven and model._proven and not self.pool.on_grid
         how: dict[str, Any] = {

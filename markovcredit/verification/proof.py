@@ -13,17 +13,23 @@ _BY_EXPONENTIALS = sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, symp
 def vanishes(difference: Any, domain: Domain) -> bool:
     if is_zero(difference):
         return True
-    # Roots, logarithms and absolute values split up only where the signs of factors are known.
+    # With their insides factored, equal functions look alike; and roots, logarithms and absolute
+    # values split up where the signs of the factors are known.
     placed = difference.subs(domain.from_positives(), simultaneous=True)
     # Twice, since SymPy splits a root anew once the minimum under it is settled.
-    rewritten = placed.replace(_depends_on_signs, _split).replace(_depends_on_signs, _split)
+    rewritten = placed.replace(_has_inside, _split).replace(_has_inside, _split)
     rewritten = rewritten.rewrite(_BY_EXPONENTIALS, sympy.exp).rewrite(sympy.erfc, sympy.erf)
     return not rewritten.has(sympy.nan, sympy.zoo) and is_zero(rewritten)
 
 
-def _depends_on_signs(node: Any) -> bool:
-    signed = sympy.log, sympy.Abs, sympy.Min, sympy.Max
-    return isinstance(node, signed) or (node.is_Pow and not node.exp.is_Integer)
+def _has_inside(node: Any) -> bool:
+    if isinstance(node, sympy.Function):
+        return (
+            len(node.args) == 1
+            and isinstance(node.args[0], sympy.Expr)
+            and node.func is not sympy.exp
+        )
+    return isinstance(node, (sympy.Min, sympy.Max)) or (node.is_Pow and not node.exp.is_Integer)
 
 
 def _split(node: Any) -> Any:
@@ -33,4 +39,9 @@ def _split(node: Any) -> Any:
     inner = factored(node.args[0])
     if node.is_Pow:
         return sympy.expand_power_base(inner**node.exp, deep=False)
-    return sympy.expand_log(sympy.log(inner), factor=True) if node.func is sympy.log else abs(inner)
+    if node.func is sympy.log:
+        return sympy.expand_log(sympy.log(inner), factor=True)
+    small = inner.count_ops() < 60 and not isinstance(
+        node, (sympy.Abs, sympy.sign, sympy.Heaviside)
+    )
+    return node.func(sympy.expand_mul(inner) if small else inner)
