@@ -15,25 +15,25 @@ from .files.model_files import load, save
 from .files.portfolio import Portfolio
 from .files.portfolio_reader import read_portfolio
 from .files.quote_reader import read_quotes
-from .models.beta_binomial import BetaBinomial
-from .models.common_shock import CommonShock
-from .models.contagion import Contagion
-from .models.correlated_binomial import CorrelatedBinomial
-from .models.coupled_binomial import CoupledBinomial
-from .models.default_chain import DefaultChain
-from .models.gaussian_copula import GaussianCopula
-from .models.independent import Independent
-from .models.network_contagion import NetworkContagion
-from .models.sector_binomial import SectorBinomial
-from .models.shocks import Shocks
-from .models.student_copula import StudentCopula
-from .models.systematic_default import SystematicDefault
-from .models.two_names import (
+from .models.binomials.beta_binomial import BetaBinomial
+from .models.binomials.correlated_binomial import CorrelatedBinomial
+from .models.binomials.coupled_binomial import CoupledBinomial
+from .models.binomials.sector_binomial import SectorBinomial
+from .models.chains.contagion import Contagion
+from .models.chains.default_chain import DefaultChain
+from .models.chains.network_contagion import NetworkContagion
+from .models.copulas.gaussian_copula import GaussianCopula
+from .models.copulas.student_copula import StudentCopula
+from .models.copulas.two_names import (
     asset_correlation,
     correlation_range,
     default_correlation,
     two_name_table,
 )
+from .models.independent import Independent
+from .models.shocks.common_shock import CommonShock
+from .models.shocks.shocks import Shocks
+from .models.systematic.systematic_default import SystematicDefault
 from .plots import plot
 from .pricing.batches import calibrate_each, sweep
 from .pricing.calibration import calibrate

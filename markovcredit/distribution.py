@@ -234,10 +234,10 @@ class Distribution:
         return f"Distribution: {', '.join(notes)}\n" + columns([("x", "P(X = x)"), *rows])
 
     def _repr_latex_(self) -> str:
-        rows = [" & ".join(row) for row in self._rows(latex, r"\vdots")]
+        rows = [r" & \displaystyle ".join(row) for row in self._rows(latex, r"\vdots")]
         if conditions := self.conditions:
             rows.append(r"\text{if} & " + r",\ ".join(map(latex, conditions)))
-        body = r" \\ ".join(rows)
+        body = (r" \\[1ex] " if self.digits == "exact" else r" \\ ").join(rows)
         return (
             rf"$\displaystyle \begin{{array}}{{r|l}} x & P(X = x) \\ \hline {body} \end{{array}}$"
         )

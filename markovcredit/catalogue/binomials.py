@@ -6,7 +6,7 @@ import sympy
 from sympy import Rational, binomial, exp, prod, sqrt
 
 from ..models import BetaBinomial, CorrelatedBinomial, CoupledBinomial, SectorBinomial
-from ..models.two_names import two_name_table
+from ..models.copulas.two_names import two_name_table
 from .check import claim
 
 p, q, rho, decay, x, y = sympy.symbols("p q rho lambda x y")

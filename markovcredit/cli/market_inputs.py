@@ -8,12 +8,12 @@ from typing import Any
 from .. import parameters as read
 from ..curves.hazard import HazardCurve
 from ..errors import ParameterError
-from ..files.cells import read_day
 from ..files.contracts import Span, instrument_of, maturity_of
-from ..files.labels import read_label
 from ..files.model_files import find_model
 from ..files.portfolio_reader import read_portfolio
 from ..files.quote_reader import read_quotes
+from ..files.tables.cells import read_day
+from ..files.tables.labels import read_label
 from ..models import MODELS
 from ..pricing.instruments import Index, Instrument
 from ..pricing.quotes import Quote

@@ -12,7 +12,7 @@ import click
 from ..curves.conventions import CONVENTIONS
 from ..curves.discount import DiscountCurve
 from ..files.disk import write_bytes
-from ..files.table import Options
+from ..files.tables.table import Options
 from ..plots import plot
 from .output import tell
 from .settings import parse_value

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ..arithmetic import Number
 from ..errors import ParameterError
 from ..pricing.instruments import CDS, Index, Instrument, NthToDefault, Tranche
-from .cells import read_day
-from .labels import bare_years, read_label, tidy_text
+from .tables.cells import read_day
+from .tables.labels import bare_years, read_label, tidy_text
 
 _ORDINALS = {"ftd": 1, "first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5}
 _NTH = re.compile(

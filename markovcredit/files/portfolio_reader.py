@@ -8,10 +8,10 @@ from typing import Any
 
 from .. import parameters as read
 from ..arithmetic import Number, read_number
-from .columns import numbers, spread_unit
-from .labels import bare_years, tidy_text
 from .portfolio import Portfolio
-from .table import Column, Options, Table
+from .tables.columns import numbers, spread_unit
+from .tables.labels import bare_years, tidy_text
+from .tables.table import Column, Options, Table
 
 MAX_POOL = 100_000
 

@@ -10,12 +10,12 @@ from typing import Any
 from ..arithmetic import Number
 from ..errors import ParameterError
 from ..pricing.quotes import Quote
-from .cells import is_empty
-from .columns import readings, spread_unit
 from .contracts import Span, instrument_of, kind_of, maturity_of, no_instrument
-from .grids import Row
-from .labels import UNITS, Label, bare_years, read_label, tidy_text
-from .table import Column, Table
+from .tables.cells import is_empty
+from .tables.columns import readings, spread_unit
+from .tables.grids import Row
+from .tables.labels import UNITS, Label, bare_years, read_label, tidy_text
+from .tables.table import Column, Table
 
 _WORDS = {
     "instrument": (

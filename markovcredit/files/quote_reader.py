@@ -8,7 +8,7 @@ from ..errors import ParameterError
 from ..formatting import data_frame
 from ..pricing.quotes import Quote
 from .quote_layout import Layout, score
-from .table import Options, Table
+from .tables.table import Options, Table
 
 MAX_QUOTES = 2_000
 

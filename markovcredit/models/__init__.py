@@ -3,19 +3,19 @@
 import re
 
 from .base import Model
-from .beta_binomial import BetaBinomial
-from .common_shock import CommonShock
-from .contagion import Contagion
-from .correlated_binomial import CorrelatedBinomial
-from .coupled_binomial import CoupledBinomial
-from .default_chain import DefaultChain
-from .gaussian_copula import GaussianCopula
+from .binomials.beta_binomial import BetaBinomial
+from .binomials.correlated_binomial import CorrelatedBinomial
+from .binomials.coupled_binomial import CoupledBinomial
+from .binomials.sector_binomial import SectorBinomial
+from .chains.contagion import Contagion
+from .chains.default_chain import DefaultChain
+from .chains.network_contagion import NetworkContagion
+from .copulas.gaussian_copula import GaussianCopula
+from .copulas.student_copula import StudentCopula
 from .independent import Independent
-from .network_contagion import NetworkContagion
-from .sector_binomial import SectorBinomial
-from .shocks import Shocks
-from .student_copula import StudentCopula
-from .systematic_default import SystematicDefault
+from .shocks.common_shock import CommonShock
+from .shocks.shocks import Shocks
+from .systematic.systematic_default import SystematicDefault
 
 # By the names that model files and the command line use.
 MODELS: dict[str, type[Model]] = {

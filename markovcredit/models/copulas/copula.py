@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Floats, Number, exact, has_symbols, sign
-from ..curves.hazard import arrival_times
-from ..distribution import Distribution
-from ..errors import InadmissibleError, ParameterError
-from ..kernels.convolution import independent_sum
-from ..kernels.factor import Factor
-from ..kernels.lattice import Lattice
-from .default_times import WithDefaultTimes
-from .marginals import WithMarginals
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Floats, Number, exact, has_symbols, sign
+from ...curves.hazard import arrival_times
+from ...distribution import Distribution
+from ...errors import InadmissibleError, ParameterError
+from ...kernels.convolution import independent_sum
+from ...kernels.factor import Factor
+from ...kernels.lattice import Lattice
+from ..default_times import WithDefaultTimes
+from ..marginals import WithMarginals
 
 MAX_NAMES = 1_000_000
 MAX_MATRIX = 5_000

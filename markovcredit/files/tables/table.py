@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .. import parameters as read
-from ..errors import FileFormatError, ParameterError
+from ... import parameters as read
+from ...errors import FileFormatError, ParameterError
 from .cells import is_empty, read_cell, read_day
 from .grids import Grid, Row, grids_of
 from .labels import UNITS, Label, read_label, tidy_text

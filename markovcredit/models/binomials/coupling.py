@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic import (
+from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
@@ -21,9 +21,9 @@ from ..arithmetic import (
     resolve_digits,
     sign,
 )
-from ..errors import InadmissibleError, ParameterError
-from ..formatting import show
-from ..kernels.exchangeable import law_from_moments
+from ...errors import InadmissibleError, ParameterError
+from ...formatting import show
+from ...kernels.exchangeable import law_from_moments
 from .conditional import ConditionalModel, impossible_counts
 
 

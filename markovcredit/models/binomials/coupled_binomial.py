@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Limits, Number
-from ..kernels.exchangeable import weigher
-from ..kernels.lattice import Lattice
-from .base import read_pools
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Limits, Number
+from ...kernels.exchangeable import weigher
+from ...kernels.lattice import Lattice
+from ..base import read_pools
 from .conditional import ConditionalModel
 from .coupled_model import CoupledModel
 from .coupling import Coupling, read_pool

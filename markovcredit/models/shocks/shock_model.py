@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import (
+from ... import parameters as read
+from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
@@ -20,7 +20,7 @@ from ..arithmetic import (
     has_symbols,
     is_expression,
 )
-from ..curves.hazard import (
+from ...curves.hazard import (
     Hazard,
     arrival_times,
     chances,
@@ -28,11 +28,11 @@ from ..curves.hazard import (
     knots_of,
     read_hazard,
 )
-from ..errors import ParameterError
-from ..kernels.lattice import Lattice
-from ..kernels.unions import Chances, union_laws
-from .base import RATE_BOUNDS
-from .default_times import WithDefaultTimes
+from ...errors import ParameterError
+from ...kernels.lattice import Lattice
+from ...kernels.unions import Chances, union_laws
+from ..base import RATE_BOUNDS
+from ..default_times import WithDefaultTimes
 
 MAX_NAMES = 1_000_000
 

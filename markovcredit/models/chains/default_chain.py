@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from .. import parameters as read
-from ..arithmetic import Number
-from ..errors import ParameterError
-from ..kernels.chains import Chain
+from ... import parameters as read
+from ...arithmetic import Number
+from ...errors import ParameterError
+from ...kernels.chains import Chain
 from .count_chain import MAX_NAMES, CountChain
 
 

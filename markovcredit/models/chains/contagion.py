@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from .. import parameters as read
-from ..arithmetic import Number, exact, over_one_denominator, read_number, sign
-from ..errors import ParameterError
-from ..kernels.chains import Chain
-from .base import RATE_BOUNDS
+from ... import parameters as read
+from ...arithmetic import Number, exact, over_one_denominator, read_number, sign
+from ...errors import ParameterError
+from ...kernels.chains import Chain
+from ..base import RATE_BOUNDS
 from .count_chain import MAX_NAMES, CountChain
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Floats, Limits, Number
-from ..curves.hazard import Hazard
-from ..kernels.factor import Factor, student_laws
-from ..kernels.lattice import Lattice
-from ..kernels.special import student_quantile
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Floats, Limits, Number
+from ...curves.hazard import Hazard
+from ...kernels.factor import Factor, student_laws
+from ...kernels.lattice import Lattice
+from ...kernels.special import student_quantile
 from .copula import MAX_NAMES, Copula
 
 _read_df = read.Between(0.5, 1e6, "degrees of freedom from 0.5 to 1e6; beyond, use GaussianCopula")

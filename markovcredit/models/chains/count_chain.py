@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Limits, Memo, Number, evaluate, exact, sign
-from ..distribution import Distribution
-from ..errors import ParameterError
-from ..kernels.chains import Chain
-from ..kernels.chains.textbook import textbook_transition
-from ..kernels.exchangeable import weigh_counts
-from ..kernels.lattice import Lattice
-from .default_times import WithDefaultTimes
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Digits, Limits, Memo, Number, evaluate, exact, sign
+from ...distribution import Distribution
+from ...errors import ParameterError
+from ...kernels.chains import Chain
+from ...kernels.chains.textbook import textbook_transition
+from ...kernels.exchangeable import weigh_counts
+from ...kernels.lattice import Lattice
+from ..default_times import WithDefaultTimes
 
 MAX_NAMES = 100_000
 _MATRIX_LIMITS = Limits(floats=2_999, digits=300, exact=40, symbols=20)

@@ -10,13 +10,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Digits, Floats, Limits, Number, evaluate
-from ..errors import InadmissibleError
-from ..kernels.lattice import Lattice
-from .base import Model
+from ...arithmetic import Arithmetic, Array, Digits, Floats, Limits, Number, evaluate
+from ...errors import InadmissibleError
+from ...kernels.lattice import Lattice
+from ..base import Model
+from ..groups import group_of
 from .conditional import ConditionalModel
 from .coupling import Coupling
-from .groups import group_of
 
 _JOINT_ENTRIES = Limits(floats=2_000_000, digits=2_000_000, exact=5_000, symbols=500)
 

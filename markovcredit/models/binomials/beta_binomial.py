@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Limits, Number, exact, sign
-from ..curves.hazard import Hazard
-from ..errors import InadmissibleError
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Limits, Number, exact, sign
+from ...curves.hazard import Hazard
+from ...errors import InadmissibleError
 from .conditional import MAX_NAMES, ConditionalModel
 
 

@@ -8,8 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Number, Symbols, exact, has_symbols, is_expression, sign
-from ..curves.hazard import Hazard, HazardCurve, as_curve, chances, knots_of
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Number,
+    Symbols,
+    exact,
+    has_symbols,
+    is_expression,
+    sign,
+)
+from ...curves.hazard import Hazard, HazardCurve, as_curve, chances, knots_of
 
 
 def cumulative(hazard: Hazard, t: Number) -> Number:

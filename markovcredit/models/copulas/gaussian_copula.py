@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Limits, Number, evaluate
-from ..curves.hazard import Hazard
-from ..errors import ParameterError
-from ..kernels.factor import Factor, normal_laws
-from ..kernels.lattice import Lattice
-from ..kernels.special import normal_quantile, normal_tails
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Digits, Limits, Number, evaluate
+from ...curves.hazard import Hazard
+from ...errors import ParameterError
+from ...kernels.factor import Factor, normal_laws
+from ...kernels.lattice import Lattice
+from ...kernels.special import normal_quantile, normal_tails
 from .copula import MAX_NAMES, Copula
 
 

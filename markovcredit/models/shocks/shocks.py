@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Array, Limits
-from ..curves.hazard import Hazard
-from ..errors import ParameterError
+from ... import parameters as read
+from ...arithmetic import Array, Limits
+from ...curves.hazard import Hazard
+from ...errors import ParameterError
 from .shock_model import MAX_NAMES, ShockModel
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Limits, Number, exact, has_symbols, least
-from ..curves.hazard import Hazard, as_curve, cumulative_hazards, knots_of
-from ..errors import LimitError, ParameterError
-from ..kernels.chains import Chain
+from ...arithmetic import Arithmetic, Array, Limits, Number, exact, has_symbols, least
+from ...curves.hazard import Hazard, as_curve, cumulative_hazards, knots_of
+from ...errors import LimitError, ParameterError
+from ...kernels.chains import Chain
 from .comonotonic import dominance, fronts
 
 MAX_MOVES = 500_000

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Balls, Floats, Limits, Number, balls_at, sign
-from ..curves.hazard import Hazard
-from ..errors import LimitError, ParameterError
-from ..kernels.exchangeable import law_from_moments
-from ..kernels.mixtures import Mixture, mixture_law
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Balls, Floats, Limits, Number, balls_at, sign
+from ...curves.hazard import Hazard
+from ...errors import LimitError, ParameterError
+from ...kernels.exchangeable import law_from_moments
+from ...kernels.mixtures import Mixture, mixture_law
 from .conditional import MAX_NAMES, ConditionalModel, impossible_counts
 
 MAX_ALTERNATING = 20_000

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Limits, evaluate
-from ..curves.hazard import Hazard
-from ..errors import InadmissibleError, ParameterError
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Digits, Limits, evaluate
+from ...curves.hazard import Hazard
+from ...errors import InadmissibleError, ParameterError
 from .shock_model import MAX_NAMES, ShockModel
 
 MAX_ESTIMATED = 2_000

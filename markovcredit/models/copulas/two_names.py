@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import (
+from ... import parameters as read
+from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
@@ -19,8 +19,8 @@ from ..arithmetic import (
     least,
     sign,
 )
-from ..errors import InadmissibleError, ParameterError
-from ..formatting import show
+from ...errors import InadmissibleError, ParameterError
+from ...formatting import show
 from .gaussian_copula import GaussianCopula
 
 

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ..errors import FileFormatError, LimitError, ParameterError
-from .disk import MAX_BYTES, decode, read_bytes
+from ...errors import FileFormatError, LimitError, ParameterError
+from ..disk import MAX_BYTES, decode, read_bytes
 
 MAX_ROWS, MAX_CELLS = 200_000, 10_000_000
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Limits, Number, exact
-from ..errors import ParameterError
-from ..kernels.convolution import convolve_all
-from ..kernels.exchangeable import weigh_counts
-from ..kernels.lattice import Lattice
-from .base import read_pools
+from ... import parameters as read
+from ...arithmetic import Arithmetic, Array, Limits, Number, exact
+from ...errors import ParameterError
+from ...kernels.convolution import convolve_all
+from ...kernels.exchangeable import weigh_counts
+from ...kernels.lattice import Lattice
+from ..base import read_pools
 from .conditional import ConditionalModel
 from .correlated_binomial import CorrelatedBinomial
 from .coupled_model import CoupledModel

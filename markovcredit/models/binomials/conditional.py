@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Digits, Number, evaluate
-from ..errors import InadmissibleError
-from ..kernels.convolution import binomial
-from ..kernels.exchangeable import weigh_counts
-from ..kernels.lattice import Lattice
-from .marginals import WithMarginals
+from ...arithmetic import Arithmetic, Array, Digits, Number, evaluate
+from ...errors import InadmissibleError
+from ...kernels.convolution import binomial
+from ...kernels.exchangeable import weigh_counts
+from ...kernels.lattice import Lattice
+from ..marginals import WithMarginals
 
 MAX_NAMES = 2_000_000
 

@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import (
+from ... import parameters as read
+from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
@@ -22,15 +22,15 @@ from ..arithmetic import (
     read_number,
     sign,
 )
-from ..errors import LimitError, ParameterError
-from ..kernels.chains import Chain
-from ..kernels.chains.chain import MAX_DENSE_STATES
-from ..kernels.chains.product import ProductChain
-from ..kernels.exchangeable import weigher
-from ..kernels.lattice import Lattice
-from .base import RATE_BOUNDS
-from .default_times import WithDefaultTimes
-from .groups import group_of, read_sizes
+from ...errors import LimitError, ParameterError
+from ...kernels.chains import Chain
+from ...kernels.chains.chain import MAX_DENSE_STATES
+from ...kernels.chains.product import ProductChain
+from ...kernels.exchangeable import weigher
+from ...kernels.lattice import Lattice
+from ..base import RATE_BOUNDS
+from ..default_times import WithDefaultTimes
+from ..groups import group_of, read_sizes
 
 MAX_NAMES, MAX_GROUPS = 10_000, 1_000
 MAX_SECONDS = 900  # by a rough estimate

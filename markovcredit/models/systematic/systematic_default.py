@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import parameters as read
-from ..arithmetic import (
+from ... import parameters as read
+from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
@@ -21,8 +21,8 @@ from ..arithmetic import (
     least,
     sign,
 )
-from ..curves.discount import read_discount
-from ..curves.hazard import (
+from ...curves.discount import read_discount
+from ...curves.hazard import (
     Hazard,
     arrival_times,
     as_curve,
@@ -32,16 +32,16 @@ from ..curves.hazard import (
     knots_of,
     read_hazard,
 )
-from ..curves.piecewise import spans
-from ..distribution import Distribution
-from ..errors import ParameterError
-from ..kernels.convolution import certain_sum, convolve, independent_sum
-from ..kernels.lattice import Lattice
+from ...curves.piecewise import spans
+from ...distribution import Distribution
+from ...errors import ParameterError
+from ...kernels.convolution import certain_sum, convolve, independent_sum
+from ...kernels.lattice import Lattice
+from ..base import RATE_BOUNDS
+from ..chains.default_chain import DefaultChain
+from ..default_times import WithDefaultTimes
+from ..groups import group_of, read_sizes
 from . import comonotonic
-from .base import RATE_BOUNDS
-from .default_chain import DefaultChain
-from .default_times import WithDefaultTimes
-from .groups import group_of, read_sizes
 from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
 
 MAX_NAMES = 1_000_000

@@ -1,0 +1,1 @@
+"""Correlated binomials, alone and as coupled sectors."""

@@ -1,0 +1,1 @@
+"""Markov chains of defaults: contagion, networks, and your own."""

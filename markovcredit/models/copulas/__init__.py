@@ -1,0 +1,1 @@
+"""The copulas, and what can be said of two names."""

@@ -1,0 +1,1 @@
+"""Independent shocks that bring down sets of names."""

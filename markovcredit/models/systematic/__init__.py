@@ -1,0 +1,1 @@
+"""Systematic and idiosyncratic defaults."""
