@@ -2,7 +2,9 @@
 
 import bisect
 import math
+import warnings
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -26,7 +28,7 @@ from .arithmetic import (
 )
 from .errors import InadmissibleError, ParameterError
 from .formatting import columns, data_frame, latex, show
-from .kernels.exchangeable import moments_from_law
+from .kernels.exchangeable import conditionals_of, correlations_of
 
 MAX_SAMPLE = 200_000_000
 _SHOWN = 10  # rows at each end of a long law
@@ -172,11 +174,18 @@ class Distribution:
 
     def expect(self, f: Callable[[Any], Any], *, digits: Digits = None) -> Any:
         """E[f(X)]. Outside floats, f gets SymPy numbers, so that ``k / 3`` stays exact."""
-        if resolve_digits(digits or self.digits) is None:
+        if (asked := resolve_digits(digits or self.digits)) is None:
             points = self.support.tolist()
         else:
             points = evaluate(self._points, "exact")
-        values = [_outcome(f(point), f"f({point})") for point in points]
+        results = list(map(f, points))
+        values = [_outcome(x, f"f({point})") for x, point in zip(results, points, strict=True)]
+        if asked is not None and any(_is_rounded(x, asked) for x in results):
+            warnings.warn(
+                "f returns rounded numbers, so the expectation has fewer digits than were asked "
+                "for: write f with fractions and SymPy's functions",
+                stacklevel=2,
+            )
         return self._evaluate(lambda ar: self._source(ar) @ ar.array(values), digits, values)
 
     def at_least(self, i: Any, *, digits: Digits = None) -> Any:
@@ -199,18 +208,20 @@ class Distribution:
 
         Where n given names cannot all default, p_n is given as 0.
         """
-        return self._evaluate(lambda ar: ar.carefully(lambda x: self._conditionals(x)[0]), digits)
+        return self._evaluate(
+            lambda ar: ar.carefully(lambda x: conditionals_of(x, self._source(x))[0]), digits
+        )
 
     def conditional_correlations(self, *, digits: Digits = None) -> Any:
         """ρ_0 … ρ_(N-2), with ρ_n = (p_(n+1) - p_n) / (1 - p_n), and 0 where that is undefined."""
 
         def correlations(ar: Arithmetic) -> Array:
-            p, q = self._conditionals(ar)
-            defined = [ar.sign(p[n]) != 0 and ar.sign(q[n]) != 0 for n in range(len(p) - 1)]
-            steps = ((p[n + 1] - p[n]) / q[n] if d else ar.number(0) for n, d in enumerate(defined))
-            return np.fromiter(steps, object)
+            # In floats, a shift too small to matter spares the balls from closing in on a true 0.
+            shift = Fraction(int(isinstance(ar, Floats)), 2**1000)
+            shifted = ar.carefully(lambda x: correlations_of(x, self._source(x)) + x.number(shift))
+            return shifted - ar.number(shift)
 
-        return self._evaluate(lambda ar: ar.carefully(correlations), digits)
+        return self._evaluate(correlations, digits)
 
     def sample(self, size: int, rng: read.Seed = None) -> Array:
         """Draw ``size`` outcomes. ``rng`` is a seed or a NumPy generator."""
@@ -292,19 +303,25 @@ class Distribution:
     def _quantile(self, level: Number, digits: Digits) -> int:
         self._need_numbers("a quantile")
         level = exact(read.plain(level, "the level"))
-        floats = resolve_digits(digits or self.digits) is None
+        digits = resolve_digits(digits or self.digits)
 
         def reached(k: int) -> bool:
-            def margin(ar: Arithmetic) -> Any:  # relative, and on the side where the sum is small
+            def ratio(ar: Arithmetic) -> Any:  # on the side where the sum is small
                 if 2 * level > 1:
-                    return 1 - self._mass(ar, k + 1, self._size) / ar.number(1 - level)
-                return self._mass(ar, 0, k + 1) / ar.number(level) - 1
+                    return 2 - self._mass(ar, k + 1, self._size) / ar.number(1 - level)
+                return self._mass(ar, 0, k + 1) / ar.number(level)
 
-            return margin(Floats()) > -1e-13 if floats else evaluate(margin, 1) >= 0
+            if digits == "exact":
+                return bool(evaluate(lambda ar: ratio(ar) - 1, 1) >= 0)
+            # What equals the level to the law's own accuracy has reached it.
+            slack = Fraction(1, 10 ** (digits or 13))
+            return bool(evaluate(lambda ar: ratio(ar) - ar.number(1 - slack), digits and 1) >= 0)
 
-        if level in (0, 1):
-            return int(level) * (self._size - 1)
-        return bisect.bisect_left(range(self._size - 1), True, key=reached)
+        if level == 1:
+            last = max(k for k, p in enumerate(self.probabilities) if p != 0)
+            underflows = self.digits is None and self.probabilities[last] < 1e-100
+            return self._size - 1 if underflows else last
+        return bisect.bisect_left(range(self._size - 1), True, key=reached) if level else 0
 
     def _variance(self, ar: Arithmetic) -> Any:
         law = self._source(ar)
@@ -313,17 +330,6 @@ class Distribution:
         k = np.arange(self._size) - mode
         mean, unit = law @ k, ar.number(self.unit)
         return (law @ (k * k) - mean * mean) * unit * unit
-
-    def _conditionals(self, ar: Arithmetic) -> tuple[Array, Array]:
-        """p_n and 1 - p_n, each a ratio of sums without a subtraction."""
-        law, n = self._source(ar), self._size - 1
-        moments = moments_from_law(ar, law)
-        spared = moments_from_law(ar, (law * np.arange(n, -1, -1))[:-1] / n) if n else law[:0]
-        p, q = ar.zeros(n), ar.zeros(n) + 1
-        for k in range(n):
-            if ar.sign(moments[k]) != 0:
-                p[k], q[k] = moments[k + 1] / moments[k], spared[k] / moments[k]
-        return p, q
 
     def _need_numbers(self, what: str) -> None:
         if self._inputs:
@@ -334,6 +340,19 @@ class Distribution:
 
 def _stated(values: Sequence[Number], ar: Arithmetic) -> Array:
     return ar.array(values)
+
+
+def _is_rounded(value: Any, digits: Digits) -> bool:
+    """Whether a number fills the precision that it was worked out in, and that is too little."""
+    if isinstance(value, float) or getattr(value, "is_Float", False):
+        return (digits == "exact" or int(digits or 0) > 15) and float(
+            f"{float(value):.13g}"
+        ) != float(value)
+    if not hasattr(value, "context"):
+        return False
+    return value._mpf_[3] > value.context.prec - 8 and (
+        digits == "exact" or value.context.dps < digits
+    )
 
 
 def _outcome(value: Any, name: str) -> Number:

@@ -4,6 +4,7 @@ import functools
 import math
 import operator
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import flint
 import numpy as np
 from flint import arb, fmpq
 
-from ..errors import LimitError, ParameterError, PrecisionError
+from ..errors import MarkovCreditError, ParameterError, PrecisionError
 from .base import Arithmetic, Compute, each
 from .numbers import Number, exact, is_expression
 
@@ -21,6 +22,7 @@ GUARD_BITS = 32
 MAX_EXTRA_BITS = 200_000
 # A ball that holds 0 with this many bits to spare is suspected of being a true zero.
 _SUSPECT_BITS = 1_500
+_PATIENCE = 15  # seconds, after which attempts that settle nothing more are given up
 _LOCK = threading.RLock()
 
 
@@ -67,7 +69,7 @@ class Balls(Arithmetic):
 def refine(compute: Compute, bits: int, lost_bits: int = 0) -> Any:
     """Run ``compute`` at rising precision until every result has ``bits`` of relative accuracy."""
     extra, asked_exactly = GUARD_BITS + lost_bits, False
-    zeros: list[int] = []
+    zeros, unsure, started = list[int](), list[int](), time.monotonic()
     while True:
         with balls_at(bits + extra) as ar:
             result = np.array(compute(ar), dtype=object)
@@ -77,14 +79,16 @@ def refine(compute: Compute, bits: int, lost_bits: int = 0) -> Any:
         worst = min(accuracy, default=bits)
         if worst >= bits:
             return result[()]
-        if extra >= MAX_EXTRA_BITS + 2 * lost_bits:
+        unsure, before = [i for i, known in enumerate(accuracy) if known <= 0], unsure
+        stuck_for = time.monotonic() - started if unsure and unsure == before else 0
+        if (asked_exactly and stuck_for > _PATIENCE) or extra >= MAX_EXTRA_BITS + 2 * lost_bits:
             raise PrecisionError(
                 f"a value cannot be told from 0, even with {extra:,} bits to spare. It may be "
                 "exactly 0 or undefined: try digits='exact' on fewer names, or move a parameter"
             )
-        if worst <= 0 and extra > _SUSPECT_BITS + lost_bits and not asked_exactly:
+        if unsure and (extra > _SUSPECT_BITS + lost_bits or stuck_for > 1) and not asked_exactly:
             asked_exactly = True
-            zeros = _true_zeros(compute, [i for i, known in enumerate(accuracy) if known <= 0])
+            zeros = _true_zeros(compute, unsure)
         extra += bits - worst + GUARD_BITS if worst > 0 else bits + extra
 
 
@@ -95,7 +99,7 @@ def _true_zeros(compute: Compute, suspects: list[int]) -> list[int]:
 
     try:
         values = np.array(compute(Symbols()), dtype=object).reshape(-1)
-    except LimitError:
+    except MarkovCreditError:  # too large, or with no formula
         return []
     return [i for i in suspects if is_zero(values[i])]
 

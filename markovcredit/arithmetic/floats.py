@@ -48,8 +48,8 @@ class Floats(Arithmetic):
     def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
         return to_floats(refine(compute, BITS, lost_bits))
 
-    def sign(self, x: float) -> int:
-        return int(np.sign(x))
+    def sign(self, x: float) -> int | None:
+        return None if np.isnan(x) else int(np.sign(x))
 
     def first_negative(self, values: Array) -> int | None:
         """A negative value that is too small for a float is rounded to -0.0, and counts too."""

@@ -160,6 +160,8 @@ def _check_exponent(exponent: int, name: str) -> None:
 def _read_expression(value: Any, name: str) -> Any:
     import sympy
 
+    if value.has(sympy.Order):
+        raise ParameterError(f"{name} holds an order term: drop it with .removeO()")
     infinite = value.has(sympy.nan) or value.is_finite is False
     if infinite or value.is_extended_real is False or not value.is_commutative:
         raise ParameterError(f"{name} is {value}: give a finite real number")

@@ -8,6 +8,7 @@ from ..arithmetic import Arithmetic, Array, Limits
 from .convolution import add_item, convolve, multiply
 from .lattice import Lattice
 
+_MOMENTS = Limits(floats=0, digits=0, exact=30, symbols=30)
 _SUBSET_WORK = Limits(floats=10**10, digits=10**8, exact=10**6, symbols=10**6)
 
 
@@ -30,15 +31,39 @@ def law_from_moments(ar: Arithmetic, moments: Array) -> Array:
 def moments_from_law(ar: Arithmetic, law: Array) -> Array:
     """m_k = Σ_j P(j) C(j, k) / C(N, k), which inverts `law_from_moments`."""
     n = len(law) - 1
+    if not all(getattr(p, "is_Rational", True) for p in law):
+        ar.check_size(n, _MOMENTS, "names in the moments of a law")
     factorial = factorials(ar, n)
     sums = multiply(ar, 1 / factorial, (law * factorial)[::-1])[: n + 1]
     return (sums * factorial / factorial[n])[::-1]
 
 
+def conditionals_of(ar: Arithmetic, law: Array) -> tuple[Array, Array]:
+    """p_n = m_(n+1) / m_n, and 1 - p_n without a subtraction. Where m_n is 0, so is p_n."""
+    n = len(law) - 1
+    moments = moments_from_law(ar, law)
+    spared = moments_from_law(ar, (law * np.arange(n, -1, -1))[:-1] / n) if n else law[:0]
+    p, q = ar.zeros(n), ar.zeros(n) + 1
+    for k in range(n):
+        if ar.sign(moments[k]) != 0:
+            p[k], q[k] = moments[k + 1] / moments[k], spared[k] / moments[k]
+    return p, q
+
+
+def correlations_of(ar: Arithmetic, law: Array) -> Array:
+    """ρ_n = (p_(n+1) - p_n) / (1 - p_n), and 0 where p_n is 0 or 1."""
+    p, q = conditionals_of(ar, law)
+    correlations = ar.zeros(max(len(p) - 1, 0))
+    for n in range(len(correlations)):
+        if 0 not in (ar.sign(p[n]), ar.sign(q[n])):
+            correlations[n] = (p[n + 1] - p[n]) / q[n]
+    return correlations
+
+
 def weigh_counts(ar: Arithmetic, counts: Array, lattice: Lattice) -> Array:
     """From laws of the number of items, a column each, to the laws of their weight."""
     if lattice.is_uniform:
-        return lattice.fold(ar, counts, int(lattice.steps[0]))
+        return lattice.fold(ar, counts, int(lattice.steps.max(initial=0)))
     return subset_sums(ar, lattice) @ counts
 
 

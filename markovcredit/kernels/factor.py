@@ -119,7 +119,7 @@ def _nodes(
     """
     information = 2 / math.pi * np.mean((a / b) ** 2) * items
     even = _Nodes(1.6 * math.pi / reach / math.sqrt(1 + information), (low.min(), high.max()))
-    if (a != a[0]).any() or a[0] < 1e-3:
+    if (a != a[0]).any() or abs(c).max() > 1000 * a[0] or a[0] < 1e-3:
         return even
     centres, width = c.mean(axis=0) / a[0], math.hypot(1.4 * b[0], c.std(axis=0).max()) / a[0]
     step = min(
@@ -159,7 +159,10 @@ def student_laws(ar: Arithmetic, df: Number, factor: Factor, lattice: Lattice) -
         floor = ar.number(float(smallest)) / 2**ar.bits
     degrees, level = Floats().number(df), accuracy_bits(ar) * math.log(2)
     spread = math.sqrt(level / degrees)
-    span = -max(spread, level / degrees), min(spread, math.log(1 + 2 * spread + 2 * spread**2) / 2)
+    # An item far in the tail is present when S is so small that it brings the threshold near.
+    rarest = math.log(max(1, abs(factor.thresholds.astype(float)).max() / math.sqrt(degrees)))
+    low = -max(spread, level / degrees) - rarest
+    span = low, min(spread, math.log(1 + 2 * spread + 2 * spread**2) / 2)
     step = min(0.25, 0.5 / math.sqrt(degrees)) * 25 / level
     _check_cost(
         ar, factor, lattice, 20 * (span[1] - span[0]) / step * math.sqrt(len(lattice.steps))

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, Context
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Number, exact, is_expression, sign
+from ..arithmetic import Arithmetic, Array, Number, exact, is_expression, read_number, sign
 from ..errors import LimitError, ParameterError
 
 MAX_POINTS = 2_000_001
@@ -61,7 +62,7 @@ class Lattice:
         steps, excess = zip(*(split.get(weight, (0, 0)) for weight in weights), strict=True)
         if sum(steps) >= MAX_POINTS:
             raise LimitError(
-                f"a unit of {scale * part} makes {sum(steps):.3g} lattice points, past the limit "
+                f"a unit of {read_number(scale * part)} makes more lattice points than the limit "
                 f"of {MAX_POINTS:,}: give a larger unit, or none"
             )
         return cls.of(steps, scale * part, np.array(excess, dtype=object))
@@ -115,21 +116,21 @@ def _ratio(value: Number, scale: Number) -> Fraction:
 def _choose(ratios: dict[Number, Fraction], total: Any, items: int, scale: Number) -> Fraction:
     """The unit, as a part of ``scale``."""
     usable = max(min(_USABLE_POINTS, _USABLE_WORK // items), GRID_POINTS, 4 * items)
-    # The second try finds the lattice behind floats such as 1 - 0.7.
+    if parts := _common_denominator(ratios.values(), usable / total):
+        return Fraction(1, parts)
+    # There may be a lattice behind floats such as 1 - 0.7.
     near = (ratio.limit_denominator(10**5) for ratio in ratios.values())
-    for candidates in (ratios.values(), near):
-        if parts := _common_denominator(candidates, usable / total):
-            steps = [ratio * parts for ratio in ratios.values()]
-            if all(abs(step - round(step)) < 1e-9 for step in steps):
-                return Fraction(1, parts)
-    unit = total / max(GRID_POINTS, 4 * items)
+    parts = _common_denominator(near, usable / total)
+    if parts and all(abs(x * parts - round(x * parts)) < 1e-9 for x in ratios.values()):
+        return _rounded(Fraction(1, parts), scale, Context(12))
+    return _rounded(total / max(GRID_POINTS, 4 * items), scale, Context(2, ROUND_DOWN))
+
+
+def _rounded(part: Fraction, scale: Number, context: Context) -> Fraction:
+    """The part of ``scale`` that is a short decimal, as people write their amounts."""
     if is_expression(scale):
-        return unit
-    width = unit * scale  # rounded down to two digits, for people to read
-    power = Fraction(10) ** (
-        math.floor(math.log10(width.numerator) - math.log10(width.denominator)) - 1
-    )
-    return width // power * power / scale
+        return part
+    return Fraction(context.divide(*(part * scale).as_integer_ratio())) / scale
 
 
 def _common_denominator(ratios: Iterable[Fraction], most: float) -> int | None:

@@ -14,6 +14,7 @@ import numpy as np
 from flint import arb
 
 from ..arithmetic import Arithmetic, Array, Balls
+from ..arithmetic.base import each
 from ..errors import PrecisionError
 
 Integrand: TypeAlias = Callable[[Array], Array]
@@ -74,7 +75,7 @@ def trapezoid(
     else:
         raise _not_converged()
     for _ in range(10):
-        if (abs(even - odd) <= (even + odd) * agreement + floor).all():
+        if _is_within(even - odd, (even + odd) * agreement + floor):
             return (even + odd) * h
         h, low, high = h / 2, 2 * low, 2 * high
         even, odd = even + odd, sum(sums(np.arange(low + 1, high, 2))[:2], ar.zeros())
@@ -104,7 +105,7 @@ def adaptive(ar: Arithmetic, f: Integrand, edges: Sequence[Any], entries: int, f
         allowed = sum((best for best, _ in estimates), done) * ar.number(2) ** -bits + floor
         unsettled = []
         for (a, b), (best, other) in zip(panels, estimates, strict=True):
-            if np.all(abs(best - other) <= allowed):
+            if _is_within(best - other, allowed):
                 done = done + best
             else:
                 unsettled += [(a, (a + b) / 2), ((a + b) / 2, b)]
@@ -128,6 +129,13 @@ def gauss(ar: Arithmetic, n: int) -> tuple[Array, Array]:
 def floor_of(ar: Arithmetic) -> Any:
     """The size under which no accuracy is promised."""
     return ar.number(0 if isinstance(ar, Balls) else FLOAT_FLOOR)
+
+
+def _is_within(gap: Array, allowed: Array) -> bool:
+    """Balls count by their midpoints: a wide radius calls for more bits, and not for more nodes."""
+    if gap.dtype == object:
+        gap, allowed = (each(arb.mid, x) for x in (gap, allowed))
+    return bool((abs(gap) <= allowed).all())
 
 
 def _not_converged() -> PrecisionError:

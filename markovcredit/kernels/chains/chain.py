@@ -17,9 +17,9 @@ from ...arithmetic import (
     Memo,
     Number,
     exact,
-    is_expression,
     sign,
 )
+from ...arithmetic.equality import unify
 from ...errors import LimitError
 from . import residues
 from .squaring import Rates, ladder, squarings
@@ -169,7 +169,7 @@ class Chain:
         exits = [exact(0)] * self.size
         for i, rate in zip(self.sources, self.rates, strict=True):
             exits[i] += exact(rate)
-        return residues.expand(ar, list(map(_canonical, exits)), self._inflows(self.rates), start)
+        return residues.expand(ar, unify(exits), self._inflows(self.rates), start)
 
     def _by_residues(self, ar: Arithmetic, times: Sequence[Number], start: Array) -> list[Array]:
         law = self._expand(ar, start)
@@ -279,13 +279,3 @@ class Chain:
 
 def _ball_cost(bits: int) -> float:
     return 3e-7 * (1 + (bits / 1000) ** 1.6)
-
-
-def _canonical(rate: Number) -> Number:
-    """One form for each value, so that equal rates are found by ``==``."""
-    if not is_expression(rate):
-        return rate
-    import sympy
-
-    rate = sympy.cancel(rate) if rate.free_symbols and not rate.is_polynomial() else rate.expand()
-    return exact(int(rate.p)) / int(rate.q) if rate.is_Rational else rate

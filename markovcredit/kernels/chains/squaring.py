@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arithmetic import Array
+from ...errors import LimitError
 
 _MOST_BANDS = 4
 
@@ -27,7 +28,10 @@ class Rates(NamedTuple):
 
 def squarings(chain: Rates, t: float) -> int:
     """Enough that a short step holds at most two events of the uniformized chain, on average."""
-    return max(0, math.ceil(math.log2((len(chain.exits) + chain.exits.max() * t) / 2)))
+    events = len(chain.exits) + float(chain.exits.max()) * t
+    if events > 1e300:
+        raise LimitError(f"the rates times {t} years are past the range of floats: check both")
+    return max(0, math.ceil(math.log2(events / 2)))
 
 
 def ladder(chain: Rates, t: float, skip: int = 0) -> Iterator[tuple[float, Array]]:

@@ -1,6 +1,8 @@
 """What the copulas share: each name defaults when its latent variable falls under a threshold."""
 
+import itertools
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,12 +12,13 @@ from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Floats, Number, exact, has_symbols, sign
 from ...curves.hazard import arrival_times
 from ...distribution import Distribution
-from ...errors import InadmissibleError, ParameterError
-from ...kernels.convolution import independent_sum
+from ...errors import InadmissibleError, ParameterError, PrecisionError
+from ...kernels.convolution import certain_sum, convolve, independent_sum
 from ...kernels.factor import Factor
 from ...kernels.lattice import Lattice
 from ..default_times import WithDefaultTimes
 from ..marginals import WithMarginals
+from ..systematic.comonotonic import fronts
 
 MAX_NAMES = 1_000_000
 MAX_MATRIX = 5_000
@@ -86,13 +89,21 @@ class Copula(WithMarginals, WithDefaultTimes):
         return False
 
     def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
-        kept = lattice.weighty()
+        whole, kept = lattice, lattice.weighty()
         lattice, (p, q) = lattice.select(kept), self._chances(ar, times)
         if len(p) > 1:
             p, q = p[kept], q[kept]
         correlations, signs = self._one_factor(kept.tolist())
         if len(kept) <= 1 or self._are_independent(correlations):
             return independent_sum(ar, p, q, lattice)
+        if (
+            all(rho == 1 for rho in correlations)
+            and signs.min() > 0
+            and not has_symbols((self, times))
+        ):
+            return self._comonotonic_laws(ar, times, kept.tolist(), lattice)
+        if isinstance(ar, Floats) and _cancels_in_floats(correlations, p):
+            return ar.carefully(lambda fine: self._laws(fine, times, whole))
         certain = np.asarray(q == 0, dtype=int) - np.asarray(p == 0, dtype=int)
         settled, laws = certain.all(axis=0), ar.zeros(lattice.size, len(times))  # as at t = 0
         if settled.any():
@@ -107,6 +118,33 @@ class Copula(WithMarginals, WithDefaultTimes):
             rows = max(len(p), len(correlations))
             factor = Factor(*(np.broadcast_to(x, (rows, *x.shape[1:])) for x in parts))
             laws[:, ~settled] = self._mixed_laws(ar, factor, lattice)
+        return laws
+
+    def _comonotonic_laws(
+        self, ar: Arithmetic, times: Sequence[Number], names: list[int], lattice: Lattice
+    ) -> Array:
+        """At ρ = 1 the names default in the order of their risk, with nothing to integrate."""
+        marginals, alike = (
+            read.for_each(self.hazard if self.has_time_axis else self.p, self.names),
+            defaultdict(list),
+        )
+        for place, name in enumerate(names):
+            alike[marginals[name]].append(place)
+        if self.has_time_axis:
+            cases = fronts(ar, list(alike), times)
+        else:
+            order = sorted(alike, key=exact, reverse=True)
+            gaps = ar.array(x - y for x, y in itertools.pairwise(map(exact, [1, *order, 0])))
+            cases = [(order, list(range(len(times))), gaps[:, None])]
+        laws = ar.zeros(lattice.size, len(times))
+        for ranked, columns, weights in cases:
+            fallen = ar.zeros(1, 1) + 1
+            laws[:1, columns] += weights[:1]
+            for marginal, weight in zip(ranked, weights[1:], strict=True):
+                fallen = convolve(
+                    ar, fallen, certain_sum(ar, lattice.select(alike[marginal])), lattice.size
+                )
+                laws[: len(fallen), columns] += fallen * weight
         return laws
 
     def _one_factor(self, names: list[int]) -> tuple[Sequence[Number], Array]:
@@ -136,6 +174,20 @@ class Copula(WithMarginals, WithDefaultTimes):
 
     def _sample(self, rng: np.random.Generator, paths: int) -> Array:
         return arrival_times(self._marginals, self._draw(rng, paths))
+
+
+def _cancels_in_floats(correlations: Sequence[Number], p: Array) -> bool:
+    """Near ρ = 1, the law turns on the last bits of the thresholds."""
+    rests = Floats().complements(correlations)
+    if ((rests > 0) & (rests < 1e-24)).any():
+        raise PrecisionError(
+            "a rho is within 1e-24 of 1, which the quadrature cannot resolve: give 1"
+        )
+    sharp = np.sort(p[np.broadcast_to(rests == 0, len(p))], axis=0) if len(p) > 1 else p
+    gaps = np.diff(sharp, axis=0)
+    return bool(
+        ((rests > 0) & (rests < 1e-10)).any() or ((gaps > 0) & (gaps < 1e-5 * sharp[1:])).any()
+    )
 
 
 def _matrix_root(rows: tuple[tuple[Number, ...], ...]) -> Array:

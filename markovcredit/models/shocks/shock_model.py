@@ -13,12 +13,13 @@ from ...arithmetic import (
     Array,
     Digits,
     Floats,
+    Limits,
     Number,
     evaluate,
     exact,
     greatest,
     has_symbols,
-    is_expression,
+    sign,
 )
 from ...curves.hazard import (
     Hazard,
@@ -35,6 +36,7 @@ from ..base import RATE_BOUNDS
 from ..default_times import WithDefaultTimes
 
 MAX_NAMES = 1_000_000
+_PERIODS = Limits(floats=10**300, digits=10**300, exact=5_000, symbols=5_000)
 
 
 class ShockModel(WithDefaultTimes):
@@ -100,11 +102,21 @@ class ShockModel(WithDefaultTimes):
     def _chances(self, ar: Arithmetic, sizes: Sequence[Hazard], times: Sequence[Number]) -> Chances:
         if not self.discrete:
             return Chances(*chances(ar, cumulative_hazards(ar, sizes, times)))
-        periods = [exact(t) * self.frequency for t in times]
-        periods = [n if has_symbols(n) else math.floor(n) for n in periods]
+        periods = list(map(self._periods, times))
+        ar.check_size(
+            max((n for n in periods if not has_symbols(n)), default=0), _PERIODS, "periods"
+        )
         p, q = chances(ar, np.outer(_period_hazards(ar, sizes), ar.array(periods)))
         come = np.outer([x == 1 for x in sizes], [n != 0 for n in periods]).astype(bool)
         return Chances(np.where(come, ar.number(1), p), np.where(come, ar.number(0), q))
+
+    def _periods(self, t: Number) -> Number:
+        """The whole periods by t. The float 1/12 is a month, though its decimal falls short."""
+        periods = exact(t) * self.frequency
+        if has_symbols(periods):
+            return periods
+        whole = isinstance(t, float) and math.isclose(periods, round(periods), rel_tol=1e-14)
+        return round(periods) if whole else math.floor(periods)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> Array:
         times = self._arrivals(self._own, rng.exponential(size=(paths, self.names)))
@@ -133,7 +145,11 @@ class ShockModel(WithDefaultTimes):
             return ()
         import sympy
 
-        return [sympy.Eq(sympy.floor(t * self.frequency), t * self.frequency)]
+        sure = 1 in [
+            *self._own,
+            *(x for _, x in self._shared),
+        ]  # such a shock has come unless t = 0
+        return [sympy.Eq(sympy.floor(t * self.frequency), t * self.frequency), *[t > 0] * sure]
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return None if any(x != 0 and i in hit and j in hit for hit, x in self._shared) else 0
@@ -143,7 +159,7 @@ def _period_hazards(ar: Arithmetic, sizes: Sequence[Number]) -> Array:
     """-log(1 - x). A certain shock has none, and gets 0 here."""
 
     def hazard(x: Number) -> Any:
-        if is_expression(x) or x <= 0.5:
+        if sign(2 * exact(x) - 1) != 1:
             return -ar.log1p(-ar.number(x))
         return -ar.log(ar.number(1 - exact(x) or 1))
 

@@ -1,6 +1,5 @@
 """Default times that share one random level: who is ahead at a time, and how far the front is."""
 
-import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
@@ -42,11 +41,11 @@ def riskiest_first(hazards: Sequence[Hazard], t: Number) -> list[tuple[Hazard, N
     pairs = [(hazard, cumulative(hazard, t)) for hazard in hazards]
     if not any(is_expression(total) for _, total in pairs):
         return sorted(pairs, key=lambda pair: pair[1], reverse=True)
-
-    def compare(x: Any, y: Any) -> int:
-        return _lead(y, x) or 0
-
-    return sorted(pairs, key=functools.cmp_to_key(compare))
+    ranked = []
+    while pairs:  # the first that no other is known to lead
+        first = next(x for x in pairs if all(_lead(x, y) != -1 for y in pairs))
+        ranked.append(pairs.pop(pairs.index(first)))
+    return ranked
 
 
 def fronts(

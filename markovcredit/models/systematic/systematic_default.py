@@ -19,6 +19,7 @@ from ...arithmetic import (
     evaluate_each,
     exact,
     least,
+    read_number,
     sign,
 )
 from ...curves.discount import read_discount
@@ -100,8 +101,8 @@ class SystematicDefault(WithDefaultTimes):
         def alone(i: int, total: Number, fatal: Number, level: Number) -> Number:
             if sign(total - fatal) == -1:
                 raise ParameterError(
-                    f"hazards[{i}] falls to {float(total):.6g}, under the fatal hazard of "
-                    f"{float(fatal):.6g} that every name bears: lower fatal"
+                    f"hazards[{i}] falls to {read_number(total)}, under the fatal hazard of "
+                    f"{read_number(fatal)} that every name bears: lower fatal"
                 )
             return least(level, total - fatal)
 
