@@ -120,6 +120,8 @@ def _by_point(law: Distribution) -> dict[Any, Any]:
 def _array(value: Any, name: str) -> Any:
     if isinstance(value, Distribution):
         value = evaluate(value._source, "exact", value._inputs)
+    if hasattr(value, "rows") and not hasattr(value, "tolist"):
+        raise ParameterError(f"{name} is {value}: write its entries out with .as_explicit()")
     entries = np.array(value.tolist() if hasattr(value, "rows") else value, dtype=object)
     for place in np.ndindex(entries.shape):
         label = name + "".join(f"[{i}]" for i in place)

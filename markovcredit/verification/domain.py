@@ -32,6 +32,8 @@ class Domain:
                     "formulas: use the same symbol in both"
                 )
         self.conditions = conditions
+        # A symbol that is only known to be non-negative, say, ranges over 0 too.
+        self.may_vanish = {x for x in used - given.keys() if x.is_zero is not False}
         self.ranges: dict[Any, tuple[Any, Any]] = {}
         for symbol in [*sorted(used - given.keys(), key=str), *(x for x in given if x in used)]:
             low = sympy.S.Zero if symbol.is_nonnegative else -sympy.oo
@@ -47,8 +49,15 @@ class Domain:
             point: Point = {}
             for symbol, ends in self.ranges.items():
                 low, high = (end.xreplace(point) for end in ends)
-                point[symbol] = _pick(rng, attempt, symbol, low, high)
-                if point[symbol] is None:
+                vanishes = (
+                    symbol in self.may_vanish
+                    and attempt % 8 == 3
+                    and (attempt == 3 or rng.random() < 0.5)
+                )
+                point[symbol] = sympy.S.Zero if vanishes else _pick(rng, attempt, symbol, low, high)
+                if point[symbol] is None or not (
+                    low == high or _meets_assumptions(symbol, point[symbol])
+                ):
                     break
             else:
                 values = tuple(point.values())
@@ -63,7 +72,7 @@ class Domain:
             (low, high), u = (end.xreplace(images) for end in ends), sympy.Dummy(positive=True)
             if low == high:
                 images[symbol] = low
-            elif not symbol.is_integer and (low, high) != (-sympy.oo, sympy.oo):
+            elif not (symbol.is_integer or symbol in self.may_vanish or low == -high == -sympy.oo):
                 inside = (low + high * u) / (1 + u) if high != sympy.oo else low + u
                 images[symbol] = high - u if low == -sympy.oo else inside
             elif symbol.is_real is None:
@@ -86,24 +95,27 @@ def _read_range(ends: Any, name: str) -> tuple[Any, Any]:
 
 
 def _pick(rng: random.Random, attempt: int, symbol: Any, low: Any, high: Any) -> Any:
-    """A value for a symbol, or ``None`` if this draw breaks its range or its assumptions."""
+    """A value strictly inside a range, or ``None`` if this draw misses it."""
+    if not (low.is_extended_real and high.is_extended_real and low <= high):
+        return None
     if low == high:
         return low
     room = min(9 + attempt**2, 10**6)
     u = sympy.Rational(rng.randint(1, room), rng.randint(1, room))
     if attempt >= 8:
         u *= sympy.Integer(10) ** rng.choice([-9, -3, -2, -1, 0, 0, 0, 1, 2, 3, 6])
-    if symbol.is_integer:
-        first = low if low.is_finite else min(high, 0) - 12 if attempt % 2 else min(high - 12, 0)
-        value = sympy.floor(first) + rng.randint(0, min(4 + attempt, 30))
-    elif low.is_finite and high.is_finite:
+    if low.is_finite and high.is_finite:
         value = (low + high * u) / (1 + u)
-    elif low.is_finite or high.is_finite:
-        value = low + u if low.is_finite else high - u
     else:
-        value = u if attempt < 4 or rng.random() < 0.5 else -u
+        u = sympy.Integer(rng.randint(1, 4 + 2 * attempt)) if symbol.is_integer else u
+        either_side = u if attempt < 4 or rng.random() < 0.5 else -u
+        value = low + u if low.is_finite else high - u if high.is_finite else either_side
+    if symbol.is_integer:
+        value = sympy.floor(value) + rng.randint(0, 1)
     if not value.is_Rational:
         value = sympy.Rational(str(value.evalf(20)))
-    inside = low <= value <= high if symbol.is_integer else low < value < high
-    assumed = (getattr(value, f"is_{key}") == x for key, x in symbol.assumptions0.items())
-    return value if inside and all(assumed) else None
+    return value if low < value < high else None
+
+
+def _meets_assumptions(symbol: Any, value: Any) -> bool:
+    return all(getattr(value, f"is_{key}") == x for key, x in symbol.assumptions0.items())

@@ -12,6 +12,7 @@ from ..arithmetic.balls import is_enclosable, to_mpf
 from ..errors import ParameterError
 
 _MOST_TERMS = 5_000
+_HIGHEST_POWER = 1_000
 _ESTIMATED_DIGITS = 55
 
 
@@ -51,6 +52,10 @@ class Enclosure:
 
     def _other(self, node: Any) -> arb:
         """Cases, steps and sums become plain once the point is put in."""
+        if isinstance(node, sympy.Piecewise):
+            return self._case(node)
+        if self._has_long_power(node):
+            return arb("nan")
         plain = spell_out(node.subs(self.point))
         if is_enclosable(plain):
             return self(plain)
@@ -67,6 +72,25 @@ class Enclosure:
             return arb("nan")
         self.proven = False
         return value + arb(0, 1) * (1000 * error + abs(value) / 10**_ESTIMATED_DIGITS)
+
+    def _case(self, cases: Any) -> arb:
+        for value, condition in cases.args:
+            holds = None if self._has_long_power(condition) else condition.subs(self.point)
+            if holds is not sympy.false:
+                return self(value) if holds is sympy.true else arb("nan")
+        return arb("nan")
+
+    def _has_long_power(self, node: Any) -> bool:
+        """SymPy works out c**k, and exp(k log c), in full, however long that takes."""
+        exponents = [x.exp for x in node.atoms(sympy.Pow)]
+        exponents += [
+            term.as_independent(sympy.log, as_Add=False)[0]
+            for x in node.atoms(sympy.exp)
+            for term in sympy.Add.make_args(x.exp)
+            if term.has(sympy.log)
+        ]
+        known = (x for x in exponents if x.free_symbols and x.free_symbols <= self.point.keys())
+        return any(abs(self(x)) > _HIGHEST_POWER for x in known)
 
     def _integral(self, integral: Any) -> tuple[arb, arb]:
         context = mpmath.mp.clone()
