@@ -56,7 +56,8 @@ def _is_single(result: Any) -> bool:
 
 
 def _labelled(results: Any) -> list[tuple[str | None, Any]]:
-    if not len(results):
+    results = results if isinstance(results, Mapping) else list(results)
+    if not results:
         raise ParameterError("there is nothing to plot: give a result")
     if isinstance(results, Mapping):
         return [(printable(str(label)), item) for label, item in results.items()]
@@ -123,12 +124,22 @@ def _defaults(ax: Any, model: Model, t: Any, label: str | None) -> None:
     _law(ax, model.defaults(t), t, label)
 
 
+def _float(value: Any, name: str) -> float:
+    if has_symbols(value):
+        raise ParameterError(f"a plot needs numbers, but {name} holds a symbol: give it a value")
+    return Floats().number(read.real(value, name))
+
+
 def _times(t: Any, count: int) -> Array:
-    return np.linspace(0, Floats().number(read.plain(read.positive(t or 10, "t"), "t")), count + 1)
+    return np.linspace(0, _float(read.positive(10 if t is None else t, "t"), "t"), count + 1)
 
 
 def _correlation(ax: Any, model: Model, t: Any, label: str | None) -> None:
-    times = _times(t, 100)[1:]
+    times = _times(t, 100)[1:].tolist()
+    model.correlation(times[-1])  # if it has none even there, the reason is the caller's to see
+    times = [
+        time for time in times if 0 not in (model.default_probability(time, i) for i in (0, 1))
+    ]
     ax.plot(times, [model.correlation(time) for time in times], gid=label)
     ax.set(xlabel="horizon (years)", ylabel="default correlation")
 
@@ -174,7 +185,7 @@ def _fit(ax: Any, fit: Fit, _: Any, label: str | None) -> None:
 
 
 def _spreads(ax: Any, values: Mapping[Instrument, Value], _: Any, label: str | None) -> None:
-    spreads = [1e4 * float(value.spread) for value in values.values()]
+    spreads = [1e4 * _float(value.spread, "a spread") for value in values.values()]
     ax.plot(_places(ax, list(map(str, values))), spreads, "o", gid=label)
     ax.set(yscale="log" if min(spreads) > 0 else "symlog", ylabel="par spread (bp)")
 
@@ -184,7 +195,7 @@ def _smile(ax: Any, smile: Mapping[Instrument, Any], _: Any, label: str | None) 
     terms = list(dict.fromkeys(instrument._term for instrument in smile))
     for term in terms:
         roots = {
-            x._title: list(y) if read.is_sequence(y) else [y]
+            x._title: read.sequence(y if read.is_sequence(y) else [y], "a correlation", _float)
             for x, y in smile.items()
             if x._term == term
         }

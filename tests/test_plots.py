@@ -39,7 +39,14 @@ def test_a_smile_shows_every_root():
     assert ax.lines[1].get_xydata().tolist() == [[1, 90]]
 
 
-@pytest.mark.parametrize("result", [3, [], "law", SMALL.defaults(sympy.Symbol("t"))])
+@pytest.mark.parametrize(
+    "result", [3, [], "law", {mc.Index(5): None}, SMALL.defaults(sympy.Symbol("t"))]
+)
 def test_what_cannot_be_drawn(result):
     with pytest.raises(mc.ParameterError):
         mc.plot(result)
+
+
+def test_correlation_starts_where_it_is_defined():
+    yearly = mc.CommonShock(names=2, own=0.01, common=0.01, discrete=True)
+    assert mc.plot(yearly, kind="correlation").lines[0].get_xdata()[0] == 1

@@ -1,6 +1,7 @@
 """Hazard rates that reprice a term structure of CDS spreads, found from the shortest tenor up."""
 
 import functools
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -32,6 +33,9 @@ def bootstrap(
             return swap.spread([*hazards, hazard]) * (1 - recovery)
 
         target, high = float(spread), max(float(spread), 1e-4)
+        if hazards and math.isclose(par(hazards[-1]), target, rel_tol=1e-13):
+            hazards.append(hazards[-1])  # also where so little survives that any hazard would do
+            continue
         if par(0) > target * (1 + 1e-12):
             raise InadmissibleError(
                 f"the spread of {1e4 * target:g} bp at {tenor} years needs a negative hazard: "

@@ -97,7 +97,17 @@ def base_correlations(
         ) -> Any:
             return None if (x := base(rho)) is None else (d * x - below[:, None]) / (d - a)
 
-        rho = first_root(_mismatch(quote, legs, 0), *_read_bounds(bounds), _NOISE)
+        mismatch, (low, high) = _mismatch(quote, legs, 0), _read_bounds(bounds)
+        rho = first_root(mismatch, low, high, _NOISE)
+        if (
+            rho == low
+            and (middle := mismatch((low + high) / 2)) is not None
+            and abs(middle) <= _NOISE
+        ):
+            raise ParameterError(
+                f"every base correlation reprices the {tranche}, which reaches past the largest "
+                "possible loss: leave it out"
+            )
         if rho is None:
             so_far = f" (below it: {', '.join(f'{x:.4f}' for x in found)})" if found else ""
             raise ParameterError(

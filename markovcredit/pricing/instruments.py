@@ -14,6 +14,8 @@ from ..errors import ParameterError
 from ..formatting import show
 from .pool import Pool, Term
 
+read_coupon = read.Between(0, 1, "a rate per year from 0 to 1, such as 0.05 or '500bp'")
+
 
 class Defaults(NamedTuple):
     """Simulated defaults, in the order of time within each path; an entry for each default."""
@@ -58,7 +60,7 @@ class Instrument(ABC):
     def _title(self) -> str: ...
 
     def __post_init__(self) -> None:
-        read.store(self, coupon=read.non_negative(self.coupon, "coupon"))
+        read.store(self, coupon=read_coupon(self.coupon, "coupon"))
         read.store(self, frequency=read.integer(self.frequency, "frequency", 1, 365))
         start, end = as_date(self.trade_date), as_date(self.maturity)
         if end is None and self.trade_date is None:

@@ -77,7 +77,7 @@ def read_quotes_given(quotes: Any) -> tuple[Quote, ...]:
 def model_levels(quotes: Sequence[Quote], protection: Array, annuity: Array) -> Array:
     """The model's spread or upfront, whichever each quote gives."""
     upfronts = protection - annuity * [quote._running for quote in quotes]
-    spreads = protection / np.maximum(annuity, 1e-100)
+    spreads = protection / np.maximum(annuity, 1e-12)
     return np.where([quote.upfront is None for quote in quotes], spreads, upfronts)
 
 

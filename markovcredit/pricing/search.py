@@ -59,7 +59,8 @@ class Search:
             if not np.isfinite(self._at(start)).all():
                 break
         assert best is not None
-        return best.x, bool(best.status > 0)
+        # A model that pays no premium at all has no slope to follow, but is at no minimum.
+        return best.x, bool(best.status > 0 and abs(best.fun).max() < 1e9)
 
     def undetermined(self, point: Array) -> Array:
         slopes = self._jacobian(self.errors, point, 1e-4)

@@ -4,11 +4,12 @@ import dataclasses
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import parameters as read
 from ..arithmetic import Array, Floats
 from ..curves.hazard import HazardCurve
 from ..errors import ParameterError
@@ -59,7 +60,13 @@ def as_gaps(unknowns: Sequence[Unknown]) -> tuple[Array, list[Unknown]] | None:
 def named(unknowns: Iterable[Unknown], names: Any, option: str) -> set[str]:
     """The unknowns that some names mean: ``jumps`` means all of ``jumps[k]``."""
     known, chosen = [unknown.name for unknown in unknowns], set()
-    for name in [names] if isinstance(names, str) else names:
+    for name in (
+        ()
+        if names is None
+        else names
+        if read.is_sequence(names) or isinstance(names, Set)
+        else [names]
+    ):
         matches = {x for x in known if x == name or x.startswith((f"{name}[", f"{name}."))}
         if not matches:
             listed = ", ".join(known[:12]) + (", …" if len(known) > 12 else "")

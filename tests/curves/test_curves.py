@@ -57,3 +57,8 @@ def test_a_bootstrap_reprices_its_quotes(spreads, convention):
 def test_a_bootstrap_names_the_tenor_that_it_cannot_reach(spreads, cause):
     with pytest.raises(mc.InadmissibleError, match=cause):
         mc.HazardCurve.from_spreads(spreads)
+
+
+def test_flat_spreads_give_a_flat_curve_however_distressed():
+    curve = mc.HazardCurve.from_spreads(dict.fromkeys([1, 3, 5, 7, 10], 1), recovery=0.8)
+    assert len(set(curve.rates)) == 1

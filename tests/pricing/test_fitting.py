@@ -141,3 +141,10 @@ def test_bad_options(options):
     start = mc.Contagion(names=5, hazard=0.003, jumps=0)
     with pytest.raises(mc.ParameterError):
         mc.calibrate(start, market(start), **options)
+
+
+def test_the_top_of_the_structure_has_no_base_correlation():
+    stack = [mc.Tranche(0, 0.1, 5), mc.Tranche(0.1, 1, 5)]
+    quotes = [mc.Quote(x, spread_at(beta(0.3), x)) for x in stack]
+    with pytest.raises(mc.ParameterError, match="every base correlation"):
+        mc.base_correlations(beta, quotes, convention="one-period")

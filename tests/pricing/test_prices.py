@@ -251,3 +251,8 @@ def test_a_dated_cds_against_quantlib(convention):
 def test_bad_input(ask, cause):
     with pytest.raises(mc.ParameterError, match=cause):
         ask()
+
+
+def test_an_upfront_at_par_is_exactly_zero():
+    model = mc.CommonShock(names=1, own=0.01, common=0)
+    assert mc.price(mc.CDS(1, coupon=0.006), model, 0, 0.4, "continuous", 20).upfront == 0
