@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..errors import MarkovCreditError
+from ..errors import MarkovCreditError, ParameterError
 from ..formatting import latex, printable, show
 from .options import model_arguments
 from .output import format_option, tell, working, write_json, write_rows
@@ -79,6 +79,11 @@ def verify(context: click.Context, style: str) -> None:
 def _symbol(word: str) -> Any:
     import sympy
 
+    if re.search(r"[*^]|[a-z]\s*[-+/]\s*[a-z]", word, re.IGNORECASE):
+        raise ParameterError(
+            f"{word[:40]!r} is an expression, but no text is evaluated here: give a number or one "
+            "word, or use Python"
+        )
     named = word.isidentifier() and word.lower() not in ("nan", "inf", "infinity")
     return sympy.Symbol(word) if named else word
 

@@ -22,9 +22,8 @@ from .options import (
     told,
 )
 from .output import tell
-from .settings import describe_model, parse_value
+from .settings import describe_model, is_table, parse_value
 
-_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".json"}
 # What `calibrate` starts from, for the parameters that are not given.
 _COLD_STARTS: dict[str, dict[str, Any]] = {
     "contagion": {"hazard": "30bp", "jumps": dict.fromkeys([1, 7, 13, 19, 25, 46], "30bp")},
@@ -42,18 +41,17 @@ def split(words: Sequence[str]) -> tuple[str, str, list[str]]:
             f"got {' '.join(others) or 'only settings'}: give a model and a file of quotes, such "
             "as contagion quotes.csv"
         )
-    model, path = sorted(others, key=_is_table)
+    model, path = sorted(others, key=is_table)
     return model, path, settings
 
 
-def _is_table(word: str) -> bool:
-    return Path(word).suffix.lower() in _TABLES
-
-
-def quotes_in(path: str, options: dict[str, Any]) -> Sequence[Quote]:
+def quotes_in(path: str, model: str, options: dict[str, Any]) -> Sequence[Quote]:
     return told(
         read_quotes(
-            path, coupon=options["coupon"], maturity=options["maturity"], **for_file(options)
+            path,
+            coupon=options["coupon"],
+            maturity=options["maturity"],
+            **for_file(options, "quotes", is_table(model) or bool(options["portfolio"])),
         )
     )
 
@@ -61,24 +59,21 @@ def quotes_in(path: str, options: dict[str, Any]) -> Sequence[Quote]:
 def instruments(labels: Sequence[str], options: dict[str, Any]) -> list[Instrument]:
     texts = [text for label in labels for text in re.split(r"[,;]", label) if text.strip()]
     spans = [x.span and Span(*x.span, x.span_in_percent) for x in map(read_label, texts)]
+    maturities = list(map(maturity_of, (options["maturity"] or "5").split(",")))
     terms = options["coupon"] or 0, options["date"] and read_day(options["date"])
     return [
-        instrument_of(
-            text,
-            span and span.ends(list(filter(None, spans))),
-            read_label(text).tenor or maturity_of(options["maturity"] or 5),
-            *terms,
-        )
+        instrument_of(text, span and span.ends(list(filter(None, spans))), maturity, *terms)
         for text, span in zip(texts, spans, strict=True)
+        for maturity in ([read_label(text).tenor] if read_label(text).tenor else maturities)
     ]
 
 
 def model_and_terms(
     model: str, settings: Sequence[str], options: dict[str, Any], has_quotes: bool
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The model's description, and the terms of pricing. File options go to the quotes, if any."""
+    """The model's description, and the terms of pricing."""
     path, recovery = options["portfolio"], options["recovery"] and parse_value(options["recovery"])
-    if _is_table(model):
+    if is_table(model):
         model, path = "gaussian-copula", model
     description = describe_model(model, settings)
     terms = {
@@ -89,7 +84,7 @@ def model_and_terms(
     if path is None:
         return description, terms
     portfolio = told(
-        read_portfolio(path, recovery=recovery, **({} if has_quotes else for_file(options)))
+        read_portfolio(path, recovery=recovery, **for_file(options, "portfolio", has_quotes))
     )
     hazards = portfolio._each(portfolio.curves(terms["rate"], terms["convention"]))
     given = {key: x for key, x in description.items() if key != "p"}

@@ -62,7 +62,7 @@ def price(
     """
     instruments = inputs.instruments(labels, options)
     if quotes:
-        instruments += [quote.instrument for quote in inputs.quotes_in(quotes, options)]
+        instruments += [quote.instrument for quote in inputs.quotes_in(quotes, model, options)]
     if not instruments:
         raise ParameterError("there is nothing to price: add --tranche 0-3,3-7 or --quotes FILE")
     with working("Pricing"):
@@ -129,7 +129,7 @@ def calibrate(
       markovcredit calibrate contagion examples/itraxx-2004.csv --save fit.toml
     """
     model, path, settings = inputs.split(words)
-    quotes = inputs.quotes_in(path, options)
+    quotes = inputs.quotes_in(path, model, options)
     with working("Calibrating"):
         description, terms = inputs.model_and_terms(model, settings, options, has_quotes=True)
         start = build(inputs.with_cold_start(description))
@@ -180,7 +180,7 @@ def implied(words: Sequence[str], parameter: str, style: str, **options: Any) ->
       markovcredit implied gaussian-copula examples/itraxx-2004.csv
     """
     model, path, settings = inputs.split(words)
-    quotes = inputs.quotes_in(path, options)
+    quotes = inputs.quotes_in(path, model, options)
     tranches = [quote for quote in quotes if isinstance(quote.instrument, Tranche)]
     if not tranches:
         raise ParameterError(f"{path} quotes no tranche, so it implies no correlation: add some")

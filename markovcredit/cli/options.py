@@ -11,6 +11,7 @@ import click
 
 from ..curves.conventions import CONVENTIONS
 from ..curves.discount import DiscountCurve
+from ..errors import ParameterError
 from ..files.disk import write_bytes
 from ..files.tables.table import Options
 from ..plots import plot
@@ -83,7 +84,15 @@ term_options = _together(
         help="Take the names, their hazards, exposures and recoveries from this file.",
     ),
     click.option(
-        "--maturity", metavar="T", help="The maturity, such as 5 or 5Y, where none is given."
+        "--for",
+        "target",
+        type=click.Choice(["quotes", "portfolio"]),
+        help="With both files, the one that the file options are for.",
+    ),
+    click.option(
+        "--maturity",
+        metavar="T",
+        help="The maturity, such as 5 or 5Y, where none is given; price takes a list.",
     ),
     click.option("--coupon", metavar="C", help="The running coupon of upfronts, such as 500bp."),
 )
@@ -116,8 +125,17 @@ file_options = _together(
 )
 
 
-def for_file(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: options[name] for name in Options.__dataclass_fields__}
+def for_file(
+    options: dict[str, Any], file: str | None = None, is_one_of_two: bool = False
+) -> dict[str, Any]:
+    """The options for reading a file. With two files, ``--for`` tells whose they are."""
+    given = {name: options[name] for name in Options.__dataclass_fields__ if options[name]}
+    if is_one_of_two and given and options["target"] is None:
+        raise ParameterError(
+            "there are two files to read: add --for quotes or --for portfolio, to say which the "
+            "file options are for"
+        )
+    return {} if is_one_of_two and options["target"] != file else given
 
 
 def told(result: Any) -> Any:

@@ -13,13 +13,23 @@ from ..models import Model
 
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _MARKS = set("[](){},:=")
+_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".json"}
 _MAX_DEPTH = 20
+
+
+def is_table(word: str) -> bool:
+    return Path(word).suffix.lower() in _TABLES
 
 
 def describe_model(
     source: str, settings: Sequence[str], word: Callable[[str], Any] = str
 ) -> dict[str, Any]:
     """A model's name or file, with the settings laid over it."""
+    if is_table(source):
+        raise ParameterError(
+            f"{source} is a table, not a model: give a name or a TOML file, or use the commands "
+            "risk and price"
+        )
     if source.lower().endswith(".toml") or Path(source).is_file() or "/" in source:
         description = read_description(source)
     else:

@@ -30,6 +30,11 @@ class Span(NamedTuple):
         highs = {span.high for span in (self, *others) if not span.in_percent}
         if not self.in_percent and highs == {1} and self.low == 0:
             raise ParameterError("the tranche 0-1 could end at 1% or at 100%: write 0-1% or 0-100%")
+        if not self.in_percent and max(highs) > 1 and self.high < 0.25:
+            raise ParameterError(
+                f"the tranche that ends at {float(self.high)} looks like fractions, but others "
+                "are in percent: write all alike"
+            )
         scale = 100 if self.in_percent or max(highs) > 1 else 1
         return self.low / scale, self.high / scale
 
@@ -68,7 +73,8 @@ def instrument_of(
     if isinstance(maturity, datetime.date):
         if not isinstance(trade_date, datetime.date):
             raise ParameterError(
-                f"the maturity {maturity} needs a trade date: give date='2026-12-21' (--date)"
+                f"the maturity {maturity} needs a trade date: give one as year-month-day, with "
+                "date= (--date)"
             )
         terms["trade_date"] = trade_date
     kind = kind_of(title)

@@ -1,337 +1,216 @@
-"""Where the prices stand in a table, and which instrument and maturity each belongs to."""
+"""Where the prices stand in a table. The row and the header of each name its contract."""
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-from ..arithmetic import Number
-from ..errors import ParameterError
-from ..pricing.quotes import Quote
-from .contracts import Span, instrument_of, kind_of, maturity_of, no_instrument
+from .contracts import Span, kind_of
 from .tables.cells import is_empty
-from .tables.columns import readings, spread_unit
+from .tables.columns import Amount, amounts
 from .tables.grids import Row
-from .tables.labels import UNITS, Label, bare_years, read_label, tidy_text
+from .tables.labels import Label, Vocabulary, bare_years, read_label, tidy_text
 from .tables.table import Column, Table
 
-_WORDS = {
-    "instrument": (
-        "tranche|tranches|tranche name|instrument|product|contract|layer|name|description"
-    ),
-    "attach": "attach|attachment|attachment point|attach point|lower|k 1|k1|ap|from",
-    "detach": "detach|detachment|detachment point|detach point|upper|k 2|k2|dp|to|exhaustion",
-    "maturity": "maturity|tenor|term|years|maturity years|tenor years|maturity date|expiry|t",
-    "spread": "spread|par spread|fair spread|mid spread|spread mid|market spread|premium",
-    "upfront": (
-        "upfront|up front|upfront fee|upfront payment|upfront mid|mid upfront|puf|points upfront|uf"
-    ),
-    "coupon": (
-        "coupon|running|running coupon|running spread|fixed coupon|fixed rate|running premium"
-    ),
-    "quote": "quote|quotes|mid|market|price|value|level|market quote",
-    "unit": "unit|units|type|quote type|quoted as|kind",
-}
+ROLES = Vocabulary(
+    instrument="tranche|tranches|tranche name|instrument|product|contract|layer|name|description",
+    attach="attach|attachment|attachment point|attach point|lower|k 1|k1|ap|from",
+    detach="detach|detachment|detachment point|detach point|upper|k 2|k2|dp|to|exhaustion",
+    maturity="(maturity|tenor|term)( years| months| date)?|years|months|expiry|t",
+    spread="(par |fair |mid |market )?spread|spread mid|premium",
+    upfront="(mid |points )?up ?front( fee| payment| mid)?|points|puf|uf",
+    coupon="(fixed |running )?coupon|running( spread| premium)?|fixed rate",
+    quote="(market )?quotes?|mid|market|price|value|level",
+    unit="units?|(quote )?type|quoted as|kind",
+)
 _PRICES = "spread", "upfront", "coupon", "quote"
+_SIDE = re.compile(r"\b(bid|ask|offer|up ?front)\b")
 _WITH_COUPON = re.compile(
     r"(.*\d.*?)\s*(?:(?<!e)\+|plus|over)\s*([\d.,]+\s*(?:bps?|%)?)(?: running)?", re.IGNORECASE
 )
 
 
-@dataclass
-class Entry:
-    """What the file says about one instrument."""
+class Text(NamedTuple):
+    """A cell that names something, or ``None``; and its column, if there is one."""
+
+    cell: Any = None
+    column: Column | None = None
+
+
+class Price(NamedTuple):
+    """One number of the table, with all that its row and its header say about it."""
 
     row: Row
     column: Column
-    title: Any
-    title_column: Column | None
+    heading: tuple[Any, ...]  # alike for the columns of one contract; empty outside a grid
+    role: str
+    amount: Amount
+    words: str
+    title: Text
     span: Span | None
-    maturity: Any
-    prices: dict[str, Fraction]
-
-    def quote(self, table: Table, spans: Sequence[Span], coupon: Number, maturity: Any) -> Quote:
-        spread, upfront = self.prices.get("spread"), self.prices.get("upfront")
-        if (bare := self.prices.get("bare")) is not None and self.span:
-            low, high = self.span.ends(spans)
-            if low == 0 and high < 1 and bare < 100:
-                raise ParameterError(
-                    f"{float(bare):g} on an equity tranche could be an upfront or a spread: "
-                    f"write {float(bare):g}% or {float(bare):g}bp"
-                )
-        if spread is None and upfront is None:
-            raise ParameterError(
-                f"there is no spread or upfront: fill one in, or {table.skip_remedy(self.row)}"
-            )
-        if upfront == 0 and spread is not None:
-            upfront = None
-        running = self.prices.get(
-            "coupon", 0 if upfront is None else coupon if spread is None else spread
-        )
-        if running is None:
-            raise ParameterError(
-                "this upfront has no coupon: add a column Coupon, or give coupon='500bp' "
-                "(--coupon 500bp)"
-            )
-        if upfront is not None and spread not in (None, 0, running):
-            raise ParameterError(
-                "there is an upfront, a coupon and another spread: empty the upfront or the spread"
-            )
-        term = self.maturity or maturity
-        if term is None:
-            raise ParameterError(
-                "there is no maturity: add a column Maturity, or give maturity=5 (--maturity 5)"
-            )
-        span = self.span and self.span.ends(spans)
-        if span is None and kind_of(self.title) is None:
-            raise table.error(no_instrument(self.title), self.row, self.title_column)
-        instrument = instrument_of(self.title, span, maturity_of(term), running, table.date)
-        return Quote(instrument, spread if upfront is None else None, upfront)
-
-
-def _role(column: Column) -> str | None:
-    label = column.label
-    role = next((role for role, known in _WORDS.items() if label.words in known.split("|")), None)
-    if label.span or (label.tenor and (not label.words or role in _PRICES)):
-        return role if role in _PRICES else "upfront" if "upfront" in label.words else "quote"
-    return role
+    maturity: Text
 
 
 def score(columns: Sequence[Column]) -> int:
     """A row of data has one instrument and one maturity at most; a header names its columns."""
     roles = [_role(column) for column in columns]
     spans = sum(bool(column.label.span) for column in columns)
-    tenors = sum(
-        role in _PRICES and bool(x.label.tenor) for role, x in zip(roles, columns, strict=True)
-    )
-    priced = {*_PRICES} & set(roles) or any(bare_years(column.title) for column in columns)
-    headed = {"instrument", "attach", "maturity"} & set(roles) and priced
-    blank_corner = len(columns) > 1 and not columns[0].title and bool(spans) != bool(tenors)
-    return sum(map(bool, roles)) if headed or blank_corner or spans > 1 or tenors > 1 else 0
+    tenors = sum(bool(column.label.tenor and _role(column)) for column in columns)
+    years = any(bare_years(column.title) for column in columns)
+    priced = years or {*_PRICES} & {*roles} or any(_SIDE.search(x.label.words) for x in columns)
+    headed = priced and {"instrument", "attach", "maturity"} & {*roles}
+    blank_corner = not columns[0].title and bool(spans) != bool(tenors or (years and not spans))
+    return 1 + sum(map(bool, roles)) if headed or blank_corner or max(spans, tenors) > 1 else 0
 
 
-def _is_coupon_row(*labels: Any) -> bool:
-    return any(read_label(label).words in _WORDS["coupon"].split("|") for label in labels)
+def is_coupon_label(cell: Any) -> bool:
+    return ROLES.find(read_label(cell).words) == "coupon"
 
 
 class Layout:
-    """Each price is a cell whose row and header name an instrument and a maturity."""
+    """A quote a row; or a grid, with tenors or with tranches at the head of its columns."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.roles = table, defaultdict[Any, list[Column]](list)
-        self.title_column: Column | None = None
-        self.across = any(
-            column.label.span for column in table.columns
-        )  # tranches head the columns
+        self.table = table
+        self.is_across = any(column.label.span for column in table.columns)
+        self.roles: defaultdict[str | None, list[Column]] = defaultdict(list)
         for column in table.columns:
-            role = _role(column) or (
-                "quote" if self.across and kind_of(column.label.words) else None
-            )
-            if role is None and column.settled and column.label.words not in ("ignore", "date"):
-                raise table.error(
-                    f"that role is unknown: give {', '.join(_WORDS)}, a tenor, a tranche, date or "
-                    "ignore",
-                    None,
-                    column,
-                )
-            self.roles[role].append(column)
+            named = self.is_across and kind_of(column.label.words)
+            self.roles[_role(column) or ("quote" if named else None)].append(column)
+        table.check_roles(self.roles[None], [*ROLES, "a tenor", "a tranche"])
+        self.spare = [x for x in self.roles[None] if not x.settled and table.has_values(x)]
         if not any(self.roles[role] for role in ("spread", "upfront", "quote")):
-            years = ((x, bare_years(x.title)) for x in self.roles[None] if not x.settled)
+            years = ((column, bare_years(column.title)) for column in self.spare)
             self.roles["quote"] = [x._replace(label=Label("", tenor=t)) for x, t in years if t]
+        self._refuse_lost_prices()
+        self.titles = self._texts(self._title_column(), "instrument")
+        self.maturities = self._texts(self._maturity_column(), "maturity")
+        self.kinds = self._texts(table.only(self.roles["unit"], "kind of quote"), "kind of quote")
+        self.spans = self._spans()
 
-    def entries(self) -> list[Entry]:
-        table, found = self.table, dict[Any, Entry]()
-        titles, terms, spans = self._labels("instrument"), self._labels("maturity"), self._spans()
-        units = self._labels("unit")
-        prices = [(role, column) for role in _PRICES for column in self._distinct(role)]
-        coupons: dict[Any, Fraction] = {}  # for a whole row, or a whole column
-        for role, column in prices:
-            heading = self._heading(column)
-            for i, (row, values) in enumerate(
-                zip(table.rows, self._values(role, column, titles, terms, units), strict=True)
-            ):
-                if not values:
-                    continue
-                if (
-                    "coupon" in values
-                    and len(values) == 1
-                    and (role != "coupon" or not any(heading))
-                ):
-                    coupons[heading if role != "coupon" else i] = values["coupon"]
-                    continue
-                title = column.label if self.across else read_label(titles[i])
-                span = spans[i] or (title.span and Span(*title.span, title.span_in_percent))
-                term = column.label.tenor or terms[i] or title.tenor
-                entry = found.setdefault(
-                    (i, heading),
-                    Entry(
-                        row,
-                        column,
-                        title.words if self.across else titles[i],
-                        self.title_column,
-                        span,
-                        term,
-                        {},
-                    ),
-                )
-                if values.keys() & entry.prices.keys():
-                    table.only(
-                        [entry.column._replace(settled=False), column._replace(settled=False)],
-                        "quote",
-                    )
-                entry.prices |= values
-        for (i, heading), entry in found.items():
-            if (running := coupons.get(i, coupons.get(heading))) is not None:
-                entry.prices.setdefault("coupon", running)
-        quoted = {i for i, _ in found}
-        if gaps := len(quoted) * len({heading for _, heading in found}) - len(found):
-            table.notes.append(f"{gaps} of the grid's cells are empty, and give no quote")
-        for i, row in enumerate(table.rows):
-            if i not in quoted and not _is_coupon_row(titles[i], terms[i]):
-                raise table.error(
-                    f"there is no spread or upfront: fill one in, or {table.skip_remedy(row)}", row
-                )
-        return [found[key] for key in sorted(found, key=lambda key: key[0])]
+    def prices(self) -> Iterator[Price]:
+        for role in _PRICES:
+            alike = defaultdict(list)
+            for column in self.roles[role]:
+                alike[self._heading(column)].append(column)
+            for columns in alike.values():
+                if found := self.table.only(columns, role):
+                    yield from self._prices_in(found, role)
 
-    def _heading(self, column: Column) -> tuple[Any, ...]:
-        label = column.label
-        return (
-            label.tenor,
-            label.span,
-            kind_of(label.words) if self.across and not label.span else None,
+    def _prices_in(self, column: Column, role: str) -> Iterator[Price]:
+        table, heading = self.table, self._heading(column)
+        cells = [row.cells[column.place] for row in table.rows]
+        pairs = [_WITH_COUPON.fullmatch(tidy_text(cell)) for cell in cells]
+        mains = amounts(
+            table, column, [x[1] if x else y for x, y in zip(pairs, cells, strict=True)]
         )
-
-    def _distinct(self, role: str) -> list[Column]:
-        headings = dict.fromkeys(map(self._heading, self.roles[role]))
-        groups = (
-            [x for x in self.roles[role] if self._heading(x) == heading] for heading in headings
-        )
-        return [column for group in groups if (column := self.table.only(group, role))]
-
-    def _labels(self, role: str) -> list[Any]:
-        """The cells of a role's column. In a grid, the first spare column heads the rows."""
-        table, candidates = self.table, self.roles[role]
-        if role == "instrument":
-            telling = (
-                x
-                for x in [*candidates, *self.roles["unit"], *self.roles[None]]
-                if x.label.words != "ignore"
-            )
-            candidates = (
-                []
-                if self.across
-                else [x for x in telling if any(kind_of(row.cells[x.place]) for row in table.rows)]
-            )
-            candidates = sorted(
-                candidates,
-                key=lambda x: (
-                    not x.settled,
-                    -sum(bool(kind_of(r.cells[x.place])) for r in table.rows),
-                ),
-            )[:1]
-        elif role == "maturity" and self.across and not candidates:
-            spare = [
-                x
-                for x in [*self.roles["instrument"], *self.roles[None]]
-                if x.place not in table.used and x.label.words != "ignore"
-            ]
-            candidates = [
-                x
-                for x in sorted(spare)
-                if any(not is_empty(row.cells[x.place]) for row in table.rows)
-            ][:1]
-        if (column := table.only(candidates, role)) is None:
-            return [None] * len(table.rows)
-        self.title_column = column if role == "instrument" else self.title_column
-        table.use(column, {"unit": "the kind of quote"}.get(role, role))
-        return [
-            None if is_empty(row.cells[column.place]) else row.cells[column.place]
-            for row in table.rows
-        ]
-
-    def _spans(self) -> list[Span | None]:
-        table = self.table
-        low, high = (
-            table.only(self.roles[role], f"{role}ment point") for role in ("attach", "detach")
-        )
-        if low is None and high is None:
-            return [None] * len(table.rows)
-        if low is None or high is None:
-            raise table.error(
-                "there is only one end of each tranche: give the columns Attach and Detach",
-                None,
-                low or high,
-            )
-        table.use(low, "attachment point")
-        table.use(high, "detachment point")
-        spans: list[Span | None] = []
-        for row, a, d in zip(table.rows, readings(table, low), readings(table, high), strict=True):
-            if bool(a) != bool(d):
-                raise table.error(
-                    "this end of the tranche is missing: fill it in", row, high if a else low
-                )
-            unit = a and d and (d[1] or a[1])
-            ends = [x[0] * (UNITS[x[1] or unit] * 100 if unit else 1) for x in (a, d) if x]
-            spans.append(Span(ends[0], ends[1], bool(unit)) if ends else None)
-        return spans
-
-    def _values(self, role: str, column: Column, *labels: list[Any]) -> list[dict[str, Fraction]]:
-        """For each row, the spread, upfront or coupon in this column."""
-        table = self.table
-        cells = [(row, row.cells[column.place]) for row in table.rows]
-        split = [_WITH_COUPON.fullmatch(tidy_text(cell)) for _, cell in cells]
-        mains = readings(
-            table,
-            column,
-            [(row, x[1] if x else cell) for (row, cell), x in zip(cells, split, strict=True)],
-        )
-        plain = column._replace(unit=None, label=Label(""))
-        extras = readings(
-            table, plain, [(row, x and x[2]) for (row, _), x in zip(cells, split, strict=True)]
-        )
-        found, bare = [], []
-        for row, main, extra, title, term, said in zip(
-            table.rows, mains, extras, *labels, strict=True
-        ):
-            found.append(dict[str, Fraction]())
-            if main is None:
-                continue
-            beside = read_label(said), read_label(term if self.across else title)
-            number, unit = (
-                main[0],
-                main[1] or (beside[0].unit or beside[1].unit if role == "quote" else None),
-            )
-            words = " ".join(label.words for label in beside)
-            kind = role
-            if role == "quote":
-                upfront = (
-                    extra
-                    or re.search("up ?front", words)
-                    or (unit == "%" and "spread" not in words)
-                )
-                kind = (
-                    "coupon" if _is_coupon_row(title, term) else "upfront" if upfront else "spread"
-                )
-                if unit is None and kind == "spread" and "spread" not in words:
-                    found[-1]["bare"] = number
-            if unit is None and kind == "coupon" and 0 < number < 10:
-                raise table.error(
-                    f"a coupon of {float(number):g} bp is unlikely: {table.unit_remedy(column)}",
-                    row,
-                    column,
-                )
-            bare += [number] * (unit is None and kind == "spread")
-            found[-1][kind] = number * UNITS[unit or ("%" if kind == "upfront" else "bp")]
-            if extra:
-                found[-1]["coupon"] = extra[0] * UNITS[extra[1] or "bp"]
-        if bare:
-            spread_unit(table, column)(bare)
-        unit = column.unit or column.label.unit
+        coupons = amounts(table, column, [pair and pair[2] for pair in pairs])
         usual = {
             "quote": "spreads in bp, and upfronts where marked or in %",
             "upfront": "upfront, in %",
         }
-        table.use(column, f"{role}, in {unit}" if unit else usual.get(role, f"{role}, in bp"))
-        return found
+        table.use(
+            column,
+            f"{role}, in {column.unit}" if column.unit else usual.get(role, f"{role}, in bp"),
+        )
+        for i, (row, amount, coupon) in enumerate(zip(table.rows, mains, coupons, strict=True)):
+            if amount is None:
+                continue
+            side = (self.maturities if self.is_across else self.titles)[i].cell
+            beside = read_label(self.kinds[i].cell), read_label(side)
+            words = " ".join(label.words for label in (column.label, *beside))
+            row_unit = beside[0].unit or beside[1].unit if role == "quote" else None
+            price = Price(row, column, heading, role, amount, words, *self._contract(i, column))
+            if is_coupon_label(side):  # the column's unit is that of its quotes, not of this row
+                yield price._replace(role="coupon", amount=amount.within(row_unit))
+                continue
+            yield price._replace(
+                amount=amount.within(column.unit or row_unit),
+                words=words + " upfront" * bool(coupon),
+            )
+            if coupon:
+                yield price._replace(role="coupon", amount=coupon)
+
+    def _contract(self, i: int, column: Column) -> tuple[Text, Span | None, Text]:
+        title = Text(column.label.words, column) if self.is_across else self.titles[i]
+        label = column.label if self.is_across else read_label(title.cell)
+        span = self.spans[i] or (label.span and Span(*label.span, label.span_in_percent))
+        maturity = self.maturities[i]
+        if column.label.tenor or (maturity.cell is None and label.tenor):
+            maturity = Text(column.label.tenor or label.tenor, column)
+        return title, span, maturity
+
+    def _heading(self, column: Column) -> tuple[Any, ...]:
+        label = column.label
+        parts = label.tenor, label.span or (self.is_across and kind_of(label.words))
+        return parts if any(parts) else ()
+
+    def _refuse_lost_prices(self) -> None:
+        """A column of upfronts that went unread would turn their coupons into par spreads."""
+        priced = any(self.roles[role] for role in ("spread", "upfront", "quote"))
+        for column in filter(self.table.is_numeric, self.spare):
+            sides = _SIDE.findall(column.label.words)
+            if sides and (
+                not priced or (any("front" in x for x in sides) and not self.roles["upfront"])
+            ):
+                raise self.table.error(
+                    "this holds prices, but of no one kind: add a column with the mid, or say "
+                    + self.table.role_remedy(column, "upfront" if priced else "quote"),
+                    column=column,
+                )
+
+    def _title_column(self) -> Column | None:
+        """The one in which most cells name an instrument."""
+
+        def named(column: Column) -> int:
+            return sum(bool(kind_of(row.cells[column.place])) for row in self.table.rows)
+
+        titled = self.roles["instrument"]
+        columns = [*titled, *filter(named, [*self.roles["unit"], *self.spare])]
+        return (
+            None
+            if self.is_across
+            else max(columns, key=lambda x: (x.settled, named(x)), default=None)
+        )
+
+    def _maturity_column(self) -> Column | None:
+        if self.roles["maturity"] or not self.is_across:
+            return self.table.only(self.roles["maturity"], "maturity")
+        others = [*self.roles["instrument"], *self.spare]
+        return min((x for x in others if x.place not in self.table.used), default=None)
+
+    def _texts(self, column: Column | None, role: str) -> list[Text]:
+        if column is None:
+            return [Text()] * len(self.table.rows)
+        self.table.use(column, role)
+        cells = (row.cells[column.place] for row in self.table.rows)
+        return [Text(None if is_empty(cell) else cell, column) for cell in cells]
+
+    def _spans(self) -> list[Span | None]:
+        table = self.table
+        low, high = (table.only(self.roles[x], f"{x}ment point") for x in ("attach", "detach"))
+        if low is None and high is None:
+            return [None] * len(table.rows)
+        if low is None or high is None:
+            message = "there is only one end of each tranche: give the columns Attach and Detach"
+            raise table.error(message, column=low or high)
+        table.use(low, "attachment point")
+        table.use(high, "detachment point")
+        spans: list[Span | None] = []
+        for row, a, d in zip(table.rows, amounts(table, low), amounts(table, high), strict=True):
+            if a and d:
+                unit = d.unit or high.unit or a.unit or low.unit
+                ends = [x.within(unit).value * 100 if unit else x.number for x in (a, d)]
+                spans.append(Span(ends[0], ends[1], bool(unit)))
+            elif a or d:
+                raise table.error("this end is missing: fill it in", row, high if a else low)
+            else:
+                spans.append(None)
+        return spans
+
+
+def _role(column: Column) -> str | None:
+    label, role = column.label, ROLES.find(column.label.words)
+    if label.span or (label.tenor and (not label.words or role in _PRICES)):
+        return role if role in _PRICES else "quote"
+    return role

@@ -1,13 +1,22 @@
 """Quotes from tables: a row each, or a grid of tranches against maturities, either way round."""
 
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from .. import parameters as read
 from ..arithmetic import Number
-from ..errors import ParameterError
+from ..errors import FileFormatError, ParameterError
 from ..formatting import data_frame
+from ..pricing.instruments import read_coupon
 from ..pricing.quotes import Quote
-from .quote_layout import Layout, score
+from .contracts import Span, instrument_of, kind_of, maturity_of, no_instrument
+from .quote_layout import Layout, Price, is_coupon_label, score
+from .tables.cells import read_cell
+from .tables.labels import tidy_text
 from .tables.table import Options, Table
 
 MAX_QUOTES = 2_000
@@ -49,27 +58,171 @@ def read_quotes(
     """
     wanted = "quotes need columns such as Tranche, Maturity and Spread, or tranches against tenors"
     table = Table(source, Options.of(options), score, wanted)
-    coupon = None if coupon is None else read.fraction(coupon, "coupon")
-    entries = Layout(table).entries()
-    spans, quotes = [entry.span for entry in entries if entry.span], dict[str, Quote]()
-    read.size(len(entries), "the number of quotes", MAX_QUOTES)
-    for entry in entries:
-        try:
-            quote = entry.quote(table, spans, coupon, maturity)
-        except ParameterError as error:
-            raise table.error(str(error), entry.row, entry.column) from None
+    layout = Layout(table)
+    contracts = _by_contract(layout)
+    read.size(len(contracts), "the number of quotes", MAX_QUOTES)
+    spans = [span for prices in contracts for price in prices.values() if (span := price.span)]
+    given = None if coupon is None else read_coupon(coupon, "coupon")
+    reader, quotes = _Reader(layout, spans, given, maturity), dict[str, Quote]()
+    reader.check_scales([price for prices in contracts for price in prices.items()])
+    for prices in contracts:
+        quote, row = reader.quote(prices), next(iter(prices.values())).row
         if quotes.setdefault(str(quote.instrument), quote) is not quote:
-            raise table.error(
-                f"the {quote.instrument} is quoted twice: keep one date and one series, or "
-                f"{table.skip_remedy(entry.row)}",
-                entry.row,
-            )
+            remedy = f"keep one date and one series, or {table.skip_remedy(row)}"
+            raise table.error(f"the {quote.instrument} is quoted twice: {remedy}", row)
+
     result = Quotes(quotes.values())
-    upfronts = ", ".join(
-        f"{x.instrument} over {1e4 * x._running:g} bp" for x in result if x.upfront is not None
-    )
-    result.notes = (
-        *table.finish(),
-        f"{len(result)} quotes" + f"; upfronts: {upfronts}" * bool(upfronts),
-    )
+    upfronts = (x for x in result if x.upfront is not None)
+    over = ", ".join(f"{x.instrument} over {1e4 * x._running:g} bp" for x in upfronts)
+    result.notes = (*table.finish(), f"{len(result)} quotes" + (over and f"; upfronts: {over}"))
     return result
+
+
+def _by_contract(layout: Layout) -> list[dict[str, Price]]:
+    """The spread, upfront and coupon of each contract, in the order of the rows."""
+    table, found = layout.table, defaultdict[Any, dict[str, Price]](dict)
+    shared: dict[Any, Price] = {}  # coupons for a whole row or a whole column
+    for price in layout.prices():
+        if is_coupon_label((price.maturity if layout.is_across else price.title).cell):
+            shared[price.heading] = price
+        elif price.role == "coupon" and not price.heading:
+            shared[price.row.number] = price
+        elif (
+            twin := found[price.row.number, price.heading].setdefault(_kind(price), price)
+        ) != price:
+            raise table.both(twin.column, price.column, _kind(price))
+    for (number, heading), prices in found.items():
+        if running := shared.get(number, shared.get(heading)):
+            prices.setdefault("coupon", running)
+
+    quoted, headings = {number for number, _ in found}, {heading for _, heading in found}
+    if gaps := len(quoted) * len(headings) - len(found):
+        table.notes.append(f"{gaps} of the grid's cells are empty, and give no quote")
+    for row in table.rows:
+        running = shared.get(row.number)
+        if row.number in quoted or any(shared.get(x) and shared[x].row == row for x in headings):
+            continue
+        if running is None or "running" not in running.words:
+            message = f"there is no spread or upfront: fill one in, or {table.skip_remedy(row)}"
+            raise table.error(message, row)
+        found[row.number, ()] = {"spread": running}  # all of its premium is running
+    return [found[key] for key in sorted(found, key=lambda key: key[0])]
+
+
+def _kind(price: Price) -> str:
+    if price.role != "quote":
+        return price.role
+    marked = re.search("up ?front", price.words)
+    return (
+        "upfront"
+        if marked or (price.amount.unit == "%" and "spread" not in price.words)
+        else "spread"
+    )
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Turns the prices of a contract into a quote, and refuses what is absurd."""
+
+    layout: Layout
+    spans: Sequence[Span]
+    coupon: Number
+    maturity: Any
+
+    def check_scales(self, prices: Sequence[tuple[str, Price]]) -> None:
+        """Bare numbers that are all tiny were fractions, as a spreadsheet stores percentages."""
+        for kind, unit, least in (("spread", "bp", 0.1), ("upfront", "%", 1)):
+            bare = [price for role, price in prices if role == kind and not price.amount.unit]
+            telling = [price for price in bare if kind == "spread" or self._is_equity(price)]
+            if telling and 0 < max(abs(price.amount.number) for price in bare) < least:
+                price = telling[0]
+                remedy = self.layout.table.unit_remedy(price.column, "fraction")
+                number = f"{float(price.amount.number):g}"
+                raise self._error(f"{number} {unit} looks like a fraction: {remedy}", price)
+
+    def quote(self, prices: dict[str, Price]) -> Quote:
+        first = prices.get("upfront") or prices.get("spread") or prices["coupon"]
+        try:
+            spread, upfront, coupon = self._figures(prices)
+            if first.span is None and kind_of(first.title.cell) is None:
+                raise self.layout.table.error(
+                    no_instrument(first.title.cell), first.row, first.title.column
+                )
+            ends, trade_date = first.span and first.span.ends(self.spans), self.layout.table.date
+            instrument = instrument_of(
+                first.title.cell, ends, self._maturity(first), coupon, trade_date
+            )
+            return Quote(instrument, spread, upfront)
+        except ParameterError as error:
+            raise self._error(str(error), first) from None
+
+    def _figures(self, prices: dict[str, Price]) -> tuple[Number, Number, Number]:
+        spread, upfront, coupon = (
+            prices[kind].amount.within(unit).value if kind in prices else None
+            for kind, unit in (("spread", "bp"), ("upfront", "%"), ("coupon", "bp"))
+        )
+        if coupon and not prices["coupon"].amount.unit and coupon < Fraction(10, 10_000):
+            remedy = self.layout.table.unit_remedy(
+                prices["coupon"].column, "%" if coupon >= 1e-5 else "fraction"
+            )
+            raise self._error(
+                f"a coupon of {1e4 * coupon:g} bp is unlikely: {remedy}", prices["coupon"]
+            )
+        if upfront is None and spread is None:
+            raise ParameterError("there is a coupon, but no spread or upfront: fill one in")
+        if upfront is None:
+            self._check_equity_spread(prices["spread"])
+        if spread is not None and not upfront:
+            return spread, None, coupon or 0
+        running = next((x for x in (coupon, spread, self.coupon) if x is not None), None)
+        if running is None:
+            raise ParameterError(
+                "this upfront has no coupon: add a column Coupon, or give coupon='500bp' "
+                "(--coupon 500bp)"
+            )
+        if spread not in (None, 0, running):
+            remedy = self.layout.table.role_remedy(prices["spread"].column, "ignore")
+            raise ParameterError(
+                f"there is an upfront, a coupon and another spread: empty one, or say {remedy}"
+            )
+        return None, upfront, running
+
+    def _check_equity_spread(self, price: Price) -> None:
+        if not self._is_equity(price):
+            return
+        number = f"{float(price.amount.number):g}"
+        if (
+            not price.amount.unit
+            and price.role == "quote"
+            and "spread" not in price.words
+            and price.amount.number < 100
+        ):
+            raise ParameterError(
+                f"{number} on an equity tranche could be an upfront or a spread: write {number}% "
+                f"or {number}bp"
+            )
+        if self.layout.roles["upfront"] and price.amount.within("bp").value * 10_000 in (300, 500):
+            raise ParameterError(
+                f"{number} looks like a coupon whose upfront is missing: fill that in, with 0 if "
+                "there is none"
+            )
+
+    def _is_equity(self, price: Price) -> bool:
+        return price.span is not None and price.span.low == 0 and price.span.high not in (1, 100)
+
+    def _maturity(self, price: Price) -> Any:
+        cell, column = price.maturity
+        if cell is not None and column and "months" in column.title.lower() and read_cell(cell):
+            cell = f"{tidy_text(cell)} months"
+        try:
+            if cell is None and self.maturity is None:
+                remedy = "fill it in, in every row" if column else "add a column Maturity"
+                raise ParameterError(
+                    f"there is no maturity: {remedy}, or give maturity=5 (--maturity 5)"
+                )
+            return maturity_of(self.maturity if cell is None else cell)
+        except ParameterError as error:
+            raise self.layout.table.error(str(error), price.row, column) from None
+
+    def _error(self, message: str, price: Price) -> FileFormatError:
+        return self.layout.table.error(message, price.row, price.column)

@@ -47,6 +47,11 @@ def test_price_gives_the_reference_values(run):
     assert found == pytest.approx(COMPUTED["prices"][0]["values"], rel=1e-7)
 
 
+def test_price_takes_a_list_of_maturities(run):
+    out = run("price examples/itraxx-2004.toml --tranche index --maturity 5,7 --format json").out
+    assert [row["instrument"] for row in json.loads(out)["prices"]] == ["index 5y", "index 7y"]
+
+
 def test_calibrate_saves_a_model_that_reprices(run):
     status, out, err = run(
         "calibrate examples/itraxx-2004.csv contagion --convention continuous --save fit.toml"
@@ -88,6 +93,10 @@ def test_risk_keeps_the_expected_loss(run):
         ("risk examples/itraxx-2004.toml --rho 0.3", "no header"),
         ("price examples/itraxx-2004.toml", "nothing to price"),
         ("price examples/itraxx-2004.toml --tranche senior", "no instrument"),
+        ("price examples/itraxx-2004.toml --tranche 0-3 --coupon 500", "'500bp'"),
+        ("price examples/itraxx-2004.toml --tranche 0-3,0.03-0.06", "write all alike"),
+        ("price examples/loans.csv rho=0 --quotes examples/itraxx-2004.csv --skip-row 4", "--for"),
+        ("defaults examples/loans.csv", "not a model"),
         ("calibrate contagion", "a file of quotes"),
         ("calibrate contagion examples/itraxx-2004.csv --fix rho", "lacks"),
         ("implied contagion examples/itraxx-2004.csv", "no parameter 'rho'"),

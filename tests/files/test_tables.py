@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import markovcredit as mc
-from markovcredit.files import disk, grids
+from markovcredit.files import disk
+from markovcredit.files.tables import grids
 from tests.reference import PUBLISHED, ROOT, quotes
 
 
@@ -47,6 +48,8 @@ def test_encodings_and_line_ends(encoding, line_end):
     "text",
     [
         PLAIN.replace(",", "\t"),
+        "Name,PD,Loan Amount,LGD,LGD Std Dev,Recovery "
+        "Lag\n,(%),EUR,,,\nSociété,1.5,1036.23,0.6,0.1,12\nTotal,2,500,0.75,0.1,18\nSource: us",
         "sep=;\n" + PLAIN.replace(",", ";"),
         "TICKER;pd;EAD;lgd\nSociété;0,015;1.036,23;0,6\nTotal;2,0E-02;500;0,75",
         'Company,PD (%),Notional (EUR),Recovery Rate\nSociété,1.5,"1,036.23",40\nTotal,2,€ 500,25',
@@ -133,6 +136,13 @@ def test_a_poisson_pool_keeps_its_expected_loss():
         ),
         ("PD (%);EAD\n1;1,036", "decimal mark or a thousands", {"decimal": ","}, 0.01),
         ("PD,5Y\n0.1,50", "measure of default risk", {"columns": {"5Y": "ignore"}}, 0.1),
+        ("Name,PD\nA,0.5%\nB,0.8", "0.8 stands among percentages", {"units": {"PD": "%"}}, 0.005),
+        (
+            "Name,PD,EAD\nA,0.1,1\nB,0.1,2\nEnergy Total,0.1,3\nC,0.1,5",
+            "row 4: this looks like a total",
+            {"skip_rows": [4]},
+            0.1,
+        ),
         ("Name,Risk\nA,0.1", "no header", {"columns": {"Risk": "pd"}}, 0.1),
         ("Name,PD\nA,0.1\nB,", "row 3, column 'PD': there is no", {"skip_rows": [3]}, 0.1),
         (
@@ -158,7 +168,7 @@ def test_what_is_ambiguous_is_refused_and_an_option_settles_it(text, cause, opti
         ('Name,PD\n"A,0.1\nB,0.2\nC,0.3', "quotation mark"),
         ("Name,5Y\nA,0.0042", "looks like a fraction"),
         ("Name,Spread\nA,42", "no tenor"),
-        ("Name,PD\nA,-0.1", "cannot be"),
+        ("Name,PD\nA,-0.1", "is negative"),
         ("Name,PD (bp)\nA,1%", "as its header says"),
         ("Name;PD\nA;0.1\nB;0,2", "decimal mark"),
         ('[{"pd": 0.1, "pd": 0.2}]', "twice"),
@@ -176,6 +186,22 @@ def test_oversized_files_are_refused():
     for path in ("huge.csv", saved("PD\n" + "0.1\n" * 2 * grids.MAX_ROWS)):
         with pytest.raises(mc.LimitError):
             mc.read_portfolio(path)
+
+
+def test_what_a_workbook_shows_is_what_is_read():
+    book = workbook(A=[["PD", "EAD"], [0.5, 3]])
+    book["A"]["A2"].number_format = '0.0"%"'
+    book.save("book.xlsx")
+    assert mc.read_portfolio("book.xlsx").p == (0.005,)
+    book["A"]["B2"] = "=2*3"
+    book.save("book.xlsx")
+    with pytest.raises(mc.FileFormatError, match="save it again"):
+        mc.read_portfolio("book.xlsx")
+
+
+def test_a_frame_as_a_grid():
+    found = mc.read_quotes(pd.DataFrame({5: [300, 188], 7: [398, 234]}, index=["3-6", "6-9"]))
+    assert found[3] == mc.Quote(mc.Tranche(0.06, 0.09, 7), 0.0234)
 
 
 def test_two_sheets_need_a_choice():
@@ -204,7 +230,9 @@ QUOTES = {
         "Quotes\n,5 Yr,7 Yr\n0%–3%,−2.5% + 500bp,4% + "
         "500bp\n3%–6%,1036.23,1200\nITRX.9_0%-100%,80,90",
         "Tranche\t5\t7\tCoupon\n[0, 3] upfront\t-2.5\t4\t500\n[3, 6]\t1036.23\t1200\nindex\t80\t90",
-        "Maturity,0-3% (%),3-6% (bp),Index\n5Y,-2.5,1036.23,80\n84M,4,1200,90\nCoupon,5,,",
+        "Maturity,0-3% (%),3-6% (bp),Index\n5Y,-2.5,1036.23,80\n84M,4,1200,90\nCoupon,500,,",
+        "Tranche,Maturity (months),Points,Running "
+        "spread\n0-3,60,-2.5,500\n3-6,60,,1036.23\nIndex,60,,80\n0-3,84,4,500\n3-6,84,,1200\nIndex,84,,90",
         "Tranche,5Y Upfront,5Y Spread,7Y Upfront,7Y "
         "Spread\n0-3,-2.5,500,4,500\n3-6,,1036.23,,1200\nIndex,,80,,90",
     ],
@@ -240,6 +268,27 @@ def test_dates_and_baskets():
             "Tranche,Maturity,Upfront\n0-3,5,27.6",
             "row 2, column 'Upfront': this upfront has no coupon",
             {"coupon": "500bp"},
+        ),
+        (
+            "Tranche,Tenor,Upfront,Coupon\n0-3,5,0.276,500",
+            "looks like a fraction",
+            {"units": {"Upfront": "fraction"}},
+        ),
+        (
+            "Tranche,Tenor,Upfront,Spread\n0-3,5,#N/A,500\n3-6,5,,168",
+            "upfront is missing",
+            {"skip_rows": [2]},
+        ),
+        (
+            "Tranche,Tenor,Upfront Bid,Spread\n0-3,5,27,500",
+            "of no one kind",
+            {"columns": {"Upfront Bid": "upfront"}},
+        ),
+        ("Tranche,Tenor,Bid,Ask\n3-6,5,160,170", "with the mid", {"columns": {"Bid": "quote"}}),
+        (
+            "Date,Tranche,Maturity,Spread\n03/04/2024,3-6,20/06/2029,168",
+            "year-month-day",
+            {"date": "2024-04-03"},
         ),
         ("Tranche,Spread\n3-6,168", "no maturity", {"maturity": 5}),
         (

@@ -29,6 +29,11 @@ class Reading(NamedTuple):
     values: dict[str, Fraction]
     unit: str | None
 
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if the cell allows only one."""
+        return next(iter(self.values)) if len(self.values) == 1 else None
+
 
 def is_empty(cell: Any) -> bool:
     return cell is None or tidy_text(cell).lower() in _EMPTY
@@ -67,8 +72,12 @@ def read_cell(cell: Any) -> Reading | None:
 
 def read_day(cell: Any) -> datetime.date | None:
     """A date, unless its day and its month could be either way round."""
+    return days.pop() if len(days := possible_days(cell)) == 1 else None
+
+
+def possible_days(cell: Any) -> set[datetime.date]:
     if isinstance(cell, datetime.date):
-        return cell.date() if isinstance(cell, datetime.datetime) else cell
+        return {cell.date() if isinstance(cell, datetime.datetime) else cell}
     text, found = re.sub(r"[ T]\d\d?:\d\d.*", "", tidy_text(cell)), set()
     forms = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y", "%d-%b-%y"]
     for form in [
@@ -83,4 +92,4 @@ def read_day(cell: Any) -> datetime.date | None:
             found.add(datetime.datetime.strptime(text, form).date())
         except ValueError:
             continue
-    return found.pop() if len(found) == 1 else None
+    return found

@@ -128,10 +128,16 @@ def _from_workbook(name: str, data: bytes, wanted: str | None) -> list[Grid]:
                 f"{name} unpacks to over {2 * MAX_BYTES // 10**6} MB: save the sheet as CSV"
             )
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            book, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=x)
+                for x in (True, False)
+            )
             sheets = [sheet for sheet in book.worksheets if wanted in (None, sheet.title)]
             grids = [
-                Grid(_sheet_rows(name, x), f"the sheet {x.title!r}", sheet=x.title) for x in sheets
+                Grid(
+                    _sheet_rows(name, x, formulas[x.title]), f"the sheet {x.title!r}", sheet=x.title
+                )
+                for x in sheets
             ]
     except LimitError:
         raise
@@ -146,22 +152,26 @@ def _from_workbook(name: str, data: bytes, wanted: str | None) -> list[Grid]:
     return grids
 
 
-def _sheet_rows(name: str, sheet: Any) -> list[Row]:
-    def value(cell: Any) -> Any:
-        shown = (
-            re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-            if type(cell.value) in (int, float)
-            else ""
-        )
-        return Percent(Decimal(str(cell.value))) if "%" in shown else cell.value
-
-    sheet.reset_dimensions()  # some programs write wrong ones, which would cut rows off
+def _sheet_rows(name: str, values: Any, formulas: Any) -> list[Row]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some programs write wrong ones, which would cut rows off
     rows, cells = [], 0
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        if any(cell.value is not None for cell in row):
-            rows.append(Row(number, list(map(value, row))))
+    for number, pair in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        row = list(map(_shown, *pair))
+        if any(cell is not None for cell in row):
+            rows.append(Row(number, row))
         _check_size(name, len(rows), cells := cells + len(row) + 1)
     return rows
+
+
+def _shown(cell: Any, written: Any) -> Any:
+    """What the sheet shows in a cell; or its formula, if that has never been calculated."""
+    if cell.value is None and cell.data_type == "n" and written.data_type == "f":
+        return written.value if isinstance(written.value, str) else "=…"
+    if type(cell.value) not in (int, float) or "%" not in cell.number_format:
+        return cell.value
+    scales = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)  # a quoted sign is only text
+    return Percent(Decimal(str(cell.value)) / (1 if scales else 100))
 
 
 class Percent(Decimal):

@@ -38,6 +38,13 @@ class Label(NamedTuple):
     span_in_percent: bool = False
 
 
+class Vocabulary(dict[str, str]):
+    """For each role of a column, a pattern for the words of its header."""
+
+    def find(self, words: str) -> str | None:
+        return next((role for role, known in self.items() if re.fullmatch(known, words)), None)
+
+
 def tidy_text(cell: Any) -> str:
     """A cell as text, with one kind of space and dash, and without a spreadsheet's text marks."""
     text = " ".join(

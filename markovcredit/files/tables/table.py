@@ -1,6 +1,7 @@
 """A user's table: its header, the rows under it, and what was noted about them."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -8,27 +9,15 @@ from typing import Any, NamedTuple
 
 from ... import parameters as read
 from ...errors import FileFormatError, ParameterError
-from .cells import is_empty, read_cell, read_day
+from .cells import is_empty, possible_days, read_cell, read_day
 from .grids import Grid, Row, grids_of
 from .labels import UNITS, Label, read_label, tidy_text
 
 _HEADER_ROWS = 40
-_DATES = {
-    "date",
-    "as",
-    "asof",
-    "as date",
-    "asof date",
-    "trade date",
-    "valuation date",
-    "quote date",
-    "reporting date",
-    "snapshot date",
-    "cob",
-    "cob date",
-    "day",
-    "datum",
-}
+_DATE = re.compile(
+    r"((as ?(of)?|trade|valuation|quote|reporting|snapshot|cob) )?date|as|asof|cob|day"
+)
+_FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[*#©] ", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,8 +49,12 @@ class Column(NamedTuple):
     place: int
     title: str
     label: Label
-    unit: str | None  # as the user settled it
     settled: bool  # whether the user gave its role
+    has_given_unit: bool
+
+    @property
+    def unit(self) -> str | None:
+        return self.label.unit
 
     def __str__(self) -> str:
         return f"column {self.title!r}" if self.title else f"column {self.place + 1}"
@@ -77,16 +70,16 @@ class Table:
         self.name, grids = grids_of(source, options.encoding, options.sheet)
         grid, header = self._find_header(grids, score, wanted)
         self.separator, self.columns = grid.separator, self._columns(header)
-        self.notes = [
-            f"read {self.name} as {grid.form}"
-            + f", with the header in row {header.number}" * (header.number > 1)
-        ]
+        self.notes = [f"read {self.name} as {grid.form}"]
+        if header.number > 1:
+            self.notes.append(f"row {header.number}: the header")
         for option in ("columns", "units"):
             for key in getattr(options, option):
                 if not any(_means(key, column.title, column.place) for column in self.columns):
                     titles = ", ".join(repr(column.title) for column in self.columns[:30])
                     raise self.error(f"{option} names {key!r}, which is no column: it has {titles}")
-        self.rows = self._pick_date(self._body(grid, header))
+        self.rows = self._body(grid, header)
+        self._pick_date()
         if not self.rows:
             raise self.error("there are no rows under the header: add some")
 
@@ -101,26 +94,35 @@ class Table:
         self.notes.append(f"{column}: {how}")
 
     def finish(self) -> tuple[str, ...]:
-        others = (x for x in self.columns if x.place not in self.used and any(self._filled(x)))
+        others = (x for x in self.columns if x.place not in self.used and self.has_values(x))
         ignored = ", ".join(str(column).removeprefix("column ") for column in others)
-        return (*self.notes, *[f"ignored the columns {ignored}"] * bool(ignored))
+        return (*self.notes, f"ignored the columns {ignored}") if ignored else tuple(self.notes)
 
     def only(self, candidates: Sequence[Column], role: str) -> Column | None:
-        """The one column that has a role, if any does."""
-        candidates = [x for x in candidates if x.settled] or [
-            x for x in candidates if any(self._filled(x))
-        ]
-        if len(candidates) > 1:
-            first, second = candidates[:2]
-            key = second.title if second.title not in (first.title, "") else second.place + 1
-            raise self.error(
-                f"{first} and {second} could both be the {role}: drop one, or set it aside with "
-                f"columns={{{key!r}: 'ignore'}} (--column '{key}=ignore')"
-            )
-        return candidates[0] if candidates else None
+        """The one column that has a role, if any does. The user's choice comes first."""
+        columns = [x for x in candidates if x.settled] or list(filter(self.has_values, candidates))
+        if len(columns) > 1:
+            raise self.both(columns[0], columns[1], role)
+        return columns[0] if columns else None
+
+    def both(self, first: Column, second: Column, role: str) -> FileFormatError:
+        remedy = self.role_remedy(second, "ignore")
+        return self.error(
+            f"{first} and {second} could both be the {role}: drop one, or say {remedy}"
+        )
+
+    def check_roles(self, unknown: Sequence[Column], roles: Sequence[str]) -> None:
+        for column in unknown:
+            if column.settled and column.label.words not in ("ignore", "date"):
+                message = f"that role is unknown: give {', '.join(roles)}, date or ignore"
+                raise self.error(message, column=column)
+
+    def has_values(self, column: Column) -> bool:
+        return any(self._filled(column))
 
     def is_numeric(self, column: Column) -> bool:
-        return any(read_cell(cell) for cell in itertools.islice(self._filled(column), 20))
+        cells = itertools.islice(self._filled(column), 20)
+        return any(read_cell(cell) or cell.startswith("=") for cell in cells)
 
     def required(self, column: Column, values: Sequence[Any], role: str) -> list[Any]:
         for row, value in zip(self.rows, values, strict=True):
@@ -130,12 +132,14 @@ class Table:
                 )
         return list(values)
 
-    def unit_remedy(self, column: Column) -> str:
-        key = column.title or column.place + 1
-        return (
-            "give the unit (%, bp or fraction) in the header, "
-            f"or with units={{{key!r}: '%'}} (--unit '{key}=%')"
-        )
+    def role_remedy(self, column: Column, role: str) -> str:
+        key = self._key(column)
+        return f"columns={{{key!r}: {role!r}}} (--column '{key}={role}')"
+
+    def unit_remedy(self, column: Column, unit: str) -> str:
+        key = self._key(column)
+        option = f"units={{{key!r}: {unit!r}}} (--unit '{key}={unit}')"
+        return f"give the unit in the header, or say {option}"
 
     def skip_remedy(self, row: Row) -> str:
         return f"leave the row out with skip_rows=[{row.number}] (--skip-row {row.number})"
@@ -147,110 +151,122 @@ class Table:
             if not is_empty(x.cells[column.place])
         )
 
+    def _key(self, column: Column) -> str | int:
+        titles = [other.title.lower() for other in self.columns]
+        return (
+            column.title
+            if column.title and titles.count(column.title.lower()) == 1
+            else column.place + 1
+        )
+
     def _columns(self, header: Row) -> list[Column]:
         def given(option: Mapping[Any, str], title: str, place: int) -> str | None:
             return next((x for key, x in option.items() if _means(key, title, place)), None)
 
         columns = []
         for place, title in enumerate(map(tidy_text, header.cells)):
-            label, role = read_label(title), given(self.options.columns, title, place)
-            if role is not None:
-                label = read_label(role)._replace(unit=read_label(role).unit or label.unit)
-            columns.append(
-                Column(
-                    place, title, label, given(self.options.units, title, place), role is not None
-                )
+            role, unit = (
+                given(x, title, place) for x in (self.options.columns, self.options.units)
             )
+            label = read_label(title if role is None else role)
+            label = label._replace(unit=unit or label.unit or read_label(title).unit)
+            columns.append(Column(place, title, label, role is not None, unit is not None))
         return columns
 
     def _find_header(
         self, grids: Sequence[Grid], score: Callable[[Sequence[Column]], int], wanted: str
     ) -> tuple[Grid, Row]:
-        best, first_line = [], ""
-        for grid in grids:
+        found, start = [], ", as it is empty"
+        for grid in reversed(grids):
             rows, filled = list[Row](), (x for x in grid.rows if not all(map(is_empty, x.cells)))
             with suppress(FileFormatError):  # with the right separator, it comes again in the body
                 rows.extend(itertools.islice(filled, _HEADER_ROWS))
-            first_line = first_line or (
-                " ".join(map(tidy_text, rows[0].cells))[:80] if rows else ""
-            )
-            points, row = max(
-                ((score(self._columns(x)), x) for x in rows),
-                key=lambda pair: pair[0],
-                default=(0, None),
-            )
-            best += [(points, len(row.cells), grid, row)] if points and row else []
-        if not best:
-            start = f" (it starts with {first_line!r})" if first_line else ", as it is empty"
-            raise self.error(
-                f"no header was found{start}: "
-                f"{wanted}; or name the columns with columns={{…}} (--column 'TITLE=ROLE')"
-            )
-        if len(best) > 1 and best[0][2].sheet:
-            sheets = " and ".join(repr(grid.sheet) for *_, grid, _ in best)
+            scores = [score(self._columns(row)) for row in rows]
+            if rows:
+                start = f" (it starts with {' '.join(map(tidy_text, rows[0].cells))[:80]!r})"
+            if any(scores):
+                found.append((max(scores), grid, rows[scores.index(max(scores))]))
+        if not found:
+            remedy = "or name the columns with columns={…} (--column 'TITLE=ROLE')"
+            raise self.error(f"no header was found{start}: {wanted}; {remedy}")
+        if len(found) > 1 and grids[0].sheet:
+            sheets = " and ".join(repr(grid.sheet) for _, grid, _ in reversed(found))
             raise self.error(
                 f"the sheets {sheets} could each be meant: pick one with sheet= (--sheet)"
             )
-        return max(best, key=lambda found: found[:2])[2:]
+        return max(reversed(found), key=lambda x: (x[0], len(x[2].cells)))[1:]
 
     def _body(self, grid: Grid, header: Row) -> list[Row]:
         skipped = set(read.sequence(self.options.skip_rows, "skip_rows", read.integer))
-        rows = [
-            x
-            for x in grid.rows
-            if x.number > header.number and x.number not in skipped and any(map(tidy_text, x.cells))
-        ]
-        self.notes += [
-            f"left out the rows {', '.join(map(str, sorted(skipped)))}, as asked"
-        ] * bool(skipped)
-        width, shortest = len(header.cells), min((len(row.cells) for row in rows), default=0)
-        for row in rows if grid.separator else ():
-            if len(row.cells) > width and (
-                any(map(tidy_text, row.cells[width:]))
-                or (
-                    width <= shortest < len(row.cells)
-                    and grid.separator == ","
-                    and is_empty(header.cells[-1])
-                )
-            ):
+        rows = [x for x in grid.rows if x.number > header.number and any(map(tidy_text, x.cells))]
+        rows = [row for row in rows if row.number not in skipped]
+        if skipped:
+            self.notes.append(f"left out the rows {', '.join(map(str, sorted(skipped)))}, as asked")
+        while rows and _is_footnote(rows[-1]):
+            self.notes.append(f"row {rows.pop().number}: a footnote")
+        if grid.separator:
+            self._check_widths(rows, header)
+        width = len(header.cells)
+        rows = [Row(row.number, [*row.cells, *[None] * (width - len(row.cells))]) for row in rows]
+        if rows and all(_is_unit(cell) for cell in rows[0].cells):
+            units = (read_label(cell).unit for cell in rows[0].cells)
+            self.columns = [
+                x._replace(label=x.label._replace(unit=x.unit or unit))
+                for x, unit in zip(self.columns, units, strict=False)
+            ]
+            self.notes.append(f"row {rows.pop(0).number}: the units")
+        return rows
+
+    def _check_widths(self, rows: Sequence[Row], header: Row) -> None:
+        """A separator inside a cell shifts the rest of its row, maybe only into empty columns."""
+        width, padded = len(header.cells), is_empty(header.cells[-1])
+        usual = max(width, min((len(row.cells) for row in rows), default=0))
+        for row in rows:
+            if any(map(tidy_text, row.cells[width:])) or (padded and len(row.cells) > usual):
                 raise self.error(
                     f"it has {len(row.cells)} cells, but the header has {width}: put quotation "
                     "marks "
-                    f"round any cell that holds a {grid.separator!r}, or name the extra column",
+                    f"round any cell that holds a {self.separator!r}, or name the extra column",
                     row,
                 )
-        return [Row(row.number, [*row.cells, *[None] * (width - len(row.cells))]) for row in rows]
 
-    def _pick_date(self, rows: list[Row]) -> list[Row]:
-        def day(cell: Any) -> Any:
-            return read_day(cell) or tidy_text(cell)
-
-        self.rows, self.date = rows, self.options.date and day(self.options.date)
-        column = self.only([x for x in self.columns if x.label.words in _DATES], "date")
+    def _pick_date(self) -> None:
+        wanted = self.options.date
+        self.date = wanted and (read_day(wanted) or tidy_text(wanted))
+        column = self.only([x for x in self.columns if _DATE.fullmatch(x.label.words)], "date")
         if column is None:
-            return rows
-        known = {cell: day(cell) for cell in {tidy_text(row.cells[column.place]) for row in rows}}
-        days = [known[tidy_text(row.cells[column.place])] for row in rows]
-        found = [x for x in dict.fromkeys(days) if x != ""]
-        listed = ", ".join(map(str, found[:5])) + ", …" * (len(found) > 5)
-        if len(found) > 1 and (self.date is None or "" in days):
-            row = rows[days.index("" if self.date else found[1])]
+            return
+        texts = [tidy_text(row.cells[column.place]) for row in self.rows]
+        known = {text: read_day(text) or text for text in dict.fromkeys(texts) if text}
+        if len(known) == 1 and self.date in possible_days(next(iter(known))):
+            known = dict.fromkeys(known, self.date)  # which settles 03/04/2026
+        days, found = list(map(known.get, texts)), list(dict.fromkeys(known.values()))
+        listed = ", ".join(map(str, found[:5])) + (", …" if len(found) > 5 else "")
+        if len(found) > 1 and (self.date is None or None in days):
             remedy = (
                 "give every row its date"
                 if self.date
                 else f"pick one with date='{found[0]}' (--date)"
             )
+            row = self.rows[days.index(None if self.date else found[1])]
             raise self.error(f"the file holds several dates ({listed}): {remedy}", row, column)
         if self.date is not None and self.date not in found:
             raise self.error(f"no row has the date {self.date}: give one of {listed}", None, column)
         self.date = self.date or found[0]
-        kept = [row for row, x in zip(rows, days, strict=True) if x in (self.date, "")]
-        self.use(
-            column,
-            f"the date, {self.date}"
-            + f", which {len(kept)} of {len(rows)} rows have" * (len(found) > 1),
-        )
-        return kept
+        self.rows = [
+            row for row, day in zip(self.rows, days, strict=True) if day in (self.date, None)
+        ]
+        self.use(column, f"the date, {self.date}, which {len(self.rows)} of {len(days)} rows have")
+
+
+def _is_footnote(row: Row) -> bool:
+    texts = list(filter(None, map(tidy_text, row.cells)))
+    return bool(_FOOTNOTE.match(texts[0])) and not any(map(read_cell, texts[1:]))
+
+
+def _is_unit(cell: Any) -> bool:
+    label = read_label(cell)
+    return label.words in ("", "years") and not label.tenor and not label.span
 
 
 def _means(key: Any, title: str, place: int) -> bool:
