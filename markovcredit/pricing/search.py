@@ -30,7 +30,7 @@ class Search:
         limits = np.array([(x.value, x.low, x.high) for x in unknowns]).T
         self.start, self.low, self.high = np.arcsinh(limits / self.SCALE)
         self._limits = limits[1:]
-        self._last = self.start.tobytes(), levels(limits[0])  # a bad start is the caller's error
+        self._seen = {self.start.tobytes(): levels(limits[0])}  # a bad start is the caller's error
 
     def values(self, point: Array) -> Array:
         return np.clip(self.SCALE * np.sinh(point), *self._limits)
@@ -102,9 +102,9 @@ class Search:
 
     def _at(self, point: Array) -> Array:
         """NaN where the model is inadmissible, which makes the optimiser step back."""
-        if point.tobytes() != self._last[0]:
+        if (key := point.tobytes()) not in self._seen:
             try:
-                self._last = point.tobytes(), self._levels(self.values(point))
+                self._seen[key] = self._levels(self.values(point))
             except (ParameterError, LimitError, PrecisionError):
                 return np.full(len(self.market), np.nan)
-        return self._last[1]
+        return self._seen[key]
