@@ -47,17 +47,17 @@ class ProductChain:
             ]
             for side in (0, 1)
         ]
-        self.exits = self._exits(0) + self._exits(1).T
-        self.rate = max(1.02 * float(self.exits.max()), 1e-6)
+        self.diagonal = self._diagonal()
+        self.rate = max(-1.02 * float(self.diagonal.min()), 1e-6)
 
     def cost(self, t: Number) -> float:
         """Rough seconds to reach t."""
         steps = steps_needed(Floats(), min(self.rate * float(t), 1e18), sum(self.sizes))
-        return steps * len(self.sizes) * (1e-5 + 1.5e-9 * self.exits.size)
+        return steps * len(self.sizes) * (1e-5 + 1.5e-9 * self.diagonal.size)
 
     def laws(self, times: Sequence[Number], observe: Callable[[Array], Array]) -> Array:
         """A linear function of the law, a row for each time."""
-        start, depth = np.zeros(self.exits.size), sum(self.sizes)
+        start, depth = np.zeros(self.diagonal.size), sum(self.sizes)
         start[0] = 1
         weights = [poisson_weights(Floats(), self.rate, t, depth) for t in times]
         step = partial(self._step, np.empty((3, start.size)))
@@ -66,28 +66,24 @@ class ProductChain:
                 return observe(uniformize(step, start, weights, depth=depth)[0])[None]
             return uniformize(step, start, weights, observe, depth)
 
-    def _exits(self, side: int) -> Array:
-        left = [alive for _, _, alive, _, _ in self.moves[side]]
-        near = sum(
-            (alive * own for _, _, alive, own, _ in self.moves[side]), np.zeros(self.shape[side])
-        )
-        far = [other for *_, other in self.moves[side]]
-        across = np.reshape(left, (-1, self.shape[side])).T @ np.reshape(
-            far, (-1, self.shape[1 - side])
-        )
-        return near[:, None] + across
+    def _diagonal(self) -> Array:
+        """Minus the rate at which each state is left, with the second half along the rows."""
+        factors: tuple[list[Array], list[Array]] = [], []  # of a sum of outer products
+        for side in (0, 1):
+            for _, _, alive, own, other in self.moves[side]:
+                factors[side].extend([alive * own, alive])
+                factors[1 - side].extend([np.ones_like(other), other])
+        return -np.transpose(factors[1]) @ factors[0]
 
     def _step(self, room: Array, law: Array) -> Array:
         """``room`` is three tables to work in: fresh memory costs as much as arithmetic."""
         table, after = law.reshape(self.shape), np.empty(self.shape)
-        turned, arriving = room[:2].reshape(2, *self.shape[::-1])
+        turned, change = room[:2].reshape(2, *self.shape[::-1])
         _transpose(table, turned)
-        arriving.fill(0)
-        self._flow(1, turned, arriving, room[2])
-        _transpose(arriving, after)
+        np.multiply(turned, self.diagonal, out=change)
+        self._flow(1, turned, change, room[2])
+        _transpose(change, after)
         self._flow(0, table, after, room[2])
-        leaving = np.multiply(table, self.exits, out=room[0].reshape(self.shape))
-        after -= leaving
         after /= self.rate
         after += table
         return after.reshape(-1)
