@@ -324,3 +324,12 @@ def test_unclear_quotes_are_refused_and_an_option_settles_them(text, cause, opti
     with pytest.raises(mc.FileFormatError, match=cause):
         mc.read_quotes(saved(text))
     assert len(mc.read_quotes("file.csv", **options)) >= 1
+
+
+@pytest.mark.parametrize(
+    "text", ['// loans\n[{"pd": 0.01}]', '```json\n[{"pd": 0.01}]\n```', "{'pd': [0.01]}"]
+)
+def test_broken_json_is_refused_as_json(tmp_path, text):
+    (path := tmp_path / "loans.json").write_text(text)
+    with pytest.raises(mc.FileFormatError, match="not valid JSON"):
+        mc.read_portfolio(path)

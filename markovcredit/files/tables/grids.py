@@ -44,8 +44,9 @@ def grids_of(source: Any, encoding: str | None, sheet: str | None) -> tuple[str,
     text, found = decode(data, name, encoding)
     if found == "cp1252" and not encoding:
         found += " (a guess; if names look wrong, give encoding= or --encoding)"
-    _check_size(name, text.count("\n") // (20 if _is_json(text) else 1), 0)
-    if _is_json(text):
+    is_json = _is_json(name, text)
+    _check_size(name, text.count("\n") // (20 if is_json else 1), 0)
+    if is_json:
         return name, [Grid(_json_rows(name, text), f"JSON records in {found}")]
     separators = list(_SEPARATORS)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
@@ -72,8 +73,10 @@ class _Lines:
             raise FileFormatError(f"{self.name}, row {line}: {error}: correct that row") from None
 
 
-def _is_json(text: str) -> bool:
-    return re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', text) is not None
+def _is_json(name: str, text: str) -> bool:
+    """By how it starts; or by the name and a key, so that broken JSON is refused as JSON."""
+    starts = re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', text)
+    return bool(starts or (name.lower().endswith(".json") and re.search(r'\{\s*["\']', text)))
 
 
 def _json_rows(name: str, text: str) -> list[Row]:
