@@ -179,8 +179,8 @@ class Distribution:
         else:
             points = evaluate(self._points, "exact")
         results = list(map(f, points))
-        values = [_outcome(x, f"f({point})") for x, point in zip(results, points, strict=True)]
-        if asked is not None and any(_is_rounded(x, asked) for x in results):
+        values = [read.outcome(x, f"f({point})") for x, point in zip(results, points, strict=True)]
+        if asked is not None and any(read.is_rounded(x, asked) for x in results):
             warnings.warn(
                 "f returns rounded numbers, so the expectation has fewer digits than were asked "
                 "for: write f with fractions and SymPy's functions",
@@ -340,22 +340,3 @@ class Distribution:
 
 def _stated(values: Sequence[Number], ar: Arithmetic) -> Array:
     return ar.array(values)
-
-
-def _is_rounded(value: Any, digits: Digits) -> bool:
-    """Whether a number fills the precision that it was worked out in, and that is too little."""
-    if isinstance(value, float) or getattr(value, "is_Float", False):
-        return (digits == "exact" or int(digits or 0) > 15) and float(
-            f"{float(value):.13g}"
-        ) != float(value)
-    if not hasattr(value, "context"):
-        return False
-    return value._mpf_[3] > value.context.prec - 8 and (
-        digits == "exact" or value.context.dps < digits
-    )
-
-
-def _outcome(value: Any, name: str) -> Number:
-    """A value of a user's function, which may be the truth of an event."""
-    truth = isinstance(value, (bool, np.bool_)) or getattr(value, "is_Boolean", False)
-    return int(bool(value)) if truth else read_number(value, name)

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .arithmetic import Number, exact, is_expression, read_number, sign
+from .arithmetic import Digits, Number, exact, is_expression, read_number, sign
 from .errors import LimitError, ParameterError
 
 Reader: TypeAlias = Callable[[Any, str], Any]
@@ -79,6 +79,22 @@ def choice(value: Any, name: str, choices: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ParameterError(f"{name} is {reprlib.repr(value)}: give one of {', '.join(choices)}")
     return value
+
+
+def outcome(value: Any, name: str) -> Number:
+    """A value of a user's function, which may be the truth of an event."""
+    truth = isinstance(value, (bool, np.bool_)) or getattr(value, "is_Boolean", False)
+    return int(bool(value)) if truth else read_number(value, name)
+
+
+def is_rounded(value: Any, digits: Digits) -> bool:
+    """Whether a number fills the precision that it was worked out in, and that is too little."""
+    wanted = math.inf if digits == "exact" else int(digits or 0)
+    if isinstance(value, float) or getattr(value, "is_Float", False):
+        return wanted > 15 and float(f"{float(value):.13g}") != float(value)
+    if not hasattr(value, "context"):
+        return False
+    return value._mpf_[3] > value.context.prec - 8 and value.context.dps < wanted
 
 
 def generator(rng: Seed) -> np.random.Generator:
