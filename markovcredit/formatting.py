@@ -43,6 +43,11 @@ def latex(value: Any, digits: Digits = None) -> str:
     return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa
 
 
+def show_key(key: Any) -> str:
+    """A key of a parameter's table, as model files and the names of unknowns write it."""
+    return ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
 def escape_latex(text: str) -> str:
     special = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "{<}", ">": "{>}"}
     return "".join(special.get(c, "\\" + c if c in "#$%&_{}" else c) for c in text)

@@ -81,6 +81,12 @@ def choice(value: Any, name: str, choices: Iterable[str]) -> str:
     return value
 
 
+def instance(value: Any, name: str, kind: type, wanted: str) -> Any:
+    if not isinstance(value, kind):
+        raise ParameterError(f"{name} is {str(value)[:60]}: give {wanted}")
+    return value
+
+
 def outcome(value: Any, name: str) -> Number:
     """A value of a user's function, which may be the truth of an event."""
     truth = isinstance(value, (bool, np.bool_)) or getattr(value, "is_Boolean", False)

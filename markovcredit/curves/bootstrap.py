@@ -36,10 +36,10 @@ def bootstrap(
         if hazards and math.isclose(par(hazards[-1]), target, rel_tol=1e-13):
             hazards.append(hazards[-1])  # also where so little survives that any hazard would do
             continue
-        if par(0) > target * (1 + 1e-12):
+        if (lowest := par(0)) > target * (1 + 1e-12):
             raise InadmissibleError(
                 f"the spread of {1e4 * target:g} bp at {tenor} years needs a negative hazard: "
-                f"the shorter tenors alone give {1e4 * par(0):.6g} bp. Check that quote, or drop it"
+                f"the shorter tenors alone give {1e4 * lowest:.6g} bp. Check that quote, or drop it"
             )
         while par(high) < target:
             if (high := 4 * high) > _HIGHEST_HAZARD:
@@ -48,7 +48,7 @@ def bootstrap(
                     f"{recovery:g} the most is {1e4 * par(high):.6g} bp. "
                     "Check the quote and the recovery"
                 )
-        reached = par(0) >= target
+        reached = lowest >= target
         hazards.append(
             0
             if reached

@@ -39,7 +39,7 @@ class PiecewiseRate:
         return self.rates[bisect.bisect_right(self.knots, exact(t), key=exact)]
 
     def _exact_integral(self, t: Number) -> Number:
-        pieces = zip(self.rates, _lengths(self.knots, t), strict=True)
+        pieces = zip(self.rates, lengths(self.knots, t), strict=True)
         return sum((exact(rate) * length for rate, length in pieces if length != 0), exact(0))
 
     def _integrals(self, ar: Arithmetic, times: Sequence[Number]) -> Array:
@@ -58,10 +58,11 @@ def spans(ar: Arithmetic, knots: Sequence[Number], times: Sequence[Number]) -> A
     """How long each piece between the knots, a row each, has run by each of the times."""
     if not knots:
         return ar.array(times)[None]
-    return np.array([ar.array(_lengths(knots, t)) for t in times]).T
+    return np.array([ar.array(lengths(knots, t)) for t in times]).T
 
 
 @functools.lru_cache(maxsize=1024, typed=True)
-def _lengths(knots: Sequence[Number], t: Number) -> list[Number]:
+def lengths(knots: Sequence[Number], t: Number) -> list[Number]:
+    """How long each piece between the knots has run by t, exactly."""
     reached = [exact(0), *(least(t, knot) for knot in knots), exact(t)]
     return [b - a for a, b in itertools.pairwise(reached)]

@@ -12,6 +12,7 @@ from typing import Any
 from ..arithmetic import is_expression
 from ..curves.hazard import HazardCurve
 from ..errors import FileFormatError, MarkovCreditError, ParameterError
+from ..formatting import show_key
 from ..models import MODELS, Model
 from ..models.base import read_model
 from . import formulas
@@ -115,7 +116,7 @@ def _encode(value: Any) -> Any:
     if isinstance(value, HazardCurve):
         return {"times": _encode(value.times), "rates": _encode(value.rates)}
     if isinstance(value, Mapping):
-        return {_encode_key(key): _encode(item) for key, item in value.items()}
+        return {show_key(key): _encode(item) for key, item in value.items()}
     if isinstance(value, tuple):
         return [_encode(item) for item in value]
     if is_expression(value):
@@ -123,10 +124,6 @@ def _encode(value: Any) -> Any:
     if isinstance(value, Fraction):
         return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
     return str(Decimal(value)) if isinstance(value, int) and abs(value) >= 2**63 else value
-
-
-def _encode_key(key: Any) -> str:
-    return ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
 def _decode(value: Any) -> Any:

@@ -228,10 +228,9 @@ def _probabilities(
     table.use(
         kinds[0],
         f"{len(pools)} rows are Poisson pools, whose PD is an expected number of defaults. They "
-        "are "
-        f"split into {sum(sizes) - len(singles):,} loans with a PD near {each:.3g} and the row's "
-        "exposure each. That keeps the expected loss, but the tail depends on that PD, which "
-        "pool_p= (--pool-p) sets",
+        f"are split into {sum(sizes) - len(singles):,} loans with a PD near {each:.3g} and the "
+        "row's exposure each. That keeps the expected loss, but the tail depends on that PD, "
+        "which pool_p= (--pool-p) sets",
     )
     return [p / size for p, size in zip(values, sizes, strict=True)], sizes
 

@@ -72,12 +72,12 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
 
     The joint law is read as a matrix, with the first groups' counts as its rows.
     """
-    groups = np.split(np.arange(len(lattice.steps)), np.cumsum(sizes)[:-1])
+    groups = lattice.split(sizes)
     split, halves = halve(sizes), []
     for half in (groups[:split], groups[split:]):
         given = ar.zeros(1, 1) + 1  # a column for each state of the half
         for group in half:
-            more = subset_sums(ar, lattice.select(group))
+            more = subset_sums(ar, group)
             pairs = given.repeat(more.shape[1], axis=1), np.tile(more, given.shape[1])
             given = convolve(ar, *pairs, lattice.size)
         halves.append(given)

@@ -78,6 +78,11 @@ class Lattice:
         part = Lattice.of(self.steps[items], self.unit, excess)
         return replace(part, size=min(part.size, self.size))
 
+    def split(self, sizes: Sequence[int]) -> list["Lattice"]:
+        """The lattices of consecutive groups of the items."""
+        groups = np.split(np.arange(len(self.steps)), np.cumsum(sizes)[:-1])
+        return list(map(self.select, groups))
+
     def weighty(self) -> Array:
         """The items that weigh anything."""
         return np.flatnonzero(self.steps if self.excess is None else self.steps + self.excess)

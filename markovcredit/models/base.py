@@ -190,11 +190,7 @@ class Model(ABC):
 
 
 def read_model(value: Any, name: str) -> Model:
-    if not isinstance(value, Model):
-        raise ParameterError(
-            f"{name} is {str(value)[:60]}: give a model, such as Contagion(names=125, …)"
-        )
-    return value
+    return read.instance(value, name, Model, "a model, such as Contagion(names=125, …)")
 
 
 def read_pools(values: Any, name: str, read_one: read.Reader) -> tuple[Any, ...]:

@@ -297,8 +297,4 @@ class VulnerablePut(Instrument):
 
 
 def read_instrument(value: Any, name: str) -> Instrument:
-    if not isinstance(value, Instrument):
-        raise ParameterError(
-            f"{name} is {str(value)[:60]}: give an instrument, such as Tranche(0.03, 0.06, 5)"
-        )
-    return value
+    return read.instance(value, name, Instrument, "an instrument, such as Tranche(0.03, 0.06, 5)")

@@ -64,9 +64,7 @@ class Quote:
 
 def read_quotes_given(quotes: Any) -> tuple[Quote, ...]:
     def read_quote(value: Any, name: str) -> Quote:
-        if not isinstance(value, Quote):
-            raise ParameterError(f"{name} is {str(value)[:60]}: give Quote(instrument, spread=…)")
-        return value
+        return read.instance(value, name, Quote, "Quote(instrument, spread=…)")
 
     quotes = read.sequence([quotes] if isinstance(quotes, Quote) else quotes, "quotes", read_quote)
     if not quotes:

@@ -13,6 +13,7 @@ from .. import parameters as read
 from ..arithmetic import Array, Floats
 from ..curves.hazard import HazardCurve
 from ..errors import ParameterError
+from ..formatting import show_key
 from ..models.base import Model
 
 
@@ -92,9 +93,7 @@ def _rebuild(value: Any, name: str, leaf: Callable[..., Any], owner: Model, fiel
             value, rates=_rebuild(value.rates, f"{name}.rates", leaf, owner, field)
         )
     if isinstance(value, Mapping):
-        return {k: _rebuild(x, f"{name}[{_key(k)}]", leaf, owner, field) for k, x in value.items()}
+        return {
+            k: _rebuild(x, f"{name}[{show_key(k)}]", leaf, owner, field) for k, x in value.items()
+        }
     return leaf(name, value, owner, field)
-
-
-def _key(key: Any) -> str:
-    return ",".join(map(str, key)) if isinstance(key, tuple) else str(key)

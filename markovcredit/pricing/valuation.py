@@ -131,10 +131,10 @@ class Book:
         self,
         instruments: Sequence[Instrument],
         model: Model,
-        rate: Any = 0.03,
-        recovery: Any = 0.4,
-        convention: str = "midpoint",
-        notionals: Any = 1,
+        rate: Any,
+        recovery: Any,
+        convention: str,
+        notionals: Any,
     ) -> None:
         self.instruments, self.pool = (
             instruments,

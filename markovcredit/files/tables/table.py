@@ -225,8 +225,8 @@ class Table:
             if any(map(tidy_text, row.cells[width:])) or (padded and len(row.cells) > usual):
                 raise self.error(
                     f"it has {len(row.cells)} cells, but the header has {width}: put quotation "
-                    "marks "
-                    f"round any cell that holds a {self.separator!r}, or name the extra column",
+                    f"marks round any cell that holds a {self.separator!r}, or name the extra "
+                    "column",
                     row,
                 )
 

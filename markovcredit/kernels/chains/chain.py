@@ -23,7 +23,13 @@ from ...arithmetic.equality import unify
 from ...errors import LimitError
 from . import residues
 from .squaring import Rates, ladder, squarings
-from .uniformization import integral_weights, poisson_weights, steps_needed, uniformize
+from .uniformization import (
+    integral_weights,
+    poisson_weights,
+    steps_needed,
+    uniform_rate,
+    uniformize,
+)
 
 MAX_DENSE_STATES = 3_000
 _FORMULA_STATES = Limits(floats=0, digits=10**6, exact=260, symbols=70)
@@ -213,7 +219,7 @@ class Chain:
         return rows
 
     def _uniform_rate(self) -> float:
-        return max(1.02 * float(self._in(Floats()).exits.max()), 1e-6)
+        return uniform_rate(self._in(Floats()).exits.max())
 
     def _step(self, ar: Arithmetic, rate: float) -> Callable[[Array], Array]:
         """One step of the uniformized chain."""

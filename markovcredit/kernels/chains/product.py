@@ -13,7 +13,7 @@ import numpy as np
 from ...arithmetic import Array, Floats, Number
 from ..convolution import unbuffered
 from ..exchangeable import halve
-from .uniformization import poisson_weights, steps_needed, uniformize
+from .uniformization import poisson_weights, steps_needed, uniform_rate, uniformize
 
 
 class ProductChain:
@@ -48,7 +48,7 @@ class ProductChain:
             for side in (0, 1)
         ]
         self.diagonal = self._diagonal()
-        self.rate = max(-1.02 * float(self.diagonal.min()), 1e-6)
+        self.rate = uniform_rate(-self.diagonal.min())
 
     def cost(self, t: Number) -> float:
         """Rough seconds to reach t."""

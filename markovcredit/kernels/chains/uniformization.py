@@ -32,6 +32,11 @@ class Weights(NamedTuple):
         return self.first + len(self.values)
 
 
+def uniform_rate(fastest_exit: float) -> float:
+    """Λ, a little above every exit rate, so that staying put never cancels to nothing."""
+    return max(1.02 * float(fastest_exit), 1e-6)
+
+
 def poisson_quantile(mean: float, bits: int) -> int:
     """A count that Poisson(mean) passes with probability below 2^-bits, by Chernoff's bound."""
     level, mean = bits * math.log(2), max(mean, 1e-300)

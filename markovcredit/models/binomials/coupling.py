@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
     Array,
@@ -154,8 +155,4 @@ class _Refusal:
 
 
 def read_pool(value: Any, name: str) -> ConditionalModel:
-    if not isinstance(value, ConditionalModel):
-        raise ParameterError(
-            f"{name} is {str(value)[:60]}: give a CorrelatedBinomial or a BetaBinomial"
-        )
-    return value
+    return read.instance(value, name, ConditionalModel, "a CorrelatedBinomial or a BetaBinomial")

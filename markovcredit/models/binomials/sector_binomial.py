@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Limits, Number, exact
 from ...errors import ParameterError
@@ -87,14 +85,8 @@ class SectorBinomial(CoupledModel):
         return functools.reduce(lambda joint, law: joint[..., None, :] * law, given) @ chances
 
     def _weighed(self, ar: Arithmetic, tables: Sequence[Array], lattice: Lattice) -> Array:
-        chances, names = (
-            self._factor_law(ar),
-            np.split(np.arange(self.names), np.cumsum(self._sizes)[:-1]),
-        )
-        given = [
-            weigh_counts(ar, table / chances, lattice.select(part))
-            for table, part in zip(tables, names, strict=True)
-        ]
+        chances, parts = self._factor_law(ar), zip(tables, lattice.split(self._sizes), strict=True)
+        given = [weigh_counts(ar, table / chances, part) for table, part in parts]
         return lattice.fold(ar, convolve_all(ar, given, lattice.size) @ chances)
 
     def _across(self, first: int, second: int) -> Number:

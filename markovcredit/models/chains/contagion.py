@@ -55,8 +55,8 @@ class Contagion(CountChain):
                 if sign(intensity) == -1:
                     raise ParameterError(
                         f"the jumps make the intensity {read_number(exact(intensity) / period)} "
-                        f"after {k} "
-                        "defaults: raise the hazard or the jumps, so that it stays at 0 or more"
+                        f"after {k} defaults: raise the hazard or the jumps, so that it stays at "
+                        "0 or more"
                     )
 
     @cached_property

@@ -108,9 +108,8 @@ class LargePool:
             if self.model.rho == 1:
                 return _beyond(ar, lambda fine: fine.number(q) - self._parts(fine)[1][0])
             level = normal_quantile(ar, ar.array([q]), ar.complements([q]))
-            return normal_tails(ar, (normal_quantile(ar, p, spared) + level * loading) / residual)[
-                0
-            ][0]
+            margin = (normal_quantile(ar, p, spared) + level * loading) / residual
+            return normal_tails(ar, margin)[0][0]
 
         return evaluate(quantile, self.digits, self.model, self.t, q)
 
@@ -127,9 +126,8 @@ class LargePool:
             if x == 0:
                 return ar.number(side)
             level = normal_quantile(ar, ar.array([x]), ar.complements([x]))
-            return normal_tails(ar, (level * residual - normal_quantile(ar, p, spared)) / loading)[
-                side
-            ][0]
+            margin = (level * residual - normal_quantile(ar, p, spared)) / loading
+            return normal_tails(ar, margin)[side][0]
 
         return evaluate(tail, self.digits, self.model, self.t, x)
 

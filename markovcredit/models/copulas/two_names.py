@@ -17,6 +17,7 @@ from ...arithmetic import (
     exact,
     has_symbols,
     least,
+    resolve_digits,
     sign,
 )
 from ...errors import InadmissibleError, ParameterError
@@ -115,7 +116,7 @@ def asset_correlation(p: Any, rho: Number, digits: int | None = None) -> Any:
     root = brentq(miss, *sorted((0, math.copysign(1, target))), xtol=1e-300, rtol=1e-14)
     if digits is None:
         return root
-    evaluate(lambda ar: ar.number(0), digits)  # checks digits
+    resolve_digits(digits)
     points = [exact(root * (1 - 1e-9)), exact(root)]
     misses = [_exact_miss(pair, x, rho, digits) for x in points]
     while abs(points[-1] - points[-2]) * 10 ** (digits + 1) > abs(points[-1]) and misses[-1]:
