@@ -3,15 +3,33 @@
 import math
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from . import frames
 from .arithmetic import Digits, Number, exact, is_expression, read_number, sign
 from .errors import LimitError, ParameterError
 
 Reader: TypeAlias = Callable[[Any, str], Any]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+
+class _Brief(reprlib.Repr):
+    """Python refuses to write an integer of over 4,300 digits, but writes such a Decimal."""
+
+    def repr_int(self, x: int, level: int) -> str:
+        digits = str(Decimal(x))
+        half = self.maxlong // 2
+        return digits if len(digits) <= self.maxlong else f"{digits[:half]}...{digits[-half:]}"
+
+    def repr_Fraction(self, x: Fraction, level: int) -> str:
+        return f"{self.repr_int(x.numerator, level)}/{self.repr_int(x.denominator, level)}"
+
+
+brief = _Brief().repr  # a value, short enough for a message
 
 
 class Between:
@@ -28,7 +46,7 @@ class Between:
         else:
             outside = not self.low <= number <= self.high
         if outside:
-            raise ParameterError(f"{name} is {reprlib.repr(value)}: give {self.rule}")
+            raise ParameterError(f"{name} is {brief(value)}: give {self.rule}")
         return number
 
 
@@ -42,7 +60,7 @@ correlation = Between(-1, 1, "a correlation from -1 to 1, such as 0.3 or '30%'")
 def positive(value: Any, name: str) -> Number:
     number = read_number(value, name)
     if sign(number) in (-1, 0):
-        raise ParameterError(f"{name} is {number}: give a number above 0")
+        raise ParameterError(f"{name} is {brief(number)}: give a number above 0")
     return number
 
 
@@ -57,7 +75,7 @@ def integer(value: Any, name: str, low: int = 0, high: float = math.inf) -> int:
     number = value if type(value) is int else read_number(value, name)
     if is_expression(number) or number != int(number) or not low <= number <= high:
         span = f"from {low} to {high}" if high < math.inf else f"of {low} or more"
-        raise ParameterError(f"{name} is {reprlib.repr(value)}: give a whole number {span}")
+        raise ParameterError(f"{name} is {brief(value)}: give a whole number {span}")
     return int(number)
 
 
@@ -65,25 +83,26 @@ def size(value: Any, name: str, limit: int) -> int:
     """A positive count, refused at once if it is past the limit."""
     count = integer(value, name, 1)
     if count > limit:
-        raise LimitError(f"{name} is {reprlib.repr(count)}, past the limit of {limit:,}: use fewer")
+        raise LimitError(f"{name} is {brief(count)}, past the limit of {limit:,}: use fewer")
     return count
 
 
 def flag(value: Any, name: str) -> bool:
     if not isinstance(value, (bool, np.bool_)):
-        raise ParameterError(f"{name} is {reprlib.repr(value)}: give true or false")
+        raise ParameterError(f"{name} is {brief(value)}: give true or false")
     return bool(value)
 
 
 def choice(value: Any, name: str, choices: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise ParameterError(f"{name} is {reprlib.repr(value)}: give one of {', '.join(choices)}")
+        raise ParameterError(f"{name} is {brief(value)}: give one of {', '.join(choices)}")
     return value
 
 
 def instance(value: Any, name: str, kind: type, wanted: str) -> Any:
     if not isinstance(value, kind):
-        raise ParameterError(f"{name} is {str(value)[:60]}: give {wanted}")
+        text = brief(value) if isinstance(value, (int, Fraction)) else str(value)[:60]
+        raise ParameterError(f"{name} is {text}: give {wanted}")
     return value
 
 
@@ -108,7 +127,7 @@ def generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise ParameterError(
-            f"rng is {reprlib.repr(rng)}: give a seed of 0 or more, or a NumPy Generator"
+            f"rng is {brief(rng)}: give a seed of 0 or more, or a NumPy Generator"
         ) from None
 
 
@@ -121,9 +140,10 @@ def is_sequence(value: Any) -> bool:
 
 
 def sequence(values: Any, name: str, read: Reader, length: int | None = None) -> tuple[Any, ...]:
-    """A list of values, each read by ``read``."""
+    """A list of values, each read by ``read``. A Series gives its values, in their order."""
     if not is_sequence(values):
-        raise ParameterError(f"{name} is {reprlib.repr(values)}: give a list")
+        raise ParameterError(f"{name} is {brief(values)}: give a list")
+    values = frames.entries(values, name)
     items = _in_bulk(values, read)
     if items is None:
         items = tuple(read(value, f"{name}[{i}]") for i, value in enumerate(values))
@@ -143,9 +163,22 @@ def for_each(value: Any, length: int) -> tuple[Any, ...]:
 
 
 def matrix(rows: Any, name: str, read: Reader, length: int) -> tuple[tuple[Any, ...], ...]:
-    """A square table: nested lists, or a NumPy, mpmath or SymPy matrix."""
-    rows = rows.tolist() if hasattr(rows, "rows") else rows
+    """A square table: nested lists, a DataFrame, or a NumPy, mpmath or SymPy matrix."""
+    rows = frames.square_rows(rows, name) if frames.is_frame(rows) else unpacked(rows, name)
     return sequence(rows, name, lambda row, label: sequence(row, label, read, length), length)
+
+
+def unpacked(value: Any, name: str) -> Any:
+    """A list or a matrix of any kind, as one that has a length and is indexed by place."""
+    value = frames.squeezed(value)
+    if frames.is_frame(value):
+        return frames.square_rows(value, name)
+    if hasattr(value, "columns") and hasattr(value, "to_numpy"):
+        return value.to_numpy()  # the tables of other libraries iterate over their columns
+    if hasattr(value, "rows") or isinstance(value, np.matrix):
+        return value.tolist()
+    value = frames.entries(value, name)
+    return list(value) if is_sequence(value) and not isinstance(value, np.ndarray) else value
 
 
 def _in_bulk(values: Any, read: Reader) -> tuple[float, ...] | None:
@@ -153,7 +186,7 @@ def _in_bulk(values: Any, read: Reader) -> tuple[float, ...] | None:
     bounds = getattr(read, "bounds", read)
     if isinstance(values, (list, tuple)) and set(map(type, values)) == {float}:
         values = np.array(values)
-    floats = isinstance(values, np.ndarray) and values.dtype == np.float64 and values.ndim == 1
+    floats = type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1
     if floats and isinstance(bounds, Between):
         inside = (bounds.low <= values) & (values <= bounds.high) & (abs(values) < 2**53)
         if inside.all():
@@ -184,18 +217,20 @@ class FrozenMap(Mapping[Any, Any]):
 
 
 def mapping(value: Any, name: str, read_key: Reader, read_value: Reader) -> FrozenMap:
-    """A dictionary, or a list of (key, value) pairs, in which no key comes twice."""
+    """A dictionary, a Series, or a list of (key, value) pairs, in which no key comes twice."""
     if isinstance(value, Mapping):
         value = list(value.items())
+    elif frames.is_series(value) or frames.is_frame(value):
+        value = frames.pairs(value, name)
     elif not is_sequence(value):
-        raise ParameterError(f"{name} is {reprlib.repr(value)}: give a dictionary")
+        raise ParameterError(f"{name} is {brief(value)}: give a dictionary")
     items = {}
     for pair in value:
         given, entry = sequence(pair, f"a (key, value) pair of {name}", lambda x, _: x, 2)
         key = read_key(given, f"a key of {name}")
         if key in items:
-            raise ParameterError(f"{name} has the key {key} twice: give it once")
-        items[key] = read_value(entry, f"{name}[{key}]")
+            raise ParameterError(f"{name} has the key {brief(key)} twice: give it once")
+        items[key] = read_value(entry, f"{name}[{brief(key)}]")
     return FrozenMap(items.items())
 
 

@@ -26,7 +26,9 @@ class PiecewiseRate:
     def __post_init__(self) -> None:
         times = read.sequence(self.times, "times", read_date)
         if not times or any(a >= b for a, b in itertools.pairwise(times)):
-            raise ParameterError(f"times is {list(times)}: give one or more, in rising order")
+            raise ParameterError(
+                f"times is {read.brief(list(times))}: give one or more, in rising order"
+            )
         rates = read.sequence(self.rates, "rates", self._read_rate, len(times))
         read.store(self, times=times, rates=rates)
 

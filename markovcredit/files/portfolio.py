@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from .. import frames
 from .. import parameters as read
 from ..arithmetic import Number, exact
 from ..curves.hazard import Hazard, HazardCurve
@@ -105,6 +106,8 @@ class Portfolio:
         return [value for value, size in zip(values, self.sizes, strict=True) for _ in range(size)]
 
     def _copula(self, rho: Any, df: Number, **marginals: Any) -> Model:
+        are_named = any(name != str(i) for i, name in enumerate(self.names, 1))
+        rho = read.unpacked(frames.aligned(rho, self.names if are_named else None, "rho"), "rho")
         if read.is_sequence(rho) and len(rho) == len(self):
             rho = self._each(rho)
         if df is None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from ... import frames
 from ... import parameters as read
 from ...arithmetic import Number, exact, over_one_denominator, read_number, sign
 from ...errors import ParameterError
@@ -45,7 +46,7 @@ class Contagion(CountChain):
     def __post_init__(self) -> None:
         names = read.size(self.names, "names", MAX_NAMES)
         read.store(self, names=names, hazard=read.non_negative(self.hazard, "hazard"))
-        if isinstance(self.jumps, Mapping):
+        if isinstance(self.jumps, Mapping) or frames.is_counted_from_one(self.jumps):
             read.store(self, jumps=read.mapping(self.jumps, "jumps", self._rank, read.real))
         else:
             read.store(self, jumps=read.one_or_each(self.jumps, "jumps", read.real, names - 1))
@@ -53,8 +54,9 @@ class Contagion(CountChain):
             intensities, period = self._intensities()
             for k, intensity in enumerate(intensities):
                 if sign(intensity) == -1:
+                    rate = read_number(exact(intensity) / period)
                     raise ParameterError(
-                        f"the jumps make the intensity {read_number(exact(intensity) / period)} "
+                        f"the jumps make the intensity {read.brief(rate)} "
                         f"after {k} defaults: raise the hazard or the jumps, so that it stays at "
                         "0 or more"
                     )

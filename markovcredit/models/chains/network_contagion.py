@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ... import frames
 from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
@@ -67,18 +68,22 @@ class NetworkContagion(WithDefaultTimes):
     def __post_init__(self) -> None:
         hazard = read.sequence(self.hazard, "hazard", read.non_negative)
         groups = read.size(len(hazard), "the number of hazards", MAX_GROUPS)
-        sizes = read_sizes(self.sizes, {"hazard": hazard}, MAX_NAMES)
+        labels = frames.labels_of(self.hazard)
+        jumps = frames.aligned(self.jumps, labels, "jumps")
+        sizes = frames.aligned(self.sizes, labels, "sizes")
+        sizes = read_sizes(sizes, {"hazard": hazard}, MAX_NAMES)
         read.store(
             self,
             hazard=hazard,
             sizes=sizes,
-            jumps=read.matrix(self.jumps, "jumps", read.real, groups),
+            jumps=read.matrix(jumps, "jumps", read.real, groups),
         )
         for g in range(groups):
             if sign(lowest := self._lowest_intensity(g)) == -1:
                 raise ParameterError(
                     f"the negative jumps[{g}] can bring that intensity down to "
-                    f"{read_number(lowest)}: raise the hazard or the jumps, to keep it at 0 or more"
+                    f"{read.brief(read_number(lowest))}: raise the hazard or the jumps, to keep it "
+                    "at 0 or more"
                 )
 
     @property

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import frames
 from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Floats, Number, exact, has_symbols, sign
 from ...curves.hazard import arrival_times
@@ -62,9 +63,9 @@ class Copula(WithMarginals, WithDefaultTimes):
 
     def _read_copula(self) -> None:
         read.store(self, names=read.size(self.names, "names", MAX_NAMES))
+        labels = frames.labels_of(self.hazard if self.has_time_axis else self.p)
         self._read_marginals(for_each_name=True)
-        rho = self.rho.tolist() if hasattr(self.rho, "rows") else self.rho
-        rho = list(rho) if read.is_sequence(rho) and not isinstance(rho, np.ndarray) else rho
+        rho = read.unpacked(frames.aligned(self.rho, labels, "rho"), "rho")
         if read.is_sequence(rho) and len(rho) and read.is_sequence(rho[0]):
             read.size(self.names, "the size of the correlation matrix", MAX_MATRIX)
             read.store(self, rho=read.matrix(rho, "rho", read.correlation, self.names))
@@ -198,7 +199,8 @@ def _matrix_root(rows: tuple[tuple[Number, ...], ...]) -> Array:
     if faults.max() > 1e-12:
         i, j = np.unravel_index(faults.argmax(), faults.shape)
         raise ParameterError(
-            f"rho[{i}][{j}] is {rows[i][j]}: give a symmetric matrix with 1 on its diagonal"
+            f"rho[{i}][{j}] is {read.brief(rows[i][j])}: give a symmetric matrix with 1 on its "
+            "diagonal"
         )
     values, vectors = np.linalg.eigh(matrix)
     if values[0] < -1e-14 * len(values) * values[-1]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import frames
 from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Digits, Limits, evaluate
 from ...curves.hazard import Hazard
@@ -64,6 +65,7 @@ class CommonShock(ShockModel):
             frequency: The periods in a year, T; or ``None`` for continuous time.
             digits: The arithmetic of the estimated parameters.
         """
+        rho = frames.aligned(rho, frames.labels_of(p), "rho")
         p = read.sequence(p, "p", read.probability)
         if read.size(len(p), "the number of names", MAX_ESTIMATED) < 2 or 1 in p:
             raise ParameterError(f"p is {list(p)[:9]}: give two or more probabilities below 1")
