@@ -1,5 +1,6 @@
 """From the words of a command to its quotes, instruments, model and terms."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,10 +18,7 @@ from ..files.tables.labels import read_label
 from ..models import MODELS
 from ..pricing.instruments import Index, Instrument
 from ..pricing.quotes import Quote
-from .options import (
-    for_file,
-    told,
-)
+from .options import for_file, told, warn_of_no_file, warn_unused
 from .output import tell
 from .settings import describe_model, is_table, parse_value
 
@@ -60,6 +58,8 @@ def instruments(labels: Sequence[str], options: dict[str, Any]) -> list[Instrume
     texts = [text for label in labels for text in re.split(r"[,;]", label) if text.strip()]
     spans = [x.span and Span(*x.span, x.span_in_percent) for x in map(read_label, texts)]
     maturities = list(map(maturity_of, (options["maturity"] or "5").split(",")))
+    if texts and options["maturity"] and all(read_label(text).tenor for text in texts):
+        tell("warning: --maturity has no effect on --tranche: each label has its own maturity")
     terms = options["coupon"] or 0, options["date"] and read_day(options["date"])
     return [
         instrument_of(text, span and span.ends(list(filter(None, spans))), maturity, *terms)
@@ -73,6 +73,8 @@ def model_and_terms(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The model's description, and the terms of pricing."""
     path, recovery = options["portfolio"], options["recovery"] and parse_value(options["recovery"])
+    if is_table(model) and path is not None:
+        raise ParameterError(f"{model} and --portfolio {path} are both portfolios: give one")
     if is_table(model):
         model, path = "gaussian-copula", model
     description = describe_model(model, settings)
@@ -82,13 +84,25 @@ def model_and_terms(
         "recovery": recovery or 0.4,
     }
     if path is None:
+        if not has_quotes:
+            _warn_of_no_file(options)
         return description, terms
+    for key in ("names", "p", "hazard"):
+        if key in description:
+            warn_unused(f"{key}=", f"the names and their hazards come from {path}")
     portfolio = told(
         read_portfolio(path, recovery=recovery, **for_file(options, "portfolio", has_quotes))
     )
     hazards = portfolio._each(portfolio.curves(terms["rate"], terms["convention"]))
     given = {key: x for key, x in description.items() if key != "p"}
     return {**given, "names": len(hazards), "hazard": hazards}, {**terms, **portfolio.terms}
+
+
+def _warn_of_no_file(options: dict[str, Any]) -> None:
+    warn_of_no_file(options)
+    maturities = map(maturity_of, (options["maturity"] or "5").split(","))
+    if options["date"] and not any(isinstance(x, datetime.date) for x in maturities):
+        warn_unused("--date", "no file is read, and --maturity is no date")
 
 
 def with_cold_start(description: dict[str, Any]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import functools
 import io
 import itertools
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from ..curves.conventions import CONVENTIONS
 from ..curves.discount import DiscountCurve
 from ..errors import ParameterError
 from ..files.disk import write_bytes
-from ..files.tables.table import Options
+from ..files.tables.options import NO_EFFECT, Options, flag_of
 from ..plots import plot
 from .output import tell
 from .settings import parse_value
@@ -28,8 +29,13 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
 def _by_column(_: Any, option: click.Parameter, pairs: Sequence[str]) -> dict[Any, str]:
     if not all("=" in pair for pair in pairs):
         raise click.BadParameter(f"write it as {option.metavar}")
-    split = (pair.rpartition("=") for pair in pairs)
-    return {int(key) if key.isdecimal() else key: value for key, _, value in split}
+    chosen: dict[Any, str] = {}
+    for pair in pairs:
+        title, _, value = pair.rpartition("=")
+        key = int(title) if re.fullmatch("[0-9]{1,9}", title) else title
+        if chosen.setdefault(key, value) != value:
+            raise click.BadParameter(f"{title} is both {chosen[key]} and {value}: give it once")
+    return chosen
 
 
 def _rate(_: Any, __: Any, text: str) -> Any:
@@ -135,13 +141,29 @@ def for_file(
             "there are two files to read: add --for quotes or --for portfolio, to say which the "
             "file options are for"
         )
+    if file and not is_one_of_two and options["target"] not in (None, file):
+        warn_unused("--for", f"the only file to read is the {file}")
     return {} if is_one_of_two and options["target"] != file else given
+
+
+def warn_unused(option: str, reason: str) -> None:
+    tell(f"warning: {option} {NO_EFFECT}: {reason}")
+
+
+def warn_of_no_file(options: dict[str, Any]) -> None:
+    """Name each option that is about a table, when none is read. ``--date`` has another use."""
+    flags = [flag_of(name) for name in for_file(options) if name != "date"]
+    if options["target"]:
+        flags.append("--for")
+    for flag in flags:
+        warn_unused(flag, "no portfolio or file of quotes is read")
 
 
 def told(result: Any) -> Any:
     """What a reader returned, after saying how it was read."""
     for note in result.notes:
-        tell(note)
+        if NO_EFFECT not in note:  # that came as a warning
+            tell(note)
     return result
 
 

@@ -10,6 +10,7 @@ from ..arithmetic import Digits
 from ..errors import ParameterError
 from ..files.model_files import build, find_model, read_description
 from ..models import Model
+from .output import tell
 
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _MARKS = set("[](){},:=")
@@ -39,11 +40,17 @@ def describe_model(
     if given & {"p", "hazard"} and hasattr(find_model(description["model"]), "p"):
         for replaced in {"p", "hazard"} - given:
             description.pop(replaced, None)
+    seen: set[str] = set()
     for setting in settings:
         key, equals, text = setting.partition("=")
         if not equals:
             raise ParameterError(f"{setting!r} is no setting: write key=value, such as rho=0.3")
-        _assign(description, key.strip(), parse_value(text, str if key == "model" else word))
+        key = key.strip()
+        for earlier in sorted(seen):
+            if earlier == key or earlier.startswith(f"{key}."):
+                tell(f"warning: {earlier}= has no effect: a later {key}= replaces it")
+        seen.add(key)
+        _assign(description, key, parse_value(text, str if key == "model" else word))
     return description
 
 

@@ -1,9 +1,11 @@
 """SymPy expressions as plain trees, so that reading a file never evaluates text."""
 
+from decimal import Decimal
 from typing import Any
 
 from ..arithmetic import Symbols, read_number
 from ..errors import FileFormatError, LimitError
+from ..parameters import brief
 
 _CONSTANTS = {"pi", "E", "EulerGamma"}
 _FUNCTIONS = {"Add", "Mul", "Pow", "exp", "log", "Abs", "Min", "Max", "erf", "erfc"}
@@ -13,18 +15,24 @@ _MAX_POWER_BITS = 100_000
 KEYS = {"symbol", "constant", "function"}
 
 
+def ratio_text(numerator: int, denominator: int) -> str:
+    """Through Decimal, since Python refuses to write an integer of over 4,300 digits."""
+    top = str(Decimal(numerator))
+    return top if denominator == 1 else f"{top}/{Decimal(denominator)}"
+
+
 def to_tree(expression: Any) -> Any:
     name = type(expression).__name__
     if expression.is_Rational:
-        return str(expression)
+        return ratio_text(int(expression.p), int(expression.q))
     if name == "Symbol":
         return {"symbol": expression.name, **expression._assumptions_orig}
-    if str(expression) in _CONSTANTS and expression.is_NumberSymbol:
+    if expression.is_NumberSymbol and str(expression) in _CONSTANTS:
         return {"constant": str(expression)}
     if name in _FUNCTIONS:
         return {"function": name, "of": [to_tree(part) for part in expression.args]}
     raise FileFormatError(
-        f"{expression} cannot be saved, because model files do not know {name}: "
+        f"{brief(expression)} cannot be saved, because model files do not know {name}: "
         "put a number or a symbol in its place"
     )
 
@@ -45,7 +53,7 @@ def from_tree(tree: Any) -> Any:
                 _check_power(arguments)
             return getattr(sympy, name)(*arguments)
         case dict() | list():
-            raise FileFormatError(f"{str(tree)[:60]} is no formula: see the manual on model files")
+            raise FileFormatError(f"{brief(tree)} is no formula: see the manual on model files")
     return Symbols().number(read_number(tree, "a number in a formula"))
 
 

@@ -10,15 +10,21 @@ from fractions import Fraction
 from typing import Any
 
 from ..arithmetic import is_expression
+from ..arithmetic.numbers import MAX_EXPONENT
 from ..curves.hazard import HazardCurve
-from ..errors import FileFormatError, MarkovCreditError, ParameterError
+from ..errors import FileFormatError, LimitError, MarkovCreditError, ParameterError
 from ..formatting import show_key
 from ..models import MODELS, Model
 from ..models.base import read_model
+from ..parameters import brief
 from . import formulas
 from .disk import PathLike, decode, read_bytes, write_bytes
+from .tables.cells import read_decimal
 
 FORMAT = 1
+
+# A host program may limit the integers that Python reads to 640 digits, but not the decimals.
+_LONG_INTEGER = re.compile(r"([=,\[\n][ \t]*[-+]?[1-9][0-9_]{600,})(?=\s*(?:[,\]}#\n]|$))")
 
 
 def save(model: Model, path: PathLike) -> None:
@@ -60,7 +66,9 @@ def load(path: PathLike) -> Model:
 def read_description(path: PathLike) -> dict[str, Any]:
     text, _ = decode(read_bytes(path), path)
     try:
-        description = tomllib.loads(text, parse_float=Decimal)
+        description = tomllib.loads(_LONG_INTEGER.sub(r"\1.0", text), parse_float=_read_float)
+    except LimitError as error:
+        raise LimitError(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
         raise FileFormatError(f"{path} is not valid TOML ({error}): correct that line") from None
     version = description.pop("format", None)
@@ -70,12 +78,21 @@ def read_description(path: PathLike) -> dict[str, Any]:
         )
     if type(version) is not int or version != FORMAT:
         raise FileFormatError(
-            f"{path} has format = {version!r}, but this version reads format = {FORMAT}: "
+            f"{path} has format = {brief(version)}, but this version reads format = {FORMAT}: "
             "correct it, or upgrade markovcredit"
         )
     if "model" not in description:
         raise FileFormatError(f'{path} names no model: add a line such as `model = "contagion"`')
     return description
+
+
+def _read_float(text: str) -> Decimal:
+    try:
+        return read_decimal(text)
+    except ArithmeticError:
+        raise LimitError(
+            f"the number {text[:40]} is past the limit of 1e±{MAX_EXPONENT}: check its exponent"
+        ) from None
 
 
 def describe(model: Model) -> dict[str, Any]:
@@ -97,15 +114,29 @@ def build(description: Mapping[str, Any]) -> Model:
     for key, field in fields.items():
         if key not in given and field.default is dataclasses.MISSING:
             raise ParameterError(f"{name} needs the parameter {key}: it takes {', '.join(fields)}")
-    return kind(**{key: _decode(value) for key, value in given.items()})
+    try:
+        parameters = {key: _decode(value) for key, value in given.items()}
+    except RecursionError:
+        raise FileFormatError("the tables are nested too deeply: simplify the model") from None
+    try:
+        return kind(**parameters)
+    except ValueError as error:
+        if "integer string conversion" not in str(error):
+            raise
+        # The model refused a number, and Python then refused to write it into the message.
+        raise ParameterError(
+            f"{name} cannot take one of its numbers, which has thousands of digits: check the "
+            "exponents"
+        ) from None
 
 
 def find_model(name: Any) -> type[Model]:
     """A model by its name, in any case, with or without hyphens."""
+    name = name if isinstance(name, str) else brief(name)
     for known, kind in MODELS.items():
-        if re.sub("[-_ ]", "", str(name)).lower() == known.replace("-", ""):
+        if re.sub("[-_ ]", "", name).lower() == known.replace("-", ""):
             return kind
-    near = difflib.get_close_matches(str(name), MODELS, 1)
+    near = difflib.get_close_matches(name, MODELS, 1)
     hint = f"did you mean {near[0]}?" if near else f"give one of {', '.join(MODELS)}"
     raise ParameterError(f"there is no model {name!r}: {hint}")
 
@@ -122,7 +153,7 @@ def _encode(value: Any) -> Any:
     if is_expression(value):
         return formulas.to_tree(value)
     if isinstance(value, Fraction):
-        return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
+        return formulas.ratio_text(value.numerator, value.denominator)
     return str(Decimal(value)) if isinstance(value, int) and abs(value) >= 2**63 else value
 
 

@@ -16,7 +16,8 @@ from ..arithmetic import Number, read_number
 from .portfolio import Portfolio
 from .tables.columns import numbers
 from .tables.labels import Vocabulary, bare_years, tidy_text
-from .tables.table import Column, Options, Table
+from .tables.options import Options
+from .tables.table import Column, Table
 
 MAX_POOL = 100_000
 
@@ -68,8 +69,8 @@ def read_portfolio(
         source: A path, or a DataFrame.
         recovery: One recovery for all names, in place of the file's. With neither, it is 0 for
             default probabilities and 40% otherwise.
-        pool_p: The default probability of each loan in a row marked "Poisson", whose PD is an
-            expected number of defaults. By default, the mean of the other rows.
+        pool_p: The default probability of each loan in a pool: a row marked "Poisson" whose PD,
+            an expected number of defaults, is 1 or more. By default, the mean of the other rows.
         **options: ``columns={title: role}``, ``units={title: "%", "bp" or "fraction"}``,
             ``decimal``, ``encoding``, ``sheet``, ``date`` and ``skip_rows``.
 
@@ -85,7 +86,7 @@ def read_portfolio(
     titles = _texts(table, _name_columns(table, roles), "name") or [""] * len(table.rows)
     names = tuple(title or str(i) for i, title in enumerate(titles, 1))
     sectors = _texts(table, roles["sector"], "sector")
-    exposures = _required(table, table.only(roles["exposure"], "exposure"), "exposure", math.inf)
+    exposures = _exposures(table, table.only(roles["exposure"], "exposure"))
     _refuse_totals(table, titles, exposures)
 
     role, column = _risk(table, roles)
@@ -93,6 +94,8 @@ def read_portfolio(
     hazards = _required(table, column, "hazard rate per year", 5) if role == "hazard" else None
     spreads = _spreads(table, roles["spread"]) if role == "spread" else None
     recoveries = _recoveries(table, roles, recovery, 0 if p else Fraction(2, 5))
+    if pool_p is not None and max(sizes or [1]) == 1:
+        table.warn_unused("pool_p", "it has no Poisson row with a PD above 1 to split")
     if exposures is None:
         table.notes.append("no exposures: each name counts 1")
     if repeats := len(names) - len(set(names)):
@@ -174,6 +177,17 @@ def _required(table: Table, column: Column | None, role: str, most: float) -> li
     return column and table.required(column, numbers(table, column, role, most), role)
 
 
+def _exposures(table: Table, column: Column | None) -> list[Fraction] | None:
+    if column and (row := table.merged.shared.get(column.place)):
+        raise table.error(
+            "an exposure that is merged over several rows could be that of each or of all: "
+            "unmerge it, and give each row its own",
+            row,
+            column,
+        )
+    return _required(table, column, "exposure", math.inf)
+
+
 def _spreads(table: Table, columns: Sequence[Column]) -> tuple[dict[Number, Number], ...]:
     curves: list[dict[Number, Number]] = [{} for _ in table.rows]
     for tenor in sorted({x.label.tenor or 0 for x in columns}):
@@ -206,17 +220,21 @@ def _spread_unit(table: Table, column: Column, values: list[Fraction]) -> str:
 def _probabilities(
     table: Table, column: Column, kinds: Sequence[Column], pool_p: Number
 ) -> tuple[list[Fraction], list[int]]:
-    """A row marked Poisson is a pool of loans, and its PD is their expected number of defaults."""
+    """A row marked Poisson is a pool if its PD, the expected number of defaults, is 1 or more."""
     marks = ((i, row.cells[kind.place]) for kind in kinds[:1] for i, row in enumerate(table.rows))
-    pools = {i for i, cell in marks if tidy_text(cell).lower() == "poisson"}
-    values = _required(table, column, "default probability", math.inf if pools else 1) or []
-    if not pools:
+    marked = {i for i, cell in marks if tidy_text(cell).lower() == "poisson"}
+    values = _required(table, column, "default probability", math.inf if marked else 1) or []
+    pools = {i for i in marked if values[i] >= 1}
+    if borrowers := len(marked - pools):
+        table.use(kinds[0], f"{borrowers} Poisson rows have a PD below 1: each is one borrower")
+    if not pools and max(values) <= 1:
         return values, [1] * len(values)
     singles = [float(p) for i, p in enumerate(values) if i not in pools]
     if pool_p is None:
         pool_p = statistics.fmean(singles) if any(singles) else 0.01
-    each = float(read.positive(read.probability(pool_p, "pool_p"), "pool_p"))
-    sizes = [max(1, math.ceil(p / each)) if i in pools else 1 for i, p in enumerate(values)]
+    each = float(read.positive(read.probability(pool_p, "pool_p"), "pool_p")) or math.ulp(0)
+    loans = [min(float(p) / each, MAX_POOL + 1) for p in values]
+    sizes = [math.ceil(count) if i in pools else 1 for i, count in enumerate(loans)]
     for row, p, size in zip(table.rows, values, sizes, strict=True):
         if p > size or size > MAX_POOL:
             raise table.error(
@@ -237,7 +255,9 @@ def _probabilities(
 
 def _recoveries(table: Table, roles: Roles, given: Number, default: Number) -> list[Number]:
     if given is not None:
-        table.notes.append(f"every recovery is {read.fraction(given, 'recovery')}, as asked")
+        table.notes.append(
+            f"every recovery is {read.brief(read.fraction(given, 'recovery'))}, as asked"
+        )
         return [given] * len(table.rows)
     recovery, lgd = table.only(roles["recovery"], "recovery"), table.only(roles["lgd"], "LGD")
     found = [_shares(table, recovery, "recovery")] if recovery else []

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from .contracts import Span, kind_of
 from .tables.cells import is_empty
 from .tables.columns import Amount, amounts
-from .tables.grids import Row
 from .tables.labels import Label, Vocabulary, bare_years, read_label, tidy_text
+from .tables.rows import Row
 from .tables.table import Column, Table
 
 ROLES = Vocabulary(

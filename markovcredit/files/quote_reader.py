@@ -1,6 +1,8 @@
 """Quotes from tables: a row each, or a grid of tranches against maturities, either way round."""
 
+import datetime
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from .. import parameters as read
-from ..arithmetic import Number
+from ..arithmetic import Number, exact
 from ..errors import FileFormatError, ParameterError
 from ..formatting import data_frame
 from ..pricing.instruments import read_coupon
@@ -17,9 +19,12 @@ from .contracts import Span, instrument_of, kind_of, maturity_of, no_instrument
 from .quote_layout import Layout, Price, is_coupon_label, score
 from .tables.cells import read_cell
 from .tables.labels import tidy_text
-from .tables.table import Options, Table
+from .tables.options import Options
+from .tables.table import Table
 
 MAX_QUOTES = 2_000
+_BP = Fraction(1, 10_000)
+_STANDARD_COUPONS = {bp * _BP for bp in (25, 100, 300, 500, 1000)}
 
 
 class Quotes(tuple[Quote, ...]):
@@ -46,6 +51,7 @@ def read_quotes(
     Args:
         source: A path, or a DataFrame.
         coupon: The running coupon of upfronts that have none in the file, such as ``"500bp"``.
+            With it, a spread beside an upfront is the par spread; without it, the coupon.
         maturity: The maturity in years of quotes that have none in the file.
         **options: As for `read_portfolio`. ``date`` is also the trade date of dated maturities.
 
@@ -63,7 +69,9 @@ def read_quotes(
     read.size(len(contracts), "the number of quotes", MAX_QUOTES)
     spans = [span for prices in contracts for price in prices.values() if (span := price.span)]
     given = None if coupon is None else read_coupon(coupon, "coupon")
-    reader, quotes = _Reader(layout, spans, given, maturity), dict[str, Quote]()
+    has_lone_upfront = any(prices.keys() == {"upfront"} for prices in contracts)
+    reader = _Reader(layout, spans, given, maturity, has_lone_upfront)
+    quotes: dict[str, Quote] = {}
     reader.check_scales([price for prices in contracts for price in prices.items()])
     for prices in contracts:
         quote, row = reader.quote(prices), next(iter(prices.values())).row
@@ -72,6 +80,7 @@ def read_quotes(
             raise table.error(f"the {quote.instrument} is quoted twice: {remedy}", row)
 
     result = Quotes(quotes.values())
+    reader.tell_of_options(contracts, result)
     upfronts = (x for x in result if x.upfront is not None)
     over = ", ".join(f"{x.instrument} over {1e4 * x._running:g} bp" for x in upfronts)
     result.notes = (*table.finish(), f"{len(result)} quotes" + (over and f"; upfronts: {over}"))
@@ -109,6 +118,10 @@ def _by_contract(layout: Layout) -> list[dict[str, Price]]:
     return [found[key] for key in sorted(found, key=lambda key: key[0])]
 
 
+def _is_bare(cell: Any) -> bool:
+    return read_cell(tidy_text(cell)) is not None
+
+
 def _kind(price: Price) -> str:
     if price.role != "quote":
         return price.role
@@ -128,6 +141,20 @@ class _Reader:
     spans: Sequence[Span]
     coupon: Number
     maturity: Any
+    has_lone_upfront: bool  # one with no coupon and no spread beside it
+
+    def tell_of_options(
+        self, contracts: Sequence[dict[str, Price]], quotes: Sequence[Quote]
+    ) -> None:
+        """Say where the file, and not the user's option, gave the coupon or the maturity."""
+        table = self.layout.table
+        upfronts = [x.instrument for x in quotes if x.upfront is not None]
+        if self.coupon is not None and not any(x.coupon == self.coupon for x in upfronts):
+            reason = "each upfront has its own coupon" if upfronts else "it has no upfront"
+            table.warn_unused("coupon", reason)
+        cells = [price.maturity.cell for prices in contracts for price in prices.values()]
+        if self.maturity is not None and all(cell is not None for cell in cells):
+            table.warn_unused("maturity", "each quote has its own maturity")
 
     def check_scales(self, prices: Sequence[tuple[str, Price]]) -> None:
         """Bare numbers that are all tiny were fractions, as a spreadsheet stores percentages."""
@@ -149,9 +176,9 @@ class _Reader:
                     no_instrument(first.title.cell), first.row, first.title.column
                 )
             ends, trade_date = first.span and first.span.ends(self.spans), self.layout.table.date
-            instrument = instrument_of(
-                first.title.cell, ends, self._maturity(first), coupon, trade_date
-            )
+            maturity = self._maturity(first)
+            self.layout.table.is_date_used |= isinstance(maturity, datetime.date)
+            instrument = instrument_of(first.title.cell, ends, maturity, coupon, trade_date)
             return Quote(instrument, spread, upfront)
         except ParameterError as error:
             raise self._error(str(error), first) from None
@@ -174,7 +201,9 @@ class _Reader:
             self._check_equity_spread(prices["spread"])
         if spread is not None and not upfront:
             return spread, None, coupon or 0
-        running = next((x for x in (coupon, spread, self.coupon) if x is not None), None)
+        if coupon is None and spread is not None:
+            return None, upfront, self._coupon_beside(spread, prices["spread"])
+        running = self.coupon if coupon is None else coupon
         if running is None:
             raise ParameterError(
                 "this upfront has no coupon: add a column Coupon, or give coupon='500bp' "
@@ -186,6 +215,32 @@ class _Reader:
                 f"there is an upfront, a coupon and another spread: empty one, or say {remedy}"
             )
         return None, upfront, running
+
+    def _coupon_beside(self, spread: Fraction, price: Price) -> Number:
+        """The coupon of an upfront that has a spread beside it, which may be the par spread."""
+        table = self.layout.table
+        found = f"the {float(spread / _BP):g} bp beside the upfront"
+        if self.coupon is None:
+            if spread % _BP or "par" in price.words.split():
+                message = (
+                    f"{found} is taken as its coupon: if it is the par spread, give the coupon "
+                    "with coupon= (--coupon)"
+                )
+                warnings.warn(str(self._error(message, price)), stacklevel=5)
+            return spread
+        if spread == exact(self.coupon):
+            return spread
+        if spread in _STANDARD_COUPONS and "par" not in price.words.split():
+            if self.has_lone_upfront:  # which is what the user's coupon is for
+                return spread
+            raise ParameterError(
+                f"{found} looks like its coupon, but coupon= (--coupon) gives another: leave that "
+                "option out, or call the column Par spread"
+            )
+        note = f"{price.column}: beside an upfront, a par spread, which gives no second quote"
+        if note not in table.notes:
+            table.notes.append(note)
+        return self.coupon
 
     def _check_equity_spread(self, price: Price) -> None:
         if not self._is_equity(price):
@@ -212,7 +267,7 @@ class _Reader:
 
     def _maturity(self, price: Price) -> Any:
         cell, column = price.maturity
-        if cell is not None and column and "months" in column.title.lower() and read_cell(cell):
+        if cell is not None and column and "months" in column.title.lower() and _is_bare(cell):
             cell = f"{tidy_text(cell)} months"
         try:
             if cell is None and self.maturity is None:

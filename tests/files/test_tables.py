@@ -9,7 +9,7 @@ import pytest
 
 import markovcredit as mc
 from markovcredit.files import disk
-from markovcredit.files.tables import grids
+from markovcredit.files.tables import rows as table_rows
 from tests.reference import PUBLISHED, ROOT, quotes
 
 
@@ -183,7 +183,7 @@ def test_what_is_absurd_is_refused(text, cause):
 def test_oversized_files_are_refused():
     with Path("huge.csv").open("wb") as file:
         file.truncate(disk.MAX_BYTES + 1)
-    for path in ("huge.csv", saved("PD\n" + "0.1\n" * 2 * grids.MAX_ROWS)):
+    for path in ("huge.csv", saved("PD\n" + "0.1\n" * 2 * table_rows.MAX_ROWS)):
         with pytest.raises(mc.LimitError):
             mc.read_portfolio(path)
 

@@ -3,12 +3,12 @@
 import datetime
 import numbers
 import re
-from decimal import Decimal
+from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .grids import Percent
 from .labels import tidy_text
+from .number_formats import Shown
 
 _EMPTY = {"", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none"}
 _MONEY = r"[$€£¥]|eur|usd|gbp|jpy|chf"
@@ -21,6 +21,24 @@ _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[,' ’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ’]\d{3})+)(?:,\d*)?"),
 }
+_LARGEST = 10**300  # leaves room to add cells up in floats
+_MAX_EXPONENT = 999
+
+# strptime would take the names of the months from the locale of the host program.
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for spelling in (name, name[:3])
+}
+_DATE_FORMS = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y"]
+_NAMED_DATE_FORMS = ["%d-<%m>-%Y", "%d-<%m>-%y", "%d <%m> %Y", "<%m> %d, %Y"]  # Mar becomes <3>
+
+
+class Uncalculated(str):
+    """A formula whose workbook holds no result for it."""
 
 
 class Reading(NamedTuple):
@@ -35,6 +53,11 @@ class Reading(NamedTuple):
         return next(iter(self.values)) if len(self.values) == 1 else None
 
 
+def read_decimal(text: str) -> Decimal:
+    """All digits. An absurd exponent raises `InvalidOperation`, whatever the host program traps."""
+    return Decimal(text, Context(traps=[InvalidOperation]))
+
+
 def is_empty(cell: Any) -> bool:
     return cell is None or tidy_text(cell).lower() in _EMPTY
 
@@ -47,15 +70,22 @@ def read_cell(cell: Any) -> Reading | None:
     >>> read_cell("(1,036)").values
     {'.': Fraction(-1036, 1), ',': Fraction(-259, 250)}
     """
+    reading = _read_any_size(cell)
+    if reading is None or any(abs(x) > _LARGEST for x in reading.values.values()):
+        return None
+    return reading
+
+
+def _read_any_size(cell: Any) -> Reading | None:
+    if isinstance(cell, Shown):
+        return Reading(dict.fromkeys(_FORMS, cell.number), cell.unit)
+    if isinstance(cell, Fraction):
+        return Reading(dict.fromkeys(_FORMS, cell), None)
     if isinstance(cell, (numbers.Real, Decimal)) and not isinstance(cell, bool):
-        number = Decimal(str(float(cell) if isinstance(cell, Fraction) else cell))
-        if not number.is_finite() or abs(number.adjusted()) > 999:
+        number = Decimal(cell if isinstance(cell, int) else str(cell))
+        if not number.is_finite() or abs(number.adjusted()) > _MAX_EXPONENT:
             return None
-        percent = isinstance(cell, Percent)
-        return Reading(
-            dict.fromkeys(_FORMS, Fraction(number) * (100 if percent else 1)),
-            "%" if percent else None,
-        )
+        return Reading(dict.fromkeys(_FORMS, Fraction(number)), None)
     parts = _PARTS.fullmatch(text) if len(text := tidy_text(cell).lower()) < 200 else None
     if parts is None:
         return None
@@ -78,16 +108,13 @@ def read_day(cell: Any) -> datetime.date | None:
 def possible_days(cell: Any) -> set[datetime.date]:
     if isinstance(cell, datetime.date):
         return {cell.date() if isinstance(cell, datetime.datetime) else cell}
-    text, found = re.sub(r"[ T]\d\d?:\d\d.*", "", tidy_text(cell)), set()
-    forms = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y", "%d-%b-%y"]
-    for form in [
-        *forms,
-        "%d %b %Y",
-        "%d %B %Y",
-        "%b %d, %Y",
-        "%B %d, %Y",
-        *["%Y%m%d"] * (len(text) == 8),
-    ]:
+    text = re.sub(r"[ T]\d\d?:\d\d.*", "", tidy_text(cell))
+    text = re.sub("[a-z]+", lambda word: f"<{_MONTHS.get(word[0])}>", text.lower())
+    forms = [*_DATE_FORMS, *_NAMED_DATE_FORMS]
+    if len(text) == len("20311220"):
+        forms.append("%Y%m%d")
+    found = set()
+    for form in forms:
         try:
             found.add(datetime.datetime.strptime(text, form).date())
         except ValueError:

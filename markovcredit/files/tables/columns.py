@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .cells import Reading, is_empty, read_cell
-from .grids import Row
 from .labels import UNITS, tidy_text
-from .table import Column, Table
+from .rows import Row
+from .table import CALCULATE, Column, Table
 
 _UNIT_NAMES = {"%": "percent", "bp": "basis points", "fraction": "plain numbers"}
 
@@ -32,11 +32,15 @@ def amounts(
 ) -> list[Amount | None]:
     """The number in each row, with the unit that its own cell gives."""
     cells = [row.cells[column.place] for row in table.rows] if cells is None else cells
+    table.check_cells(column)
     rows = zip(table.rows, cells, strict=True)
     found = [None if is_empty(cell) else _reading(table, cell, row, column) for row, cell in rows]
     mark = _decimal_mark(
         table, column, [(row, x) for row, x in zip(table.rows, found, strict=True) if x]
     )
+    units = {x.unit for x in found if x}
+    if column.has_given_unit and units and not units & {None, column.unit}:
+        table.warn_unused("units", f"each cell of {column} has a unit of its own")
     return [x and Amount(x.values[mark], x.unit) for x in found]
 
 
@@ -82,11 +86,7 @@ def _reading(table: Table, cell: Any, row: Row, column: Column) -> Reading:
     if reading := read_cell(cell):
         return reading
     text = tidy_text(cell)[:40]
-    remedy = (
-        "open the workbook and save it again, to calculate it"
-        if text.startswith("=")
-        else f"correct it, or {table.skip_remedy(row)}"
-    )
+    remedy = CALCULATE if text.startswith("=") else f"correct it, or {table.skip_remedy(row)}"
     raise table.error(f"{text!r} is not a number: {remedy}", row, column)
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -47,6 +48,8 @@ class Vocabulary(dict[str, str]):
 
 def tidy_text(cell: Any) -> str:
     """A cell as text, with one kind of space and dash, and without a spreadsheet's text marks."""
+    if type(cell) is int:
+        cell = Decimal(cell)  # which can be written with any number of digits
     text = " ".join(
         unicodedata.normalize("NFKC", "" if cell is None else str(cell)).translate(_DASHES).split()
     )

@@ -2,47 +2,26 @@
 
 import itertools
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ... import parameters as read
-from ...errors import FileFormatError, ParameterError
-from .cells import is_empty, possible_days, read_cell, read_day
-from .grids import Grid, Row, grids_of
-from .labels import UNITS, Label, read_label, tidy_text
+from ...errors import FileFormatError
+from .cells import Uncalculated, is_empty, possible_days, read_cell, read_day
+from .grids import grids_of
+from .labels import Label, read_label, tidy_text
+from .merged import unmerged, whole_header
+from .options import NO_EFFECT, Options, flag_of, means
+from .rows import Grid, Row
 
+CALCULATE = "calculate the whole workbook (Ctrl+Alt+F9) and save it again, or paste the values"
+_LISTED_ROWS = 10
 _HEADER_ROWS = 40
 _DATE = re.compile(
     r"((as ?(of)?|trade|valuation|quote|reporting|snapshot|cob) )?date|as|asof|cob|day"
 )
 _FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[*#©] ", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to settle what a file leaves open. Each has a command-line flag of the same name."""
-
-    columns: Mapping[Any, str] = field(default_factory=dict)
-    units: Mapping[Any, str] = field(default_factory=dict)
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    date: Any = None
-    skip_rows: Iterable[int] = ()
-
-    @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "Options":
-        for name in given.keys() - cls.__dataclass_fields__.keys():
-            raise ParameterError(
-                f"there is no option {name}: give {', '.join(cls.__dataclass_fields__)}"
-            )
-        options = cls(**{name: value for name, value in given.items() if value is not None})
-        for unit in options.units.values():
-            read.choice(unit, "a unit", UNITS)
-        read.choice(options.decimal or ".", "decimal", [".", ","])
-        return options
 
 
 class Column(NamedTuple):
@@ -69,16 +48,23 @@ class Table:
         self.options, self.used = options, set[int]()
         self.name, grids = grids_of(source, options.encoding, options.sheet)
         grid, header = self._find_header(grids, score, wanted)
+        header = whole_header(grid, header)
+        self.grid = grid
+        self.unused_options: list[str] = []
         self.separator, self.columns = grid.separator, self._columns(header)
-        self.notes = [f"read {self.name} as {grid.form}"]
+        self.notes = [f"read {self.name} as {grid.form}", *grid.notes]
         if header.number > 1:
             self.notes.append(f"row {header.number}: the header")
         for option in ("columns", "units"):
             for key in getattr(options, option):
-                if not any(_means(key, column.title, column.place) for column in self.columns):
+                if not any(means(key, column.title, column.place) for column in self.columns):
                     titles = ", ".join(repr(column.title) for column in self.columns[:30])
                     raise self.error(f"{option} names {key!r}, which is no column: it has {titles}")
+        for column, cell in zip(self.columns, header.cells, strict=True):
+            if isinstance(cell, Uncalculated) and not column.settled:
+                raise self.error(f"this title was never calculated: {CALCULATE}", header, column)
         self.rows = self._body(grid, header)
+        self.is_date_used = False
         self._pick_date()
         if not self.rows:
             raise self.error("there are no rows under the header: add some")
@@ -90,10 +76,32 @@ class Table:
         return FileFormatError(f"{', '.join(filter(None, place))}: {message}")
 
     def use(self, column: Column, how: str) -> None:
+        self.check_cells(column)
         self.used.add(column.place)
         self.notes.append(f"{column}: {how}")
 
+    def check_cells(self, column: Column) -> None:
+        """Refuse a column whose sheet leaves one of its values open."""
+        for row in self.rows:
+            if isinstance(row.cells[column.place], Uncalculated):
+                raise self.error(f"this formula was never calculated: {CALCULATE}", row, column)
+        if unclear := self.merged.unclear.get(column.place):
+            message = "this number is merged across columns of different kinds: unmerge it"
+            raise self.error(message, unclear, column)
+
+    def warn_unused(self, option: str, reason: str) -> None:
+        """Have `finish` say that an option of the user's changed nothing."""
+        message = f"{option}= ({flag_of(option)}) {NO_EFFECT} on {self.name}: {reason}"
+        if message not in self.unused_options:
+            self.unused_options.append(message)
+
     def finish(self) -> tuple[str, ...]:
+        """All the notes. Those on options that had no effect are warnings too."""
+        self._note_hidden()
+        self._find_unused_options()
+        for message in self.unused_options:
+            warnings.warn(message, stacklevel=3)
+        self.notes += self.unused_options
         others = (x for x in self.columns if x.place not in self.used and self.has_values(x))
         ignored = ", ".join(str(column).removeprefix("column ") for column in others)
         return (*self.notes, f"ignored the columns {ignored}") if ignored else tuple(self.notes)
@@ -144,6 +152,33 @@ class Table:
     def skip_remedy(self, row: Row) -> str:
         return f"leave the row out with skip_rows=[{row.number}] (--skip-row {row.number})"
 
+    def _note_hidden(self) -> None:
+        if rows := [row.number for row in self.rows if row.number in self.grid.hidden_rows]:
+            self.notes.append(
+                f"the hidden rows {_listed(rows)} count like the others: skip_rows= (--skip-row) "
+                "leaves rows out"
+            )
+        for column in self.columns:
+            is_hidden = any(column.place in places for places in self.grid.hidden_columns)
+            if is_hidden and column.place in self.used:
+                remedy = self.role_remedy(column, "ignore")
+                self.notes.append(f"{column} is hidden, but counts: {remedy} leaves it out")
+
+    def _find_unused_options(self) -> None:
+        if self.options.sheet is not None and self.grid.sheet is None:
+            self.warn_unused("sheet", "it is no workbook")
+        if self.options.encoding is not None and self.grid.encoding is None:
+            self.warn_unused("encoding", "it is no text file")
+        if self.options.date is not None and not self.is_date_used:
+            self.warn_unused("date", "it has no column of dates, and no maturity that is a date")
+        for column in self.columns:
+            if column.place in self.used:
+                continue
+            if column.settled and column.label.words != "ignore":
+                self.warn_unused("columns", f"{column} is not needed")
+            if column.has_given_unit:
+                self.warn_unused("units", f"{column} is not read")
+
     def _filled(self, column: Column) -> Iterable[str]:
         return (
             tidy_text(x.cells[column.place])
@@ -161,7 +196,7 @@ class Table:
 
     def _columns(self, header: Row) -> list[Column]:
         def given(option: Mapping[Any, str], title: str, place: int) -> str | None:
-            return next((x for key, x in option.items() if _means(key, title, place)), None)
+            return next((x for key, x in option.items() if means(key, title, place)), None)
 
         columns = []
         for place, title in enumerate(map(tidy_text, header.cells)):
@@ -188,7 +223,9 @@ class Table:
                 found.append((max(scores), grid, rows[scores.index(max(scores))]))
         if not found:
             remedy = "or name the columns with columns={…} (--column 'TITLE=ROLE')"
-            raise self.error(f"no header was found{start}: {wanted}; {remedy}")
+            raise self.error(
+                "; ".join([f"no header was found{start}: {wanted}", remedy, *grids[0].notes])
+            )
         if len(found) > 1 and grids[0].sheet:
             sheets = " and ".join(repr(grid.sheet) for _, grid, _ in reversed(found))
             raise self.error(
@@ -197,17 +234,27 @@ class Table:
         return max(reversed(found), key=lambda x: (x[0], len(x[2].cells)))[1:]
 
     def _body(self, grid: Grid, header: Row) -> list[Row]:
-        skipped = set(read.sequence(self.options.skip_rows, "skip_rows", read.integer))
         rows = [x for x in grid.rows if x.number > header.number and any(map(tidy_text, x.cells))]
-        rows = [row for row in rows if row.number not in skipped]
+        asked = set(self.options.skip_rows)
+        skipped = asked & {row.number for row in rows}
         if skipped:
             self.notes.append(f"left out the rows {', '.join(map(str, sorted(skipped)))}, as asked")
+        if absent := sorted(asked - skipped):
+            self.warn_unused("skip_rows", f"it has no data in the rows {_listed(absent)}")
+
+        # Before any row is left out, since it may hold the value that the next rows share.
+        width = len(header.cells)
+        padded = [Row(x.number, [*x.cells, *[None] * (width - len(x.cells))]) for x in rows]
+        self.merged = unmerged(padded, grid.merged, header)
+        if grid.merged:
+            self.notes.append("a merged cell counts for each row that it covers")
+        rows = [row for row in rows if row.number not in skipped]
         while rows and _is_footnote(rows[-1]):
             self.notes.append(f"row {rows.pop().number}: a footnote")
         if grid.separator:
             self._check_widths(rows, header)
-        width = len(header.cells)
-        rows = [Row(row.number, [*row.cells, *[None] * (width - len(row.cells))]) for row in rows]
+        kept = {row.number for row in rows}
+        rows = [row for row in self.merged.rows if row.number in kept]
         if rows and all(_is_unit(cell) for cell in rows[0].cells):
             units = (read_label(cell).unit for cell in rows[0].cells)
             self.columns = [
@@ -236,6 +283,8 @@ class Table:
         column = self.only([x for x in self.columns if _DATE.fullmatch(x.label.words)], "date")
         if column is None:
             return
+        self.check_cells(column)
+        self.is_date_used = True
         texts = [tidy_text(row.cells[column.place]) for row in self.rows]
         known = {text: read_day(text) or text for text in dict.fromkeys(texts) if text}
         if len(known) == 1 and self.date in possible_days(next(iter(known))):
@@ -269,6 +318,6 @@ def _is_unit(cell: Any) -> bool:
     return label.words in ("", "years") and not label.tenor and not label.span
 
 
-def _means(key: Any, title: str, place: int) -> bool:
-    """A column is named by its title in any case, or by its number from 1."""
-    return key == place + 1 if isinstance(key, int) else tidy_text(key).lower() == title.lower()
+def _listed(numbers: Sequence[int]) -> str:
+    more = f" and {len(numbers) - _LISTED_ROWS:,} more" if len(numbers) > _LISTED_ROWS else ""
+    return ", ".join(map(str, numbers[:_LISTED_ROWS])) + more
