@@ -12,6 +12,7 @@ Function: TypeAlias = Callable[[float], float | None]  # None where it is undefi
 Sample: TypeAlias = tuple[float, float]
 
 _CELLS = 32
+_SHARP = 1e-4  # a root counts as determined if it is known to within this
 
 
 def samples(f: Function, low: float, high: float) -> Iterator[Sample | None]:
@@ -78,6 +79,13 @@ def all_roots(f: Function, points: list[Sample | None], noise: float) -> list[fl
                 values[float(lowest.x)] = side * lowest.fun
         roots += _crossings(f, sorted(values.items()), noise)
     return roots
+
+
+def is_flat(f: Function, x: float, low: float, high: float, noise: float) -> bool:
+    """Whether f stays within ``noise`` of f(x) on a side of x, so that a root there is noise."""
+    step = _SHARP * max(1, abs(x))
+    beside = [f(near) for near in (x - step, x + step) if low <= near <= high]
+    return any(y is not None and abs(y - _defined(f, x)) <= noise for y in beside)
 
 
 def _crossings(f: Function, points: list[Sample], noise: float) -> list[float]:

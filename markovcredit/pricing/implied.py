@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -11,7 +12,7 @@ import numpy as np
 from .. import parameters as read
 from ..arithmetic import Array, Floats
 from ..errors import InadmissibleError, ParameterError
-from ..kernels.roots import all_roots, first_root, samples
+from ..kernels.roots import Function, Sample, all_roots, first_root, is_flat, samples
 from ..models.base import Model
 from .instruments import Instrument, Tranche
 from .quotes import Quote, need_numbers, read_quotes_given
@@ -20,6 +21,8 @@ from .valuation import Book
 Family: TypeAlias = Callable[[float], Model]
 
 _NOISE = 1e-10  # of a mismatch, relative to the legs
+_BASE_NOISE = 1e-12  # the same relative to a base tranche, whose legs may dwarf the tranche's own
+_ROUNDING = 1e-3  # the relative mismatch that the rounding of quotes can explain
 
 
 def implied_correlations(
@@ -36,7 +39,8 @@ def implied_correlations(
 
     These are the compound correlations: a mezzanine tranche can have two. Values of ρ at which
     the family is inadmissible are skipped. A list of quotes gives a list, and shares the work. The
-    other arguments are those of `price`.
+    other arguments are those of `price`. Where the price barely moves with ρ, the quote cannot
+    determine it: such a root is left out, with a warning.
 
     Examples:
         >>> import markovcredit as mc
@@ -58,7 +62,7 @@ def implied_correlations(
                 f"every correlation reprices the {each.instrument}, so it implies none: "
                 "use a tranche"
             )
-        found.append(tuple(all_roots(mismatch, points, _NOISE)))
+        found.append(_sharp_roots(each, mismatch, points, low, high))
     return found[0] if isinstance(quote, Quote) else found
 
 
@@ -76,6 +80,7 @@ def base_correlations(
 
     The tranche [a, d] is the base tranche [0, d] at ρ_d less [0, a] at ρ_a, and at its quoted price
     it is worth 0. The quotes must have one maturity, and tile the losses from 0 without a gap.
+    A tranche that cannot determine its ρ, being the top one or too remote, is refused.
 
     Examples:
         >>> import markovcredit as mc
@@ -85,37 +90,25 @@ def base_correlations(
         >>> [round(rho, 6) for rho in base_correlations(family, quotes)]
         [0.1, 0.1]
     """
-    found, below = list[float](), np.zeros(2)
+    low, high = _read_bounds(bounds)
+    found: list[float] = []
+    below = np.zeros(2)
     for quote, tranche in _stacked(read_quotes_given(quotes)):
-        attach, detach = Floats().array([tranche.attach, tranche.detach])
-        base = _legs_of(
-            family, [dataclasses.replace(tranche, attach=0)], rate, recovery, convention, notionals
-        )
-
-        def legs(
-            rho: float, base: Any = base, a: float = attach, d: float = detach, below: Array = below
-        ) -> Any:
-            return None if (x := base(rho)) is None else (d * x - below[:, None]) / (d - a)
-
-        mismatch, (low, high) = _mismatch(quote, legs, 0), _read_bounds(bounds)
-        rho = first_root(mismatch, low, high, _NOISE)
-        if (
-            rho == low
-            and (middle := mismatch((low + high) / 2)) is not None
-            and abs(middle) <= _NOISE
-        ):
-            raise ParameterError(
-                f"every base correlation reprices the {tranche}, which reaches past the largest "
-                "possible loss: leave it out"
-            )
-        if rho is None:
-            so_far = f" (below it: {', '.join(f'{x:.4f}' for x in found)})" if found else ""
-            raise ParameterError(
-                f"no base correlation from {bounds[0]} to {bounds[1]} reprices the {tranche}"
-                f"{so_far}: check the quote, the hazards and the recovery, or leave it out"
-            )
+        from_zero = dataclasses.replace(tranche, attach=0)
+        legs = _legs_of(family, [from_zero], rate, recovery, convention, notionals)
+        base = _BaseTranche(quote, tranche, legs, below)
+        noise = _BASE_NOISE
+        rho = first_root(base.mismatch, low, high, noise)
+        if rho is None:  # a root on a bound has no change of sign, and gets the wider allowance
+            noise = _NOISE
+            rho = first_root(base.mismatch, low, high, noise)
+        if rho is None or is_flat(base.mismatch, rho, low, high, noise):
+            reason = base.why_no_root(rho, low, high)
+            if found:
+                reason += f" (below it: {', '.join(f'{x:.4f}' for x in found)})"
+            raise ParameterError(reason)
         found.append(rho)
-        below = detach * base(rho)[:, 0]
+        below = base.legs(rho)
     return tuple(found)
 
 
@@ -154,7 +147,7 @@ def flattest_smile(
         legs = _legs_of(
             lambda rho: family(rho, decay), instruments, rate, recovery, convention, notionals
         )
-        return tuple(first_root(_mismatch(q, legs, i), 0, 1, _NOISE) for i, q in enumerate(quotes))
+        return tuple(_lowest_root(_mismatch(q, legs, i)) for i, q in enumerate(quotes))
 
     def width(decay: float) -> float:
         return 2.0 if None in smile(decay) else max(smile(decay)) - min(smile(decay))
@@ -171,6 +164,79 @@ def flattest_smile(
         grid[i], float(minimize_scalar(width, bounds=around, options={"xatol": 1e-4}).x), key=width
     )
     return best, smile(best)
+
+
+@dataclasses.dataclass(frozen=True)
+class _BaseTranche:
+    """One step of the bootstrap: the tranche [a, d] as [0, d] less the known [0, a]."""
+
+    quote: Quote
+    tranche: Tranche
+    unit_legs: Callable[..., Any]  # of [0, d], for each unit of its own notional
+    below: Array  # the legs of [0, a], for each unit of the pool
+
+    def legs(self, rho: float) -> Array:
+        """The protection and the annuity of [0, d], for each unit of the pool."""
+        return Floats().number(self.tranche.detach) * self.unit_legs(rho)[:, 0]
+
+    def mismatch(self, rho: float) -> float | None:
+        """Relative to the legs of [0, d], since their difference inherits their rounding."""
+        if self.unit_legs(rho) is None:
+            return None
+        attach, detach = Floats().array([self.tranche.attach, self.tranche.detach])
+        width = detach - attach
+        worth = self.quote._mismatch(*(self.legs(rho) - self.below) / width)
+        scale = _scale(self.quote, *self.legs(rho) / width)
+        return float(worth / scale) if scale else 0.0
+
+    def why_no_root(self, flat_root: float | None, low: float, high: float) -> str:
+        points = dict(point for point in samples(self.mismatch, low, high) if point)
+        if not points:
+            self.unit_legs(low, strict=True)  # raises the reason why it is nowhere admissible
+        protections = [self.legs(rho)[0] for rho in points]
+        if np.ptp(protections) <= _NOISE * max(protections):
+            return (
+                f"the {self.tranche} is a top tranche, which has no base correlation: no loss goes "
+                "past it, so every base correlation gives it the same protection; leave it out"
+            )
+        nearest = min(points, key=lambda rho: abs(points[rho]))
+        is_close = abs(points[nearest]) <= _ROUNDING
+        is_remote = is_close and is_flat(self.mismatch, nearest, low, high, _BASE_NOISE)
+        if flat_root is not None or is_remote:
+            return (
+                f"the {self.tranche} cannot determine a base correlation: it is so remote, or so "
+                "surely lost, that its price barely moves with the correlation; leave it out"
+            )
+        return (
+            f"no base correlation from {low:g} to {high:g} reprices the {self.tranche}: check the "
+            "quote, the hazards and the recovery, or leave it out"
+        )
+
+
+def _sharp_roots(
+    quote: Quote, mismatch: Function, points: list[Sample | None], low: float, high: float
+) -> tuple[float, ...]:
+    """The roots that the quote determines, with a warning if it leaves something open."""
+    roots = all_roots(mismatch, points, _NOISE)
+    sharp = tuple(x for x in roots if not is_flat(mismatch, x, low, high, _NOISE))
+    values = dict(point for point in points if point)
+    nearest = min(values, key=lambda rho: abs(values[rho]))
+    is_close = abs(values[nearest]) <= _ROUNDING
+    only_rounding_is_left = not roots and is_close and is_flat(mismatch, nearest, low, high, _NOISE)
+    if len(sharp) < len(roots) or only_rounding_is_left:
+        warnings.warn(
+            f"the {quote.instrument} cannot determine a correlation where its price barely moves "
+            "with it, so no root is given there: use a tranche nearer to the expected loss",
+            stacklevel=3,
+        )
+    return sharp
+
+
+def _lowest_root(mismatch: Function) -> float | None:
+    root = first_root(mismatch, 0, 1, _NOISE)
+    if root is None or is_flat(mismatch, root, 0, 1, _NOISE):
+        return None
+    return root
 
 
 def _legs_of(family: Family, instruments: Sequence[Instrument], *terms: Any) -> Callable[..., Any]:
@@ -202,10 +268,15 @@ def _mismatch(
         if (values := legs(rho)) is None:
             return None
         protection, annuity = values[:, column]
-        scale = abs(protection) + abs(quote._running * annuity) + abs(float(quote.upfront or 0))
+        scale = _scale(quote, protection, annuity)
         return float(quote._mismatch(protection, annuity) / scale) if scale else 0.0
 
     return mismatch
+
+
+def _scale(quote: Quote, protection: float, annuity: float) -> float:
+    """The size of the terms that cancel at a fit."""
+    return abs(protection) + abs(quote._running * annuity) + abs(float(quote.upfront or 0))
 
 
 def _read_bounds(bounds: Any) -> tuple[float, float]:

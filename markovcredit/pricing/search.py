@@ -1,23 +1,38 @@
-"""The optimiser behind a calibration, and what the quotes leave open."""
+"""The search behind a calibration, and what the quotes leave open."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
+from numpy.linalg import norm
 
 from ..arithmetic import Array
 from ..errors import LimitError, ParameterError, PrecisionError
+from .descent import Descent, Effort, Outcome
 from .unknowns import Unknown
 
 BP = 1e-4
+_SCALE = 10 * BP  # the search is linear below this, where bounds bind, and logarithmic above
 _RESOLUTION = 0.01  # in basis points: quotes are not stated more finely
-_STEP = 1e-6
+
+# The fit of ratios only has to find the valley. That of differences goes far below the resolution.
+_ROUGH = Effort(relative_gain=1e-2, absolute_gain=1e-2, creep=0, steps=30)
+_FINE = Effort(relative_gain=1e-6, absolute_gain=1e-7, creep=_RESOLUTION / 10, steps=200)
+
+_RESTARTS = 3
+_DRAWS = 20  # for each restart, since a draw may be inadmissible
+_MODERATE = 0.1  # rates far above this wipe out every tranche, and leave no slope to follow
+_SAME_MINIMUM = 5e-4  # the relative gap between the errors of two searches that agree
+_NO_PREMIUM = 1e9  # in basis points: only a spread over an annuity of 0 is so far off
+
+_QUARTER = 0.25  # the move by which a parameter is judged to be determined
+_PRICE_OF_MOVING = _RESOLUTION / 10  # so that only modest moves of the others make up for it
+_WIDE_DIFFERENCE = 1e-4  # keeps rounding in the slopes far below the resolution
+_AT_BOUND = 1e-3  # a parameter this near to a bound is held by it
+_HAIR = 1e-14  # the rounding of a step that ends on a bound
 
 
 class Search:
-    """The search runs in u = asinh(x / 10 bp): linear near 0, where bounds bind, and else a log."""
-
-    SCALE = 10 * BP
+    """Least squares on the quotes, in the coordinates u = asinh(x / 10 bp)."""
 
     def __init__(
         self,
@@ -26,14 +41,30 @@ class Search:
         market: Array,
         weights: Array,
     ) -> None:
-        self.market, self.weights, self._levels = market, weights, levels
-        limits = np.array([(x.value, x.low, x.high) for x in unknowns]).T
-        self.start, self.low, self.high = np.arcsinh(limits / self.SCALE)
-        self._limits = limits[1:]
-        self._seen = {self.start.tobytes(): levels(limits[0])}  # a bad start is the caller's error
+        self.market = market
+        self.weights = weights
+        self._levels = levels
+        self._first_values = np.array([x.value for x in unknowns])
+        self._least_values = np.array([x.low for x in unknowns])
+        self._most_values = np.array([x.high for x in unknowns])
+        self.start = np.arcsinh(self._first_values / _SCALE)
+        self.low = np.arcsinh(self._least_values / _SCALE)
+        self.high = np.arcsinh(self._most_values / _SCALE)
+        self._ratios = Descent(self.relative_errors, self.low, self.high)
+        self._differences = Descent(self.errors, self.low, self.high)
+        # Not through _at: a bad start is the caller's error.
+        self._seen = {self.start.tobytes(): levels(self._first_values)}
+        if not self._is_admissible(self.start):
+            raise ParameterError("the start gives a quote no finite price: try another start")
 
     def values(self, point: Array) -> Array:
-        return np.clip(self.SCALE * np.sinh(point), *self._limits)
+        """The bounds and the start come back unrounded: a hair from ρ = 1 is a harder model."""
+        values = np.clip(_SCALE * np.sinh(point), self._least_values, self._most_values)
+        return np.select(
+            [point == self.start, point <= self.low + _HAIR, point >= self.high - _HAIR],
+            [self._first_values, self._least_values, self._most_values],
+            values,
+        )
 
     def errors(self, point: Array) -> Array:
         """In weighted basis points."""
@@ -41,70 +72,70 @@ class Search:
 
     def relative_errors(self, point: Array) -> Array:
         """Far from the fit, ratios show the way better than differences, which one quote rules."""
-        model, market = np.arcsinh(np.array([self._at(point), self.market]) / BP)
-        return (model - market) * (self.weights > 0)
+        ratios = np.arcsinh(self._at(point) / BP) - np.arcsinh(self.market / BP)
+        return np.where(self.weights > 0, ratios, 0)
 
     def run(self, tolerance: float) -> tuple[Array, bool]:
-        best, rng = None, np.random.default_rng(0)
-        start = self.start
-        for _ in range(4):
-            rough = self._minimise(self.relative_errors, start, 1e-3, 30)
-            fine = self._minimise(self.errors, rough.x, 1e-6, 300)
-            if best is not None and abs(fine.cost - best.cost) <= 1e-3 * best.cost:
+        """The best point found, and whether it is a minimum."""
+        best = self._descend(self.start)
+        rng = np.random.default_rng(0)
+        for _ in range(_RESTARTS):
+            if best.at_rest and abs(best.residuals).max() * BP <= tolerance:
                 break
-            best = fine if best is None or fine.cost < best.cost else best
-            if abs(best.fun).max() * BP <= tolerance:
+            start = self._another_start(rng)
+            if start is None:
                 break
-            start = np.clip(self.start + rng.normal(size=len(start)), self.low, self.high)
-            if not np.isfinite(self._at(start)).all():
+            other = self._descend(start)
+            agree = abs(other.size - best.size) <= _SAME_MINIMUM * best.size
+            if agree and best.at_rest:
                 break
-        assert best is not None
-        # A model that pays no premium at all has no slope to follow, but is at no minimum.
-        return best.x, bool(best.status > 0 and abs(best.fun).max() < 1e9)
+            if other.size < best.size or (agree and other.at_rest):
+                best = other
+        return best.point, best.at_rest
 
     def undetermined(self, point: Array) -> Array:
-        slopes = self._jacobian(self.errors, point, 1e-4)
-        flat = np.linalg.norm(slopes, axis=0) * 0.25 < _RESOLUTION
-        inside = (point > self.low + 1e-3) & (point < self.high - 1e-3)
-        loose = flat.copy()
-        for j in np.flatnonzero(inside):
-            others = slopes[:, inside & (np.arange(len(point)) != j)]
-            # What a move of this parameter does that no modest move of the others can undo.
-            damped = np.vstack([others, _RESOLUTION / 10 * np.eye(others.shape[1])])
-            target = np.append(slopes[:, j], np.zeros(others.shape[1]))
-            left = target - damped @ np.linalg.lstsq(damped, target)[0]
-            loose[j] = np.linalg.norm(left) * 0.25 < _RESOLUTION
-        return loose | ((point >= self.high - 1e-3) & (self._limits[1] > 1))
+        """For each parameter, whether it can move unseen by the quotes, or ran to infinity."""
+        slopes = np.nan_to_num(self._differences.slopes(point, _WIDE_DIFFERENCE))
+        at_top = point >= self.high - _AT_BOUND
+        inside = (point > self.low + _AT_BOUND) & ~at_top
+        effects = norm(slopes, axis=0) * _QUARTER
+        for j in np.flatnonzero(inside).tolist():
+            effects[j] = min(self._own_effect(point, slopes, j, x) for x in (_QUARTER, -_QUARTER))
+        is_rate = self._most_values > 1
+        return (effects < _RESOLUTION) | (at_top & is_rate)
 
-    def _minimise(
-        self, residuals: Callable[[Array], Array], start: Array, gain: float, steps: int
-    ) -> Any:
-        from scipy.optimize import least_squares
+    def _own_effect(self, point: Array, slopes: Array, j: int, move: float) -> float:
+        """What a move of parameter j does to the quotes that the others, in bounds, cannot undo."""
+        effect = slopes[:, j] * move
+        others = slopes.copy()
+        others[:, j] = 0
+        undoing = self._differences.aim(point, effect, others, _PRICE_OF_MOVING) - point
+        return float(np.hypot(norm(effect + others @ undoing), _PRICE_OF_MOVING * norm(undoing)))
 
-        return least_squares(
-            residuals,
-            start,
-            lambda point: self._jacobian(residuals, point, _STEP),
-            (self.low, self.high),
-            ftol=gain,
-            xtol=gain,
-            gtol=1e-12,
-            max_nfev=steps,
-        )
+    def _descend(self, start: Array) -> Outcome:
+        rough = self._ratios.run(start, _ROUGH)
+        fine = self._differences.run(rough.point, _FINE)
+        # A model that pays no premium at all has no slope to follow, but is at no minimum.
+        return fine if fine.size < _NO_PREMIUM else fine._replace(at_rest=False)
 
-    def _jacobian(self, residuals: Callable[[Array], Array], point: Array, step: float) -> Array:
-        here, columns = residuals(point), []
-        for j, unit in enumerate(np.eye(len(point))):
-            moves = (h for h in (step, -step) if self.low[j] <= point[j] + h <= self.high[j])
-            slopes = ((residuals(point + h * unit) - here) / h for h in moves)
-            columns.append(next((x for x in slopes if np.isfinite(x).all()), 0 * here))
-        return np.array(columns).T
+    def _another_start(self, rng: np.random.Generator) -> Array | None:
+        """An admissible point around the first start, with its large values brought down."""
+        centre = np.minimum(self.start, np.arcsinh(_MODERATE / _SCALE))
+        for _ in range(_DRAWS):
+            point = np.clip(centre + rng.normal(size=len(centre)), self.low, self.high)
+            if self._is_admissible(point):
+                return point
+        return None
+
+    def _is_admissible(self, point: Array) -> bool:
+        return bool(np.isfinite(self._at(point)).all())
 
     def _at(self, point: Array) -> Array:
-        """NaN where the model is inadmissible, which makes the optimiser step back."""
-        if (key := point.tobytes()) not in self._seen:
+        """NaN where the model is inadmissible, which makes the descent step back."""
+        key = point.tobytes()
+        if key not in self._seen:
             try:
                 self._seen[key] = self._levels(self.values(point))
             except (ParameterError, LimitError, PrecisionError):
-                return np.full(len(self.market), np.nan)
+                self._seen[key] = np.full(len(self.market), np.nan)
         return self._seen[key]

@@ -16,6 +16,8 @@ from ..errors import ParameterError
 from ..formatting import show_key
 from ..models.base import Model
 
+_MOST_LISTED = 12  # names in one message
+
 
 class Unknown(NamedTuple):
     name: str
@@ -58,19 +60,20 @@ def as_gaps(unknowns: Sequence[Unknown]) -> tuple[Array, list[Unknown]] | None:
     return (sums, gaps) if any(len(rows) > 1 for rows in lists.values()) else None
 
 
-def named(unknowns: Iterable[Unknown], names: Any, option: str) -> set[str]:
+def named(unknowns: Iterable[Unknown], names: str | Iterable[str] | None, option: str) -> set[str]:
     """The unknowns that some names mean: ``jumps`` means all of ``jumps[k]``."""
-    known, chosen = [unknown.name for unknown in unknowns], set()
-    for name in (
-        ()
-        if names is None
-        else names
-        if read.is_sequence(names) or isinstance(names, Set)
-        else [names]
-    ):
-        matches = {x for x in known if x == name or x.startswith((f"{name}[", f"{name}."))}
+    if names is None:
+        return set()
+    is_many = read.is_sequence(names) or isinstance(names, Set)
+    known = [unknown.name for unknown in unknowns]
+    chosen = set()
+    for name in names if is_many else [names]:
+        parts = (f"{name}[", f"{name}.")
+        matches = {x for x in known if x == name or x.startswith(parts)}
         if not matches:
-            listed = ", ".join(known[:12]) + (", …" if len(known) > 12 else "")
+            listed = ", ".join(known[:_MOST_LISTED])
+            if len(known) > _MOST_LISTED:
+                listed += ", …"
             raise ParameterError(f"{option} names {name!r}, which the model lacks: it has {listed}")
         chosen |= matches
     return chosen

@@ -148,3 +148,70 @@ def test_the_top_of_the_structure_has_no_base_correlation():
     quotes = [mc.Quote(x, spread_at(beta(0.3), x)) for x in stack]
     with pytest.raises(mc.ParameterError, match="every base correlation"):
         mc.base_correlations(beta, quotes, convention="one-period")
+
+
+@pytest.mark.parametrize("start", ["30bp", "3%"])
+def test_the_search_follows_the_narrow_valley_of_january_2008(start):
+    spreads = {(3, 6): "316.9bp", (6, 9): "212.4bp", (9, 12): "140bp", (12, 22): "73.6bp"}
+    quotes = [
+        mc.Quote(mc.Tranche(0, "3%", 5), "500bp", "30.98%"),
+        *(mc.Quote(mc.Tranche(a / 100, d / 100, 5), x) for (a, d), x in spreads.items()),
+        mc.Quote(mc.Index(5), "77bp"),
+    ]
+    jumps = dict.fromkeys([1, 7, 13, 19, 25, 46], start)
+    model = mc.Contagion(names=125, hazard="30bp", jumps=jumps)
+    fit = mc.calibrate(model, quotes, convention="continuous")
+    assert fit.converged
+    assert np.sum((1e4 * fit.errors) ** 2) < 1.02
+
+
+def test_a_start_on_the_edge_of_the_admissible_region():
+    truth = mc.CorrelatedBinomial(names=10, hazard=0.01, rho=0.1)
+    fit = mc.calibrate(truth.replace(hazard=0, rho=-0.001), market(truth), fixed="decay")
+    assert fit.converged
+    assert fit.parameters == pytest.approx({"hazard": 0.01, "rho": 0.1})
+
+
+def test_a_search_that_cannot_move_has_not_converged():
+    start = mc.CorrelatedBinomial(names=10, hazard=0, rho=-0.5)
+    with pytest.warns(UserWarning, match="misses"):
+        fit = mc.calibrate(start, [mc.Quote(mc.Index(5), "50bp")], free="hazard")
+    assert not fit.converged
+
+
+def gaussian(rho):
+    return mc.GaussianCopula(names=125, p=0.02, rho=rho)
+
+
+@pytest.mark.parametrize("rounded", [False, True])
+def test_a_remote_tranche_determines_no_base_correlation(rounded):
+    stack = [mc.Tranche(0, 0.03, 5), mc.Tranche(0.03, 0.22, 5)]
+    spreads = [spread_at(gaussian(0.01), x) for x in stack]
+    spreads[1] += 1e-7 * rounded
+    quotes = list(map(mc.Quote, stack, spreads))
+    assert mc.base_correlations(gaussian, quotes[:1], convention="one-period") == pytest.approx(
+        (0.01,)
+    )
+    with pytest.raises(mc.ParameterError, match="3-22% 5y cannot determine"):
+        mc.base_correlations(gaussian, quotes, convention="one-period")
+
+
+def test_a_rounded_quote_on_a_top_tranche_is_not_blamed():
+    stack = [mc.Tranche(0, 0.15, 5), mc.Tranche(0.15, 1, 5)]
+    quotes = [mc.Quote(x, round(spread_at(beta(0.3), x), 8)) for x in stack]
+    with pytest.raises(mc.ParameterError, match="top tranche, which has no base correlation"):
+        mc.base_correlations(beta, quotes, convention="one-period")
+
+
+def test_the_upfront_of_a_remote_tranche_determines_no_compound_correlation():
+    tranche = mc.Tranche(0.22, 0.4, 5, "100bp")
+    upfront = mc.price(tranche, gaussian(0.01), convention="one-period").upfront
+    quote = mc.Quote(tranche, upfront=upfront)
+    with pytest.warns(UserWarning, match="cannot determine"):
+        assert mc.implied_correlations(gaussian, quote, convention="one-period") == ()
+
+
+def test_a_start_that_wipes_out_every_tranche():
+    truth = mc.BetaBinomial(names=20, hazard=0.01, rho=0.2)
+    fit = mc.calibrate(truth.replace(hazard=500), market(truth))
+    assert fit.parameters == pytest.approx({"hazard": 0.01, "rho": 0.2})

@@ -1,0 +1,132 @@
+"""Bounded least squares that follows a curved valley: Levenberg and Marquardt, with corrections.
+
+At x, with residuals r and slopes J, the step d minimises |r + J d|² + (|r| |d| / reach)² within
+the bounds. So no step is longer than the reach, which grows after a success and shrinks after a
+failure. The residuals at x + d also reveal the bend b = r(x + d) - r - J d, and solving again with
+r + b in place of r leads back to the floor of the valley, for one evaluation and no new slopes.
+
+SciPy's ``least_squares`` has no such correction. Tranche quotes make valleys so narrow that it
+creeps along them for thousands of evaluations, or takes its own short steps for convergence.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.linalg import norm
+
+from ..arithmetic import Array
+
+_DIFFERENCE = 1e-6  # near the square root of the relative error of a price
+_FIRST_REACH = 2.0  # a step is at most half the reach, so at first a factor e in a rate
+_LONGEST_REACH = 1e4  # some damping stays, so that a parameter with no effect does not drift
+_GROWTH = 3.0  # of the reach, and its shrinkage
+_GOOD = 0.7  # the share of the promised gain that needs no correction, and earns a longer reach
+_POOR = 0.2  # the share below which the reach shrinks
+_CORRECTIONS = 4  # for one step; more would cost as much as new slopes
+_PATIENCE = 10  # the steps over which creeping is judged
+
+
+class Effort(NamedTuple):
+    """When to stop. A gain is a fall in |r|."""
+
+    relative_gain: float  # at rest, if a step promises less than this share of |r|
+    absolute_gain: float  # or less than this
+    creep: float  # or if _PATIENCE steps together gained less than this
+    steps: int
+
+
+class Outcome(NamedTuple):
+    point: Array
+    residuals: Array
+    at_rest: bool
+
+    @property
+    def size(self) -> float:
+        return float(norm(self.residuals))
+
+
+@dataclass(frozen=True)
+class Descent:
+    """The least |residuals(x)| for low ≤ x ≤ high. Residuals are NaN where x is inadmissible."""
+
+    residuals: Callable[[Array], Array]
+    low: Array
+    high: Array
+
+    def run(self, point: Array, effort: Effort) -> Outcome:
+        """Go downhill from an admissible point."""
+        here = self.residuals(point)
+        reach = _FIRST_REACH
+        sizes = [norm(here)]
+        for _ in range(effort.steps):
+            if norm(here) <= effort.absolute_gain:
+                return Outcome(point, here, at_rest=True)
+            slopes = self.slopes(point, _DIFFERENCE)
+            hemmed_in = np.isnan(slopes).any()
+            least_gain = max(effort.relative_gain * float(norm(here)), effort.absolute_gain)
+            better, reach = self._improve(point, np.nan_to_num(slopes), reach, least_gain)
+            if better is None:
+                return Outcome(point, here, at_rest=not hemmed_in)
+            point = better
+            here = self.residuals(point)
+            sizes.append(norm(here))
+            if len(sizes) > _PATIENCE and sizes[-1 - _PATIENCE] - sizes[-1] < effort.creep:
+                return Outcome(point, here, at_rest=True)
+        return Outcome(point, here, at_rest=False)
+
+    def slopes(self, point: Array, difference: float) -> Array:
+        """The Jacobian by one-sided differences. A column is NaN if neither side is admissible."""
+        here = self.residuals(point)
+        slopes = np.full((len(here), len(point)), np.nan)
+        for j, unit in enumerate(np.eye(len(point))):
+            for move in (difference, -difference):
+                if self.low[j] <= point[j] + move <= self.high[j]:
+                    slopes[:, j] = (self.residuals(point + move * unit) - here) / move
+                if np.isfinite(slopes[:, j]).all():
+                    break
+        return slopes
+
+    def _improve(
+        self, point: Array, slopes: Array, reach: float, least_gain: float
+    ) -> tuple[Array | None, float]:
+        """A lower point, or ``None`` if no step is worth taking, and the reach for the next."""
+        here = self.residuals(point)
+        while True:
+            damping = float(norm(here)) / reach
+            target = self.aim(point, here, slopes, damping)
+            promised = norm(here) - norm(here + slopes @ (target - point))
+            if promised <= least_gain:
+                return None, reach
+            for _ in range(_CORRECTIONS):
+                if not self._gain(point, target) < _GOOD * promised:
+                    break
+                bent = self.residuals(target) - slopes @ (target - point)
+                corrected = self.aim(point, bent, slopes, damping)
+                if not self._gain(target, corrected) > 0:
+                    break
+                target = corrected
+            gain = self._gain(point, target)
+            if gain >= _GOOD * promised:
+                return target, min(reach * _GROWTH, _LONGEST_REACH)
+            if gain >= _POOR * promised:
+                return target, reach
+            reach /= _GROWTH
+            if gain > least_gain:
+                return target, reach
+
+    def aim(self, point: Array, residuals: Array, slopes: Array, damping: float) -> Array:
+        """point + d, for the d within the bounds that minimises |r + J d|² + |damping · d|²."""
+        from scipy.optimize import lsq_linear
+
+        # In units of the damping, the solver's absolute tolerance suits residuals of any size.
+        matrix = np.vstack([slopes / damping, np.eye(len(point))])
+        wanted = np.append(-residuals / damping, np.zeros(len(point)))
+        room = (self.low - point, self.high - point)
+        step = lsq_linear(matrix, wanted, room, method="bvls", max_iter=10 * len(point)).x
+        return np.clip(point + step, self.low, self.high)
+
+    def _gain(self, old: Array, new: Array) -> float:
+        """NaN, which fails every comparison, if the new point is inadmissible."""
+        return float(norm(self.residuals(old)) - norm(self.residuals(new)))
