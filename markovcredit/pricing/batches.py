@@ -32,13 +32,15 @@ def sweep(
         >>> sweep(both_default, [0, 0.5, 1])
         [0.25, 0.375, 0.5]
     """
-    results, failures = [], []
-    for place, outcome in enumerate(outcomes(function, items, executor)):
-        try:
-            results.append(outcome())
-        except Exception as error:
-            results.append(error)
-            failures.append(place)
+    results = []
+    failures = []
+    with outcomes(function, items, executor) as calls:
+        for place, outcome in enumerate(calls):
+            try:
+                results.append(outcome())
+            except Exception as error:
+                results.append(error)
+                failures.append(place)
     if failures:
         warnings.warn(
             f"{len(failures)} of {len(results)} tasks failed, and their places hold the errors; "

@@ -60,9 +60,8 @@ def simulate_price(
     grid = Grid([x._schedule for x in instruments], read_discount(rate), convention)
     seed = read.generator(rng).integers(2**63, size=2).tolist()
     job = _Job(instruments, model, Pool(model, recovery, notionals), grid, seed, paths)
-    moments = sum(
-        result() for result in outcomes(job, range(math.ceil(paths / job.size)), executor)
-    )
+    with outcomes(job, range(math.ceil(paths / job.size)), executor) as calls:
+        moments = sum(outcome() for outcome in calls)
     values = [job.value(x, sums) for x, sums in zip(instruments, np.asarray(moments), strict=True)]
     return values if read.is_sequence(instrument) else values[0]
 
