@@ -3,11 +3,15 @@
 import functools
 import numbers
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from typing import Any
+from typing import Any, SupportsInt
+
+from flint import fmpz
 
 from .arithmetic import Digits, is_expression
 from .errors import MarkovCreditError
+
+# By default Python neither writes nor reads an integer of more decimal digits than this.
+_LONG = 10**4300
 
 
 def show(value: Any, digits: Digits = None, code: bool = False) -> str:
@@ -19,7 +23,8 @@ def show(value: Any, digits: Digits = None, code: bool = False) -> str:
     ('0.33333333333', '7')
     """
     if is_expression(value) or hasattr(value, "rel_op"):
-        return _printer(code)(value)
+        printer = _text_printer()(code)
+        return printer.doprint(_without_long_bases(value, printer))
     if hasattr(value, "_mpf_"):
         from mpmath.libmp import to_str
 
@@ -27,7 +32,10 @@ def show(value: Any, digits: Digits = None, code: bool = False) -> str:
             return "0"
         places = digits if isinstance(digits, int) else 15
         return to_str(value._mpf_, places, strip_zeros=False, min_fixed=-5)
-    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        top = _digits(value.numerator)
+        return top if value.denominator == 1 else f"{top}/{_digits(value.denominator)}"
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return f"{value:.11g}"
     return str(value)
 
@@ -35,12 +43,18 @@ def show(value: Any, digits: Digits = None, code: bool = False) -> str:
 def latex(value: Any, digits: Digits = None) -> str:
     """A number or formula as LaTeX."""
     if is_expression(value) or hasattr(value, "rel_op"):
-        import sympy
-
         names = {s: rf"\text{{{escape_latex(s.name)}}}" for s in value.free_symbols if _is_odd(s)}
-        return sympy.latex(value, symbol_names=names)
+        printer = _latex_printer()({"symbol_names": names})
+        return printer.doprint(_without_long_bases(value, printer))
     mantissa, _, exponent = show(value, digits).partition("e")
     return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def is_long(value: object) -> bool:
+    """Whether this is a rational number that ``str`` and ``json`` would refuse to write."""
+    if not isinstance(value, numbers.Rational):
+        return False
+    return max(abs(int(value.numerator)), int(value.denominator)) >= _LONG
 
 
 def show_key(key: Any) -> str:
@@ -84,18 +98,60 @@ def _is_odd(symbol: Any) -> bool:
     return any(c in name for c in "$%#&<>") or name.count("{") != name.count("}")
 
 
+def _digits(integer: SupportsInt) -> str:
+    """FLINT has no limit on the digits, and heeds no setting of the host program."""
+    return str(fmpz(int(integer)))
+
+
+def _without_long_bases(formula: Any, printer: Any) -> Any:
+    """SymPy sorts powers by the ``str`` of their bases, so a long base goes in as a name."""
+    import sympy
+
+    stand_ins = {
+        power: sympy.Symbol(f"({printer.doprint(power.base)})") ** power.exp
+        for power in formula.atoms(sympy.Pow)
+        if is_long(power.base)
+    }
+    return formula.xreplace(stand_ins)
+
+
 @functools.cache
-def _printer(code: bool) -> Any:
-    """SymPy's ``str``, but not stopped by Python's limit on the digits of an integer."""
+def _text_printer() -> type:
+    """SymPy's ``str``, for integers of any length."""
     from sympy.printing.str import StrPrinter
 
     class Printer(StrPrinter):
+        def __init__(self, code: bool) -> None:
+            super().__init__()
+            self.code = code
+
+        def integer(self, value: int) -> str:
+            # Python reads a hexadecimal literal of any length.
+            return hex(value) if self.code and is_long(value) else _digits(value)
+
         def _print_Rational(self, number: Any) -> str:
-            top = f"{Decimal(number.p):f}"
+            top = self.integer(number.p)
             if number.q == 1:
                 return top
-            return f"{f'S({top})' if code else top}/{Decimal(number.q):f}"
+            if self.code:
+                top = f"S({top})"
+            return f"{top}/{self.integer(number.q)}"
 
         _print_Integer = _print_Rational
 
-    return lambda value: Printer().doprint(value)
+    return Printer
+
+
+@functools.cache
+def _latex_printer() -> type:
+    """SymPy's ``latex``, for integers of any length."""
+    from sympy.printing.latex import LatexPrinter
+
+    class Printer(LatexPrinter):
+        def _print_Rational(self, number: Any) -> str:
+            if number.q == 1:
+                return _digits(number.p)
+            sign = "- " if number.p < 0 else ""
+            return rf"{sign}\frac{{{_digits(abs(number.p))}}}{{{_digits(number.q)}}}"
+
+    return Printer

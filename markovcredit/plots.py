@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,14 @@ from .models.base import Model
 from .pricing.fit import Fit
 from .pricing.instruments import Instrument
 from .pricing.valuation import Value
+
+
+class _Entry(NamedTuple):
+    """A row of a legend."""
+
+    handle: object
+    label: str
+    is_math: bool
 
 
 def plot(result: Any, ax: Any = None, *, kind: str | None = None, t: Any = None) -> Any:
@@ -42,11 +50,34 @@ def plot(result: Any, ax: Any = None, *, kind: str | None = None, t: Any = None)
         draw(ax, item, t, label)
     ax.grid(alpha=0.25)
     ax.set_axisbelow(True)
-    if drawn := [line for line in ax.lines if line.get_gid() is not None]:
-        # Labels go in by hand: Matplotlib would hide one that starts with _, and run one with $.
-        for text in ax.legend(drawn, [line.get_gid() for line in drawn], frameon=False).get_texts():
-            text.set_parse_math(False)
+    _add_to_legend(ax)
     return ax
+
+
+def _add_to_legend(ax: Any) -> None:
+    """The user's own entries, and then our lines, which carry their labels as ``gid``."""
+    ours = [
+        _Entry(line, line.get_gid(), is_math=False)
+        for line in ax.lines
+        if line.get_gid() is not None and line.get_label().startswith("_")
+    ]
+    if not ours:
+        return
+    handles, labels = ax.get_legend_handles_labels()
+    theirs = [_Entry(*pair, is_math=True) for pair in zip(handles, labels, strict=True)]
+    title = None
+    if (old := ax.get_legend()) is not None:
+        title = old.get_title().get_text()
+        known = {entry.label for entry in theirs + ours}
+        for handle, text in zip(old.legend_handles, old.get_texts(), strict=True):
+            if handle is not None and text.get_text() not in known:  # given to legend() by hand
+                theirs.append(_Entry(handle, text.get_text(), text.get_parse_math()))
+    entries = theirs + ours
+    # Labels go in afterwards: Matplotlib would hide one that starts with _, and run one with $.
+    blanks = [" "] * len(entries)
+    legend = ax.legend([entry.handle for entry in entries], blanks, title=title, frameon=False)
+    for entry, text in zip(entries, legend.get_texts(), strict=True):
+        text.set(text=entry.label, parse_math=entry.is_math)
 
 
 def _is_single(result: Any) -> bool:
@@ -116,7 +147,7 @@ def _law(ax: Any, law: Distribution, _: Any, label: str | None) -> None:
 def _log10(p: Any) -> float:
     if hasattr(p, "_mpf_") and p:
         _, mantissa, exponent, _ = p._mpf_
-        return math.log10(mantissa) + exponent * math.log10(2)
+        return math.log10(int(mantissa)) + int(exponent) * math.log10(2)  # gmpy2's would overflow
     return math.log10(p) if p > 1e-300 else math.nan
 
 

@@ -50,3 +50,23 @@ def test_what_cannot_be_drawn(result):
 def test_correlation_starts_where_it_is_defined():
     yearly = mc.CommonShock(names=2, own=0.01, common=0.01, discrete=True)
     assert mc.plot(yearly, kind="correlation").lines[0].get_xdata()[0] == 1
+
+
+def test_the_users_own_legend_entries_stay():
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+
+    ax = Figure().subplots()
+    ax.legend([Patch()], ["by hand"], title="mine")
+    ax.axvline(2, label="limit")
+    ax.bar([1], [-1], label="observed")
+    for label in ("first", "_second"):
+        mc.plot({label: mc.BetaBinomial(names=5, p=0.1, rho=0.1)}, ax)
+    texts = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert texts == ["limit", "observed", "by hand", "first", "_second"]
+    assert ax.get_legend().get_title().get_text() == "mine"
+
+
+def test_a_law_of_400_digits():
+    law = mc.BetaBinomial(names=2, p="1/10", rho="1/2").defaults(digits=400)
+    assert 10 ** mc.plot(law).lines[0].get_ydata() == pytest.approx([0.855, 0.09, 0.055])

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from ..arithmetic import Digits, is_expression
-from ..formatting import columns, printable, show
+from ..formatting import columns, is_long, printable, show
 
 format_option = click.option(
     "--format",
@@ -54,7 +54,7 @@ def working(title: str, total: int | None = None) -> Iterator[Callable[[], None]
 
 def value_of(number: Any, digits: Digits = None) -> Any:
     """A result for CSV or JSON: a whole float, or a string when digits were asked for."""
-    if hasattr(number, "_mpf_") or is_expression(number):
+    if hasattr(number, "_mpf_") or is_expression(number) or is_long(number):
         return show(number, digits)
     return number.item() if hasattr(number, "item") else number
 
@@ -74,6 +74,8 @@ def write_rows(style: str, header: Sequence[str], rows: Iterable[Sequence[Any]])
 
 def _inert(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula."""
+    if is_long(cell):
+        return show(cell)
     if not isinstance(cell, str) or re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?", cell):
         return cell
     cell = printable(cell)
