@@ -1,15 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 PEERS ?= .venv-peers
+LOWEST ?= .venv-lowest
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs bench growth
+.PHONY: demo test test-lowest lint docs bench growth
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest -q
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -31,6 +35,13 @@ growth: $(VENV)/.installed
 $(PEERS)/.installed:
 	$(PYTHON) -m venv $(PEERS)
 	$(PEERS)/bin/pip install -q financepy==1.1.2 fast-poibin==0.4.3
+	touch $@
+
+# Each "name>=floor", from the dependencies down to the dask extra, is pinned as name==floor.
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE '/^dependencies/,/^dask/ s/[^"]*"([a-z-]+)[^>]*>=([0-9.]+).*/\1==\2/p' $< > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install -q -c $(LOWEST)/floors.txt -e ".[test]"
 	touch $@
 
 $(VENV)/.installed: pyproject.toml
