@@ -1,5 +1,12 @@
 """The errors. A message names the value, the rule it breaks, and what to do."""
 
+import sys
+import warnings
+from pathlib import Path
+from types import FrameType
+
+_PACKAGE = str(Path(__file__).parent)
+
 
 class MarkovCreditError(Exception):
     """The base of every error that markovcredit raises."""
@@ -23,3 +30,15 @@ class PrecisionError(MarkovCreditError):
 
 class FileFormatError(MarkovCreditError):
     """A file cannot be read, or could be read in more than one way."""
+
+
+def warn(message: str) -> None:
+    """Give a ``UserWarning`` that points at the user's own line, however deep it arises."""
+    frame: FrameType | None = sys._getframe()
+    level = outermost = 1
+    while frame is not None:
+        if frame.f_code.co_filename.startswith(_PACKAGE):
+            outermost = level
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, stacklevel=outermost + 1)

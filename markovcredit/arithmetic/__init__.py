@@ -1,9 +1,10 @@
 """Floats, balls and symbols, and the one place that picks among them."""
 
-from .balls import Balls, balls_at, enclose
+from .balls import Balls, Differences, balls_at
 from .base import Arithmetic, Array, Compute, Limits
-from .evaluation import Digits, Memo, evaluate, evaluate_each, resolve_digits
-from .floats import Floats
+from .enclosure import enclose
+from .evaluation import Digits, Memo, evaluate, evaluate_each, evaluate_in_full, resolve_digits
+from .floats import Floats, usual_float_errors
 from .numbers import (
     Number,
     exact,
@@ -14,24 +15,28 @@ from .numbers import (
     over_one_denominator,
     read_number,
     sign,
+    symbols_in,
 )
-from .symbols import Symbols
+from .symbols import Symbols, assuming
 
 __all__ = [
     "Arithmetic",
     "Array",
     "Balls",
     "Compute",
+    "Differences",
     "Digits",
     "Floats",
     "Limits",
     "Memo",
     "Number",
     "Symbols",
+    "assuming",
     "balls_at",
     "enclose",
     "evaluate",
     "evaluate_each",
+    "evaluate_in_full",
     "exact",
     "greatest",
     "has_symbols",
@@ -41,4 +46,6 @@ __all__ = [
     "read_number",
     "resolve_digits",
     "sign",
+    "symbols_in",
+    "usual_float_errors",
 ]

@@ -14,9 +14,9 @@ TIDY_BUDGET = 2_000_000
 PROOF_BUDGET = 100_000_000
 
 
-def is_zero(expression: Any) -> bool:
+def is_zero(expression: Any, budget: int = PROOF_BUDGET) -> bool:
     """True only if the expression reduces to 0 exactly. False means that it was not shown."""
-    form = NormalForm(expression, PROOF_BUDGET)
+    form = NormalForm(expression, budget)
     try:
         return form.vanishes(form.read(expression))
     except (TooMuchWorkError, ZeroDivisionError):

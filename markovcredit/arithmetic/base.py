@@ -16,12 +16,23 @@ Compute: TypeAlias = Callable[["Arithmetic"], Any]
 
 
 class Limits(NamedTuple):
-    """The largest size that a calculation takes in each arithmetic."""
+    """The largest size that a calculation takes in each arithmetic.
+
+    ``unasked`` is for exact algebra that the user did not ask for, and that must cost only a
+    moment. Formulas for 12 unequal names have about 2¹² terms.
+    """
 
     floats: int
     digits: int
     exact: int
     symbols: int
+    unasked: int = 12
+
+
+class SizeError(LimitError):
+    """A size is past its limit in one arithmetic."""
+
+    excess: str  # the message, without the arithmetic and the remedy
 
 
 _WAYS = {
@@ -49,6 +60,10 @@ class Arithmetic(ABC):
     @abstractmethod
     def sign(self, x: Any) -> int | None:
         """-1, 0 or 1; ``None`` for a ball or a formula that could be either."""
+
+    @abstractmethod
+    def least(self, x: Any, y: Any) -> Any:
+        """The smaller of two values."""
 
     @abstractmethod
     def number(self, value: Number) -> Any:
@@ -103,12 +118,12 @@ class Arithmetic(ABC):
         """Refuse ``size`` of ``what`` (such as "names in Contagion") past its limit."""
         limit = getattr(limits, self.kind)
         if size > limit:
+            excess = f"{size:,} {what} is past the limit of {limit:,}"
             roomier = [way for kind, way in _WAYS.items() if getattr(limits, kind) >= size]
             remedy = f", or ask for {roomier[-1]}" if roomier else ""
-            raise LimitError(
-                f"{size:,} {what} is past the limit of {limit:,} for {_WAYS[self.kind]}: "
-                f"use fewer{remedy}"
-            )
+            error = SizeError(f"{excess} for {_WAYS[self.kind]}: use fewer{remedy}")
+            error.excess = excess
+            raise error
 
 
 def each(function: Callable[[Any], Any], x: Any) -> Any:

@@ -6,7 +6,8 @@ from typing import Any
 from flint import arb
 
 from ..errors import PrecisionError
-from .balls import balls_at, enclose
+from .balls import balls_at
+from .enclosure import enclose
 from .numbers import Number, exact, is_expression, read_number
 from .symbols import Symbols
 

@@ -1,15 +1,16 @@
 """``digits=`` picks the arithmetic; results leave it as floats, mpmath numbers or formulas."""
 
 import math
+from collections.abc import Collection
 from numbers import Integral
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..errors import LimitError, ParameterError, PrecisionError
-from .balls import Balls, refine, to_mpf
+from ..errors import LimitError, ParameterError, PrecisionError, warn
+from .balls import Differences, binary_exponent, refine, to_mpf
 from .base import Arithmetic, Compute, each
-from .floats import Floats
+from .floats import Floats, usual_float_errors
 from .numbers import has_symbols
 from .symbols import Symbols
 
@@ -36,32 +37,57 @@ def resolve_digits(digits: Any, *inputs: object) -> Digits:
     return int(digits)
 
 
-def evaluate(compute: Compute, digits: Digits, *inputs: object) -> Any:
+class Evaluated(NamedTuple):
+    """Results, and the flat places of the differences among them that are 0 without proof."""
+
+    values: Any
+    unproven: Collection[int] = ()
+
+
+def evaluate(
+    compute: Compute, digits: Digits, *inputs: object, differences: Differences | None = None
+) -> Any:
     """Run ``compute(ar)`` in the arithmetic that ``digits`` and the inputs' symbols call for.
 
     ``compute`` returns a value, a vector or a matrix. In floats these come back as a ``float`` or
-    a NumPy array; otherwise as a number, a list, or an mpmath or SymPy matrix.
+    a NumPy array; otherwise as a number, a list, or an mpmath or SymPy matrix. With digits, those
+    of the ``differences`` that cannot be told from 0 are given as 0, with a warning.
     """
-    digits = resolve_digits(digits, *inputs)
-    if digits is None:
-        return _finish_floats(compute(Floats()))
-    if digits == "exact":
-        import sympy
-
-        ar = Symbols(has_symbols(inputs))
-        result = np.array(compute(ar), dtype=object)[()]
-        return _contain(ar.tidy(result), sympy.Matrix)
-    import mpmath
-
-    # Two more digits, so that a result rounded to the digits asked for is nearly always right.
-    bits = math.ceil((digits + 2) * math.log2(10))
-    return _contain(each(to_mpf, refine(compute, bits)), mpmath.matrix)
+    return evaluate_in_full(compute, digits, *inputs, differences=differences).values
 
 
 def evaluate_each(compute: Compute, digits: Digits, *inputs: object) -> list[Any]:
     """`evaluate` for a vector of separate results, which in floats are plain ``float``s."""
     values = evaluate(compute, digits, *inputs)
     return values.tolist() if isinstance(values, np.ndarray) else values
+
+
+@usual_float_errors
+def evaluate_in_full(
+    compute: Compute, digits: Digits, *inputs: object, differences: Differences | None = None
+) -> Evaluated:
+    """`evaluate`, for a caller that must tell which results are proven."""
+    digits = resolve_digits(digits, *inputs)
+    if digits is None:
+        return Evaluated(_finish_floats(compute(Floats())))
+    if digits == "exact":
+        import sympy
+
+        ar = Symbols(has_symbols(inputs))
+        result = np.array(compute(ar), dtype=object)[()]
+        return Evaluated(_contain(ar.tidy(result), sympy.Matrix))
+    import mpmath
+
+    # Two more digits, so that a result rounded to the digits asked for is nearly always right.
+    bits = math.ceil((digits + 2) * math.log2(10))
+    balls, bounds = refine(compute, bits, differences=differences)
+    if differences and bounds:
+        exponent = max(map(binary_exponent, bounds.values()))
+        warn(
+            f"{differences.what} cannot be told from 0, so it is given as 0 and is not certified; "
+            f"ball arithmetic proves it smaller than 1e{math.ceil(exponent * math.log10(2))}"
+        )
+    return Evaluated(_contain(each(to_mpf, balls), mpmath.matrix), bounds.keys())
 
 
 def _finish_floats(result: Any) -> Any:
@@ -85,10 +111,12 @@ class Memo:
         self._results: dict[Arithmetic, Any] = {}
 
     def __call__(self, ar: Arithmetic) -> Any:
+        if ar.kind == "unasked":  # its budget must not depend on what was asked before
+            return self._compute(ar)
         if ar not in self._results:
             self._results[ar] = self._compute(ar)
         return self._results[ar]
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = {ar: value for ar, value in self._results.items() if not isinstance(ar, Balls)}
+        kept = {ar: value for ar, value in self._results.items() if type(ar) in (Floats, Symbols)}
         return {"_compute": self._compute, "_results": kept}

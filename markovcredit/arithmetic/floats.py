@@ -1,17 +1,35 @@
 """Fast floats, which borrow balls for the steps that would cancel."""
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 from ..errors import LimitError
-from .balls import refine, to_floats
-from .base import Arithmetic, Array, Compute
+from .balls import Differences, refine, to_floats
+from .base import Arithmetic, Array, Compute, SizeError
 from .numbers import Number, exact, is_expression
 
 BITS = 56
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def usual_float_errors(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Run a way into the package under NumPy's defaults, whatever ``np.seterr`` the host has set.
+
+    Tails underflow by design.
+    """
+
+    @functools.wraps(function)
+    def shielded(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        with np.errstate(divide="warn", over="warn", invalid="warn", under="ignore"):
+            return function(*arguments, **keywords)
+
+    return shielded
 
 
 @dataclass(frozen=True)
@@ -45,8 +63,19 @@ class Floats(Arithmetic):
     def apply(self, function: str, x: Any) -> Any:
         return getattr(np, function)(x)
 
-    def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
-        return to_floats(refine(compute, BITS, lost_bits))
+    def carefully(
+        self, compute: Compute, lost_bits: int = 0, differences: Differences | None = None
+    ) -> Any:
+        try:
+            return to_floats(refine(compute, BITS, lost_bits, differences).balls)
+        except SizeError as error:
+            raise LimitError(
+                f"{error.excess} for ball arithmetic, which these floats need, since they would "
+                "cancel or underflow: use fewer"
+            ) from None
+
+    def least(self, x: float, y: float) -> float:
+        return min(x, y)
 
     def sign(self, x: float) -> int | None:
         return None if np.isnan(x) else int(np.sign(x))

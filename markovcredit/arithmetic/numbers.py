@@ -98,19 +98,24 @@ def greatest(*numbers: Number) -> Any:
     return sympy.Max(*map(exact, numbers))
 
 
-def has_symbols(value: Any) -> bool:
-    """Whether a number, or any container or dataclass of numbers, holds a SymPy symbol."""
+def symbols_in(value: Any) -> set[Any]:
+    """The SymPy symbols in a number, or in any container or dataclass of numbers."""
     if "sympy" not in sys.modules or type(value) in _PLAIN:
-        return False
+        return set()
     if is_expression(value):
-        return bool(value.free_symbols)
+        return value.free_symbols
     if isinstance(value, Mapping):
         value = list(value.values())
     elif is_dataclass(value):
         value = [getattr(value, field.name) for field in fields(value)]
     if not isinstance(value, (list, tuple)) or set(map(type, value)) <= _PLAIN:
-        return False
-    return any(map(has_symbols, value))
+        return set()
+    return set().union(*map(symbols_in, value))
+
+
+def has_symbols(value: Any) -> bool:
+    """Whether a number, or any container or dataclass of numbers, holds a SymPy symbol."""
+    return bool(symbols_in(value))
 
 
 def _read_exactly(value: Any, name: str) -> Any:

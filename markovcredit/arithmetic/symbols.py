@@ -1,13 +1,15 @@
 """SymPy expressions with no float inside. SymPy is imported on first use."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import ParameterError
-from .balls import balls_at, enclose
 from .base import Arithmetic, Compute, each
+from .enclosure import enclose, sign_of
 from .numbers import Number, exact, is_expression
+from .precision import working_precision
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,32 @@ class Symbols(Arithmetic):
             return (x.p > 0) - (x.p < 0)
         if not x.free_symbols:
             for bits in (128, 4096):
-                with balls_at(bits) as ar, suppress(ParameterError):
-                    if (known := ar.sign(enclose(x))) is not None:
+                with working_precision(bits), suppress(ParameterError):
+                    if (known := sign_of(enclose(x))) is not None:
                         return known
         return None
+
+    def least(self, x: Any, y: Any) -> Any:
+        import sympy
+
+        known = self.sign(x - y)
+        if known is None:
+            return sympy.Min(x, y, evaluate=False)
+        return x if known < 0 else y
 
     def tidy(self, x: Any) -> Any:
         from .algebra import tidy
 
         return each(lambda value: tidy(self.number(value)), x)
+
+
+def assuming(result: Any, relations: Iterable[Any]) -> Any:
+    """A formula, or a list of them, that is undefined wherever one of the relations fails."""
+    relations = list(relations)
+    if not relations:
+        return result
+    import sympy
+
+    if isinstance(result, list):
+        return [assuming(formula, relations) for formula in result]
+    return sympy.Piecewise((result, sympy.And(*relations)))

@@ -9,7 +9,7 @@ from .convolution import add_item, convolve, multiply
 from .lattice import Lattice
 
 _MOMENTS = Limits(floats=0, digits=0, exact=30, symbols=30)
-_SUBSET_WORK = Limits(floats=10**10, digits=10**8, exact=10**6, symbols=10**6)
+_SUBSET_WORK = Limits(floats=10**10, digits=10**8, exact=10**6, symbols=10**6, unasked=10**4)
 
 
 def factorials(ar: Arithmetic, n: int) -> Array:

@@ -76,7 +76,7 @@ def trapezoid(
         raise _not_converged()
     for _ in range(10):
         if _is_within(even - odd, (even + odd) * agreement + floor):
-            return (even + odd) * h
+            return _with_error(ar, (even + odd) * h)
         h, low, high = h / 2, 2 * low, 2 * high
         even, odd = even + odd, sum(sums(np.arange(low + 1, high, 2))[:2], ar.zeros())
     raise _not_converged()
@@ -110,7 +110,7 @@ def adaptive(ar: Arithmetic, f: Integrand, edges: Sequence[Any], entries: int, f
             else:
                 unsettled += [(a, (a + b) / 2), ((a + b) / 2, b)]
         if not (panels := unsettled):
-            return done
+            return _with_error(ar, done)
         if len(panels) > _MOST_PANELS:
             break
     raise _not_converged()
@@ -129,6 +129,13 @@ def gauss(ar: Arithmetic, n: int) -> tuple[Array, Array]:
 def floor_of(ar: Arithmetic) -> Any:
     """The size under which no accuracy is promised."""
     return ar.number(0 if isinstance(ar, Balls) else FLOAT_FLOOR)
+
+
+def _with_error(ar: Arithmetic, integral: Array) -> Array:
+    """Balls take in the tolerance, or a difference of two integrals would pass noise for digits."""
+    if isinstance(ar, Balls):
+        return integral * (1 + arb(0, 1) * arb(2) ** -accuracy_bits(ar))
+    return integral
 
 
 def _is_within(gap: Array, allowed: Array) -> bool:

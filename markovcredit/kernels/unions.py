@@ -17,7 +17,8 @@ from .exchangeable import weigher
 from .lattice import Lattice
 
 _MAX_PLAN, _MAX_DEPTH = 400_000, 200
-_TANGLE = Limits(floats=20, digits=12, exact=6, symbols=6)  # items whose subsets are enumerated
+# The most items whose subsets are enumerated.
+_TANGLE = Limits(floats=20, digits=12, exact=6, symbols=6, unasked=6)
 
 
 class Chances(NamedTuple):
