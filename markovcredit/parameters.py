@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import frames
-from .arithmetic import Digits, Number, exact, is_expression, read_number, sign
-from .errors import LimitError, ParameterError
+from .arithmetic import Digits, Number, exact, is_expression, read_number, sign, symbols_in
+from .errors import LimitError, ParameterError, warn
 
 Reader: TypeAlias = Callable[[Any, str], Any]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
@@ -62,6 +62,18 @@ def positive(value: Any, name: str) -> Number:
     if sign(number) in (-1, 0):
         raise ParameterError(f"{name} is {brief(number)}: give a number above 0")
     return number
+
+
+def time_for(owner: object, value: Any, name: str = "t") -> Number:
+    """A time, at which a model or a curve is asked."""
+    t = non_negative(value, name)
+    if symbols_in(t) and (shared := symbols_in(t) & symbols_in(owner)):
+        warn(
+            f"a parameter holds {min(map(str, shared))}, and so does the time. It is held constant "
+            "at that value from 0 to t: for a rate that changes on the way, give a HazardCurve "
+            "with a number or a symbol for each piece"
+        )
+    return t
 
 
 def plain(value: Number, name: str) -> Number:

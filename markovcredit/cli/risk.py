@@ -10,7 +10,7 @@ import click
 from .. import parameters as read
 from ..files.portfolio_reader import read_portfolio
 from ..formatting import printable
-from .options import draw, file_options, for_file, plot_option, rate_option, told
+from .options import draw, file_options, for_file, plot_option, rate_option, told, warn_unused
 from .output import format_option, tell, working, write_json, write_rows
 
 
@@ -56,17 +56,23 @@ def risk(
             portfolio, recovery=options["recovery"], pool_p=options["pool_p"], **for_file(options)
         )
     )
+    rate_source = click.get_current_context().get_parameter_source("rate")
+    if book.spreads is None and rate_source is click.core.ParameterSource.COMMANDLINE:
+        warn_unused(
+            "--rate", "it serves only to turn spreads into hazards, and nothing is discounted"
+        )
     if book.p is not None and t is not None:
         tell(f"taking the default probabilities as {book.horizon}-year ones, at a constant hazard")
     with working("Integrating"):
         law = book.losses(rho, t, options["df"], options["rate"], options["grid"])
+        figures = {"expected_loss": law.mean(), "standard_deviation": law.std()}
+        tails = {
+            "value_at_risk": {str(q): float(law.value_at_risk(q)) for q in chances},
+            "expected_shortfall": {str(q): law.expected_shortfall(q) for q in chances},
+        }
     if law.on_grid:
-        tell(f"the losses are on a grid of {law.unit}, which keeps their mean")
-    figures = {"expected_loss": law.mean(), "standard_deviation": law.std()}
-    tails = {
-        "value_at_risk": {str(q): float(law.value_at_risk(q)) for q in chances},
-        "expected_shortfall": {str(q): law.expected_shortfall(q) for q in chances},
-    }
+        finer = "" if options["grid"] else "; the tail figures take a finer one where they need it"
+        tell(f"the losses are on a grid of {law.unit}, which keeps their mean{finer}")
     if style == "json":
         about = {"names": len(book), "unit": float(law.unit), "on_grid": law.on_grid}
         write_json({**about, **figures, **tails})

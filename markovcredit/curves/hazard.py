@@ -18,6 +18,7 @@ from ..arithmetic import (
     exact,
     has_symbols,
     read_number,
+    usual_float_errors,
 )
 from ..errors import ParameterError
 from .bootstrap import bootstrap
@@ -44,6 +45,7 @@ class HazardCurve(PiecewiseRate):
     _read_rate = read.non_negative
 
     @classmethod
+    @usual_float_errors
     def from_spreads(
         cls,
         spreads: Mapping[Number, Number],
@@ -82,7 +84,7 @@ class HazardCurve(PiecewiseRate):
 
     def default_probability(self, t: Number, digits: Digits = None) -> Any:
         """P(τ ≤ t), which keeps its digits when it is small."""
-        t = read.non_negative(t, "t")
+        t = read.time_for(self, t)
         return evaluate(lambda ar: -ar.expm1(-self._integrals(ar, [t])[0]), digits, self, t)
 
 

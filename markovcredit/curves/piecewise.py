@@ -48,7 +48,7 @@ class PiecewiseRate:
         return ar.array(self.rates) @ spans(ar, self.knots, times)
 
     def _decay(self, t: Number, digits: Digits) -> Any:
-        t = read.non_negative(t, "t")
+        t = read.time_for(self, t)
         return evaluate(lambda ar: ar.exp(-self._integrals(ar, [t])[0]), digits, self, t)
 
 

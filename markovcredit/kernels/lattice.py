@@ -9,7 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Number, exact, is_expression, read_number, sign
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Number,
+    exact,
+    is_expression,
+    over_one_denominator,
+    read_number,
+    sign,
+)
 from ..errors import LimitError, ParameterError
 
 MAX_POINTS = 2_000_001
@@ -72,6 +81,46 @@ class Lattice:
         """Whether the sum is a multiple of the number of items in it."""
         return self.excess is None and bool((self.steps == self.steps[:1]).all())
 
+    @property
+    def weights(self) -> Array:
+        """The exact weight of each item, in units."""
+        return self.steps if self.excess is None else self.steps + self.excess
+
+    def zoomed(self, reach: Fraction, points: int) -> "Lattice":
+        """A finer lattice for the sums up to ``reach`` units: exact if that is usable."""
+        weights = [Fraction(weight) for weight in self.weights.tolist()]
+        numerators, denominator = over_one_denominator(x for x in weights if x < reach)
+        part = Fraction(math.gcd(*numerators), denominator)
+        if not part or reach / part > max(points, _usable_points(len(weights))):
+            part = _rounded(reach / points, exact(self.unit), Context(2, ROUND_DOWN))
+        top = math.ceil(reach / part)
+        split = (divmod(weight / part if weight < reach else top, 1) for weight in weights)
+        steps, excess = zip(*split, strict=True)
+        whole = Lattice.of(steps, exact(self.unit) * part, np.array(excess, dtype=object))
+        return replace(whole, size=min(whole.size, top + 1))
+
+    def displacement(self, total: int) -> float:
+        """How far from the grid the items that fit in a total are, together and in units."""
+        excess = self._excess_within(total)[1]
+        return float(np.minimum(excess, 1 - excess).sum())
+
+    def noise_variance(self, total: int) -> float:
+        """The most variance that the rounding adds to a sum of about ``total`` units.
+
+        That is a knapsack, which is filled with the items that are noisiest for their weight.
+        """
+        weights, excess = self._excess_within(total)
+        variances = excess * (1 - excess)
+        order = np.argsort(-variances / weights, kind="stable")
+        filled = np.cumsum(weights[order])
+        return float(np.interp(total + 1, filled, np.cumsum(variances[order])))
+
+    def _excess_within(self, total: int) -> tuple[Array, Array]:
+        """The weights and the excesses, as floats, of the rounded items that fit in a total."""
+        excess = np.zeros(len(self.steps)) if self.excess is None else self.excess.astype(float)
+        rounded = (excess > 0) & (self.steps <= total)
+        return self.steps[rounded] + excess[rounded], excess[rounded]
+
     def select(self, items: Any) -> "Lattice":
         """The lattice of some of the items."""
         excess = None if self.excess is None else self.excess[items]
@@ -85,7 +134,7 @@ class Lattice:
 
     def weighty(self) -> Array:
         """The items that weigh anything."""
-        return np.flatnonzero(self.steps if self.excess is None else self.steps + self.excess)
+        return np.flatnonzero(self.weights)
 
     def outcomes(self, ar: Arithmetic, item: int) -> list[tuple[int, Any]]:
         """The steps that an item may add, with their chances; ``None`` for certainty."""
@@ -120,7 +169,7 @@ def _ratio(value: Number, scale: Number) -> Fraction:
 
 def _choose(ratios: dict[Number, Fraction], total: Any, items: int, scale: Number) -> Fraction:
     """The unit, as a part of ``scale``."""
-    usable = max(min(_USABLE_POINTS, _USABLE_WORK // items), GRID_POINTS, 4 * items)
+    usable = _usable_points(items)
     if parts := _common_denominator(ratios.values(), usable / total):
         return Fraction(1, parts)
     # There may be a lattice behind floats such as 1 - 0.7.
@@ -129,6 +178,10 @@ def _choose(ratios: dict[Number, Fraction], total: Any, items: int, scale: Numbe
     if parts and all(abs(x * parts - round(x * parts)) < 1e-9 for x in ratios.values()):
         return _rounded(Fraction(1, parts), scale, Context(12))
     return _rounded(total / max(GRID_POINTS, 4 * items), scale, Context(2, ROUND_DOWN))
+
+
+def _usable_points(items: int) -> int:
+    return max(min(_USABLE_POINTS, _USABLE_WORK // items), GRID_POINTS, 4 * items)
 
 
 def _rounded(part: Fraction, scale: Number, context: Context) -> Fraction:

@@ -3,12 +3,24 @@
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Limits, Memo, Number, evaluate
-from ..distribution import Distribution
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Compute,
+    Differences,
+    Digits,
+    Limits,
+    Memo,
+    Number,
+    assuming,
+    evaluate,
+)
+from ..distribution import Distribution, GridLaw, Origin
 from ..errors import ParameterError
 from ..formatting import escape_latex, latex
 from ..kernels.lattice import Lattice
@@ -64,26 +76,35 @@ class Model(ABC):
         A severity is exposure × (1 - recovery), for all names or for each. The law is exact on
         the severities' common lattice if that has a usable size. Otherwise, or if you give a
         ``unit`` that does not divide them, each severity is spread over its two nearest grid
-        points so that the expected loss is kept; see ``law.unit`` and ``law.on_grid``.
+        points so that the expected loss is kept; see ``law.unit`` and ``law.on_grid``. Value at
+        risk and shortfall are then right to 0.5%, or warn that your ``unit`` is too coarse.
         """
         severities = read.one_or_each(severities, "severities", read.non_negative, self.names)
         unit = None if unit is None else read.positive(unit, "unit")
         lattice = Lattice.fit(read.for_each(severities, self.names), unit)
-        return self._distributions([self._time(t)], lattice, digits, is_loss=True)[0]
+        t = self._time(t)
+        if lattice.excess is None:
+            return self._losses_on(t, digits, lattice)
+        largest = self._largest_total(t, lattice.weights)
+        largest = Fraction(lattice.weights.sum() if largest is None else largest)
+        origin = self._origins([t], lattice, is_loss=True)[0]
+        finer = partial(self._losses_on, t, None) if unit is None else None
+        return GridLaw(origin, digits, lattice, largest, finer)
 
     def default_probability(self, t: Number = None, name: int = 0, digits: Digits = None) -> Any:
         """P(τ_name ≤ t)."""
         t, lattice = self._time(t), Lattice.marking(self.names, [self._name(name)])
-        return evaluate(lambda ar: self._checked_laws(ar, [t], lattice)[1, 0], digits, self, t)
+        chance = evaluate(lambda ar: self._checked_laws(ar, [t], lattice)[1, 0], digits, self, t)
+        return assuming(chance, self._assumptions(t, lattice))
 
     def correlation(
         self, t: Number = None, names: Sequence[int] = (0, 1), digits: Digits = None
     ) -> Any:
         """The correlation of two names' indicators of default by time t."""
         t, (i, j) = self._time(t), read.sequence(names, "names", self._name, 2)
+        lattice = Lattice.marking(self.names, list(dict.fromkeys([i, j])))
 
         def correlation(ar: Arithmetic) -> Any:
-            lattice = Lattice.marking(self.names, list(dict.fromkeys([i, j])))
             table = list(self._checked_laws(ar, [t], lattice)[:, 0])
             if i == j:
                 table = [table[0], ar.number(0), ar.number(0), table[1]]
@@ -103,7 +124,9 @@ class Model(ABC):
                 return covariance / first_spread
             return covariance / ar.sqrt(first_spread) / ar.sqrt(second_spread)
 
-        return evaluate(correlation, digits, self, t)
+        covariances = Differences.of("the correlation", by_quadrature=not self._proven)
+        value = evaluate(correlation, digits, self, t, differences=covariances)
+        return assuming(value, self._assumptions(t, lattice))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some parameters changed."""
@@ -119,6 +142,11 @@ class Model(ABC):
         """Whether the names are alike in every respect."""
         return False
 
+    @property
+    def _counts_first(self) -> bool:
+        """Whether even one name's law comes from that of the count, and so costs as much."""
+        return False
+
     def _integrals(
         self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
     ) -> Callable[[Lattice], Array] | None:
@@ -129,9 +157,13 @@ class Model(ABC):
         """The times at which the law is not smooth; all of those before the horizon, at least."""
         return ()
 
-    def _assumptions(self, t: Number) -> Sequence[Any]:
-        """SymPy relations that the formulas take for granted, beyond non-zero denominators."""
+    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+        """SymPy relations that this law takes for granted, beyond non-zero denominators."""
         return ()
+
+    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+        """The most weight that can have defaulted by t; ``None`` if only the law can tell."""
+        return None
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         """The correlation where it is a parameter, or 0 by the structure of the model."""
@@ -154,22 +186,35 @@ class Model(ABC):
         ar.check_size(names, self._limits, f"names in {type(self).__name__}")
 
     def _distributions(
-        self, times: Sequence[Number], lattice: Lattice, digits: Digits, is_loss: bool = False
+        self, times: Sequence[Number], lattice: Lattice, digits: Digits
     ) -> list[Distribution]:
+        return [Distribution._computed(origin, digits) for origin in self._origins(times, lattice)]
+
+    def _losses_on(self, t: Number, digits: Digits, lattice: Lattice) -> Distribution:
+        (origin,) = self._origins([t], lattice, is_loss=True)
+        return Distribution._computed(origin, digits, lattice.unit, lattice.excess is not None)
+
+    def _origins(
+        self, times: Sequence[Number], lattice: Lattice, is_loss: bool = False
+    ) -> list[Origin]:
         laws = Memo(partial(self._checked_laws, times=times, lattice=lattice))
         return [
-            Distribution._computed(
-                partial(_column, laws, column),
-                digits,
-                (self, times, lattice.unit),
-                unit=lattice.unit,
-                on_grid=lattice.excess is not None,
+            Origin(
+                source=partial(_column, laws, column),
+                inputs=(self, times, lattice.unit),
                 proven=self._proven,
                 is_loss=is_loss,
-                assumptions=partial(self._assumptions, t),
+                assumptions=partial(self._assumptions, t, lattice),
+                highest=partial(self._largest_total, t, lattice.steps),
             )
             for column, t in enumerate(times)
         ]
+
+    def _by_another_route(self, law: Compute, t: Number, digits: Digits) -> Distribution:
+        """The count by a route that proves nothing, such as a paper's approximation."""
+        assumptions = partial(self._assumptions, t, Lattice.count(self.names))
+        origin = Origin(Memo(law), (self, t), proven=False, assumptions=assumptions)
+        return Distribution._computed(origin, digits)
 
     def _time(self, t: Any, name: str = "t") -> Number:
         kind = type(self).__name__
@@ -180,7 +225,7 @@ class Model(ABC):
                 f"{name} is {t}, but this {kind} has a fixed horizon: "
                 "leave t out, or give the model hazard= in place of p="
             )
-        return None if t is None else read.non_negative(t, name)
+        return None if t is None else read.time_for(self, t, name)
 
     def _name(self, name: Any, label: str = "name") -> int:
         return read.integer(name, label, 0, self.names - 1)

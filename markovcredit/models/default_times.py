@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, has_symbols
+from ..arithmetic import Array, has_symbols, usual_float_errors
 from ..errors import LimitError, ParameterError
 from .base import Model
 
@@ -43,6 +43,7 @@ class WithDefaultTimes(Model):
         return self.has_time_axis
 
     @_IfTimesExist
+    @usual_float_errors
     def sample_times(self, paths: int, rng: read.Seed = None) -> Array:
         """Exact draws of the default times in years, paths × names; ``inf`` for never.
 

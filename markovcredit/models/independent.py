@@ -68,8 +68,14 @@ class Independent(WithDefaultTimes):
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return [knot for model in self.models for knot in model._knots(horizon)]
 
-    def _assumptions(self, t: Number) -> Sequence[Any]:
-        return [relation for model in self.models for relation in model._assumptions(t)]
+    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+        parts = ((model, lattice.select(names)) for model, names in self._pools())
+        return [x for model, part in parts if part.size > 1 for x in model._assumptions(t, part)]
+
+    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+        totals = [model._largest_total(t, weights[names]) for model, names in self._pools()]
+        known = [total for total in totals if total is not None]
+        return sum(known) if len(known) == len(totals) else None
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         for model, names in self._pools():

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+import numpy as np
+
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Number
+from ..arithmetic import Arithmetic, Array, Number, sign
 from ..curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
 from ..errors import ParameterError
 from .base import RATE_BOUNDS, Model
@@ -58,3 +60,16 @@ class WithMarginals(Model):
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return knots_of(self._marginals) if self.has_time_axis else ()
+
+    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+        if self.has_time_axis:
+            at_risk = can_strike(self._marginals, t)
+        else:
+            at_risk = np.array([p != 0 for p in self._marginals])
+        return (weights * at_risk).sum()
+
+
+def can_strike(hazards: Sequence[Hazard], t: Number) -> Array:
+    """Whether each hazard has been above 0 at some time before t."""
+    totals = (x._exact_integral(t) if isinstance(x, HazardCurve) else x for x in hazards)
+    return np.array([sign(total) != 0 and sign(t) != 0 for total in totals], dtype=bool)

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import frames
 from .. import parameters as read
 from ..arithmetic import (
     Arithmetic,
@@ -20,8 +22,10 @@ from ..arithmetic import (
     sign,
 )
 from ..errors import ParameterError
-from ..kernels.lattice import Lattice
+from ..kernels.lattice import GRID_POINTS, Lattice
 from ..models.base import Model
+
+_LEAST_POINTS = 100  # of a grid, under the top of a layer; with fewer, it gets a finer grid
 
 
 class Term(NamedTuple):
@@ -34,12 +38,18 @@ class Term(NamedTuple):
     def times(self, factor: Number) -> "Term":
         return self._replace(payoff=lambda ar, size: self.payoff(ar, size) * ar.number(factor))
 
+    def complement(self) -> "Term":
+        return self._replace(payoff=lambda ar, size: 1 - self.payoff(ar, size))
+
 
 class Pool:
     """Each name's share of the notional, and how it splits at default into loss and recovery."""
 
     def __init__(self, model: Model, recovery: Any, notionals: Any) -> None:
-        self.names, self.is_exchangeable = model.names, model._is_exchangeable
+        self.names = model.names
+        self.is_exchangeable = model._is_exchangeable
+        self._counts_first = model._counts_first
+        notionals = frames.aligned(notionals, frames.labels_of(recovery), "notionals")
         recovery = read.one_or_each(recovery, "recovery", read.fraction, self.names)
         notionals = read.one_or_each(notionals, "notionals", read.non_negative, self.names)
         self.inputs = recovery, notionals
@@ -71,13 +81,33 @@ class Pool:
 
     def layer(self, kind: str, low: Number, high: Number) -> tuple[Term, Term]:
         """The shares of [low, high] that the defaulted weight has covered, and has left."""
-        key, unit = "count", self.weights[kind][0]
-        if not self.is_uniform:
-            if kind not in self.lattices:
-                self.lattices[kind] = Lattice.fit(self.weights[kind])
-            key, unit = kind, exact(self.lattices[kind].unit)
-            self.on_grid |= self.lattices[kind].excess is not None
-        return _layer(key, unit, exact(low), exact(high))
+        low, high = exact(low), exact(high)
+        if self.is_uniform:
+            return _layer("count", self.weights[kind][0], low, high)
+        if kind not in self.lattices:
+            self.lattices[kind] = Lattice.fit(self.weights[kind])
+        key: Hashable = kind
+        lattice = self.lattices[kind]
+        if lattice.excess is None:
+            return _layer(key, exact(lattice.unit), low, high)
+
+        self.on_grid = True
+        largest = self.total(kind)
+        if has_symbols((low, high, largest)):
+            return _layer(key, exact(lattice.unit), low, high, ceiling=largest)
+        if low >= largest:
+            return _layer(key, exact(0), low, high)
+        if high >= largest:  # what the grid's noise puts past the largest loss belongs here
+            top = lattice.size * exact(lattice.unit)
+            covered = _layer(key, exact(lattice.unit), low, top)[0].times(
+                (top - low) / (high - low)
+            )
+            return covered, covered.complement()
+        if high < _LEAST_POINTS * lattice.unit:
+            key = kind, high
+            reach = Fraction(math.ceil(high / lattice.unit))
+            lattice = self.lattices[key] = lattice.zoomed(reach, GRID_POINTS // 2)
+        return _layer(key, exact(lattice.unit), low, high)
 
     def rank(self, n: int) -> tuple[Term, Term]:
         """Whether the n-th default has come, and whether it has not."""
@@ -85,8 +115,10 @@ class Pool:
 
     def fallen(self, kind: str) -> Term:
         """The defaulted weight. Only its mean counts, which even the coarsest grid keeps."""
+        if self.is_exchangeable:
+            return self.state([0], [True]).times(self.total(kind))
         key, unit = "count", self.total(kind) / self.names
-        if not (self.is_uniform or self.is_exchangeable) and sign(unit) != 0:
+        if not self.is_uniform and sign(unit) != 0:
             weights = self.weights[kind]
             lattice = Lattice.fit(weights, None if has_symbols(weights) else max(weights))
             self.lattices[key := f"mean {kind}"], unit = lattice, lattice.unit
@@ -94,15 +126,16 @@ class Pool:
 
     def standing(self) -> list[Term]:
         """The surviving share of the notional."""
-        if self.is_uniform or self.is_exchangeable:
+        if self.is_exchangeable:
+            return [self.state([0], [False])]
+        if self.is_uniform:
             return [_layer("count", exact(1), exact(0), exact(self.names))[1]]
-        fallen = self.fallen("notional")
-        return [fallen._replace(payoff=lambda ar, size: 1 - fallen.payoff(ar, size))]
+        return [self.fallen("notional").complement()]
 
     def state(self, names: Sequence[int], defaulted: Sequence[bool]) -> Term:
         """Whether each of some names has defaulted, or has not, as given."""
         names = list(map(self.name, names))
-        if len(names) == 1 and self.is_exchangeable:
+        if len(names) == 1 and self.is_exchangeable and self._counts_first:
             return _layer("count", exact(1), exact(0), exact(self.names))[0 if defaulted[0] else 1]
         self.lattices.setdefault(tuple(names), Lattice.marking(self.names, names))
         wanted = sum(2**bit for bit, down in enumerate(defaulted) if down)
@@ -120,12 +153,17 @@ class Pool:
         }
 
 
-def _layer(key: Hashable, unit: Number, low: Number, high: Number) -> tuple[Term, Term]:
+def _layer(
+    key: Hashable, unit: Number, low: Number, high: Number, ceiling: Number = None
+) -> tuple[Term, Term]:
     width = high - low
     if has_symbols((unit, low, high)) or unit == 0:
 
         def covered(size: int) -> list[Number]:
-            return [least(greatest(k * unit - low, 0), width) / width for k in range(size)]
+            totals = (
+                k * unit if ceiling is None else least(k * unit, ceiling) for k in range(size)
+            )
+            return [least(greatest(total - low, 0), width) / width for total in totals]
 
         return (
             Term(key, lambda ar, size: ar.array(covered(size))),

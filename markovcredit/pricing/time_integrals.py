@@ -9,6 +9,7 @@ import numpy as np
 from ..arithmetic import Arithmetic, Array, Balls, Number, Symbols, exact, sign
 from ..curves.conventions import Grid
 from ..errors import ParameterError
+from ..kernels.lattice import Lattice
 from ..kernels.quadrature import accuracy_bits, adaptive, floor_of
 from ..models.base import Model
 
@@ -57,7 +58,8 @@ def _exactly(
     from ..arithmetic.algebra import terms_by_exponential
 
     s, start = sympy.Dummy("s", positive=True), ar.number(edges[0])
-    if any(relation.has(s) for relation in map(sympy.S, model._assumptions(s))):
+    names = Lattice.count(model.names)
+    if any(relation.has(s) for relation in map(sympy.S, model._assumptions(s, names))):
         raise ParameterError(
             "this model has no one formula over a period, since its time is discrete or its curves "
             "cross: pass digits=N, or use another convention than continuous"
@@ -82,7 +84,7 @@ def _exactly(
                 if sign(k) == 0
                 else weight / k - power / k**2
             )
-            primitive *= c * sympy.exp(exponent)
+            primitive *= c * ar.exp(exponent)
             total += primitive.subs(s, b) - primitive.subs(s, a)
         return total
 

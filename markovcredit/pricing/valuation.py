@@ -1,6 +1,7 @@
 """Prices, from the laws of a model at the payment dates."""
 
 import functools
+import itertools
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
@@ -8,7 +9,18 @@ from typing import Any, overload
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Digits, Memo, Number, evaluate_each, resolve_digits
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Differences,
+    Digits,
+    Memo,
+    Number,
+    Symbols,
+    assuming,
+    evaluate_in_full,
+    resolve_digits,
+)
 from ..curves.conventions import Grid, Legs
 from ..curves.discount import read_discount
 from ..errors import ParameterError
@@ -167,15 +179,26 @@ class Book:
             upfront = protection - annuity * ar.array(x.coupon for x in self.instruments)
             return np.array([protection, annuity, protection / annuity, upfront, loss]).T.ravel()
 
-        flat = evaluate_each(figures, digits, inputs)
+        has_quadrature = not model._proven or (self.grid.is_continuous and not model._counts_first)
+        upfronts = slice(FIGURES.index("upfront"), None, len(FIGURES))
+        differences = Differences.of("an upfront", has_quadrature, upfronts)
+        flat, unproven = evaluate_in_full(figures, digits, inputs, differences=differences)
+        flat = flat.tolist() if digits is None else flat
+        if digits == "exact":
+            flat = assuming(flat, self._assumptions(model))
         proven = digits == "exact" or (digits is not None and not self._by_quadrature)
         certified = proven and model._proven and not self.pool.on_grid
-        how: dict[str, Any] = {
-            "digits": digits,
-            "certified": certified,
-            "on_grid": self.pool.on_grid,
-        }
-        return [Value(*flat[i : i + 5], **how) for i in range(0, len(flat), 5)]
+        values = []
+        for first in range(0, len(flat), len(FIGURES)):
+            is_certified = certified and first + upfronts.start not in unproven
+            own = flat[first : first + len(FIGURES)]
+            values.append(Value(*own, digits, is_certified, self.pool.on_grid))  # type: ignore[call-arg]
+        return values
+
+    def _assumptions(self, model: Model) -> list[Any]:
+        times = self.grid.dates if model.has_time_axis else [None]
+        pairs = itertools.product(times, self.lattices.values())
+        return [relation for t, lattice in pairs for relation in model._assumptions(t, lattice)]
 
     def legs(self, ar: Arithmetic, model: Model) -> Array:
         """The protection, the annuity and the expected loss, with a column for each instrument."""
@@ -191,7 +214,7 @@ class Book:
         else:
             integrals = time_integrals(ar, model, grid, expect)
             curves = np.hstack([expect(grid.dates), integrals.reshape(len(integrals), -1)])
-            self._by_quadrature = True
+            self._by_quadrature |= not isinstance(ar, Symbols)
         parts = zip(self._legs(ar), curves[::2], curves[1::2], strict=True)
         return np.array(
             [(*legs.value(loss, left), loss[last]) for (legs, last), loss, left in parts]

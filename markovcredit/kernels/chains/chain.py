@@ -32,7 +32,7 @@ from .uniformization import (
 )
 
 MAX_DENSE_STATES = 3_000
-_FORMULA_STATES = Limits(floats=0, digits=10**6, exact=260, symbols=70)
+_FORMULA_STATES = Limits(floats=0, digits=10**6, exact=260, symbols=70, unasked=16)
 # Costs are rough seconds on one core. They pick routes and set the limit, never an accuracy.
 MAX_COST = 120
 _FEW_MOVES = 8  # with the idle steps that are allowed for, more than a short step ever holds
@@ -130,13 +130,17 @@ class Chain:
                 times[k] = sum((times[i] * rate for i, rate in inflows), start[k]) / chain.exits[k]
         return times
 
-    def first_trap(self) -> int:
-        """The lowest state in which a chain that starts at 0 can stay for ever."""
+    def reachable(self) -> set[int]:
+        """The states that a chain can be in, if it starts at 0."""
         reached = {0}
         for k, inflows in enumerate(self._inflows(self._counts)):
             if any(i in reached for i, _ in inflows):
                 reached.add(k)
-        return min(reached - set(self.sources.tolist()))
+        return reached
+
+    def first_trap(self) -> int:
+        """The lowest state in which a chain that starts at 0 can stay for ever."""
+        return min(self.reachable() - set(self.sources.tolist()))
 
     def sample_passages(self, rng: np.random.Generator, paths: int) -> Array:
         """For each path, the times at which it first reaches 1, 2, … or a higher state."""

@@ -34,8 +34,6 @@ class BetaBinomial(ConditionalModel):
     hazard: Hazard = None
     rho: Number
 
-    _limits = Limits(floats=MAX_NAMES, digits=200_000, exact=500, symbols=30)
-
     def __post_init__(self) -> None:
         names, rho = read.size(self.names, "names", MAX_NAMES), read.correlation(self.rho, "rho")
         read.store(self, names=names, rho=rho)
@@ -45,6 +43,11 @@ class BetaBinomial(ConditionalModel):
                 f"rho is {rho}, which gives {names} names a negative variance: "
                 f"give at least -1/{names - 1}"
             )
+
+    @property
+    def _limits(self) -> Limits:
+        limits = Limits(floats=MAX_NAMES, digits=200_000, exact=500, symbols=30)
+        return limits if self.has_time_axis else limits._replace(unasked=500)
 
     @property
     def _is_mixture(self) -> bool:

@@ -93,6 +93,13 @@ class ConditionalModel(WithMarginals):
         spared = np.cumprod([q, *(1 - self._correlations(ar, count - 1))])
         return np.append(p, 1 - spared[1:]), spared
 
+    @property
+    def _counts_first(self) -> bool:
+        return not self._is_mixture  # only the whole law tells whether it is admissible
+
+    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+        return super()._largest_total(t, weights) if self._is_mixture else None
+
     def _known_correlation(self, i: int, j: int) -> Number:
         return self.rho[0] if isinstance(self.rho, tuple) else self.rho
 

@@ -59,8 +59,9 @@ class CorrelatedBinomial(ConditionalModel):
 
     @property
     def _limits(self) -> Limits:
-        rational = self.decay == 0 and not self.has_time_axis
-        return Limits(floats=MAX_NAMES, digits=200_000, exact=200 if rational else 40, symbols=30)
+        limits = Limits(floats=MAX_NAMES, digits=200_000, exact=40, symbols=30)
+        is_rational = self.decay == 0 and not self.has_time_axis
+        return limits._replace(exact=200, unasked=200) if is_rational else limits
 
     @property
     def _is_mixture(self) -> bool:

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,14 +10,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Digits, Floats, Limits, Number, evaluate
-from ...errors import InadmissibleError
+from ...errors import InadmissibleError, warn
 from ...kernels.lattice import Lattice
 from ..base import Model
 from ..groups import group_of
 from .conditional import ConditionalModel
 from .coupling import Coupling
 
-_JOINT_ENTRIES = Limits(floats=2_000_000, digits=2_000_000, exact=5_000, symbols=500)
+_JOINT_ENTRIES = Limits(floats=2_000_000, digits=2_000_000, exact=5_000, symbols=500, unasked=500)
 
 
 class CoupledModel(Model):
@@ -99,10 +98,9 @@ class CoupledModel(Model):
         values = ar.carefully(everything, max(coupling.lost_bits for *_, coupling in couplings))
         checked = sum(coupling.entries for *_, coupling in couplings)
         if ar.first_negative(values[:checked]) is not None:
-            warnings.warn(
+            warn(
                 "some joint probabilities of the sectors are negative, so these parameters define "
                 "no joint law; strict=True tells the largest admissible correlation",
-                stacklevel=2,
             )
         return values[checked:]
 

@@ -9,7 +9,18 @@ from typing import Any
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Digits, Limits, Memo, Number, evaluate, exact, sign
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Differences,
+    Digits,
+    Floats,
+    Limits,
+    Number,
+    evaluate,
+    exact,
+    sign,
+)
 from ...distribution import Distribution
 from ...errors import ParameterError
 from ...kernels.chains import Chain
@@ -17,6 +28,7 @@ from ...kernels.chains.textbook import textbook_transition
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.lattice import Lattice
 from ..default_times import WithDefaultTimes
+from .orders import for_each_order
 
 MAX_NAMES = 100_000
 _MATRIX_LIMITS = Limits(floats=2_999, digits=300, exact=40, symbols=20)
@@ -26,11 +38,12 @@ _METHODS = ("auto", "expm")
 class CountChain(WithDefaultTimes):
     """The quantities of a chain N(t) on 0 … m defaults, with generator Q.
 
-    T_k is the time of the k-th default, and τ_i that of name i. Times that are symbols are taken
-    to rise in the order in which you give them.
+    T_k is the time of the k-th default, and τ_i that of name i. Where symbols leave the order of
+    some times open, the result is a ``Piecewise`` over the orders.
     """
 
     _is_exchangeable = True
+    _counts_first = True
     _limits = Limits(floats=MAX_NAMES, digits=5_000, exact=200, symbols=30)
 
     @property
@@ -43,8 +56,8 @@ class CountChain(WithDefaultTimes):
         """The law of N(t): the first row of exp(Qt). See `transition` for ``method``."""
         if read.choice(method, "method", _METHODS) == "auto":
             return super().defaults(t, digits)
-        row = Memo(functools.partial(self._textbook_law, self._time(t)))
-        return Distribution._computed(row, digits, (self, t), proven=False)
+        t = self._time(t)
+        return self._by_another_route(functools.partial(self._textbook_law, t), t, digits)
 
     def generator(self, digits: Digits = None) -> Any:
         """Q, as a NumPy, mpmath or SymPy matrix."""
@@ -67,29 +80,35 @@ class CountChain(WithDefaultTimes):
 
     def ordered_default(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
         """P(T_k ≤ t for every k: t in ``times``): Herbertsson's Proposition 2."""
-        events = [(t, self._counts >= k, 1) for k, t in self._times_of_ranks(times).items()]
-        return self._expect_along(events, digits)
+        return self._ordered(times, np.greater_equal, digits)
 
     def ordered_survival(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
         """P(T_k > t for every k: t in ``times``)."""
-        events = [(t, self._counts < k, 1) for k, t in self._times_of_ranks(times).items()]
-        return self._expect_along(events, digits)
+        return self._ordered(times, np.less, digits)
 
     def joint_default(self, times: Iterable[Number], digits: Digits = None) -> Any:
         """P(τ_1 ≤ t_1, …, τ_q ≤ t_q) for any q names: Propositions 3 and 4, and beyond.
 
         With rising times this is E[Π_i (N(t_i) - i) / (m - i)], where i counts from 0.
         """
-        rising = enumerate(self._times_of_names(times))
-        return self._expect_along(
-            [(t, self._counts - i, self.names - i) for i, t in rising], digits
-        )
+        times = self._times_of_names(times)
+
+        def chance(order: Sequence[int]) -> Any:
+            events = [(times[j], self._counts - i, self.names - i) for i, j in enumerate(order)]
+            return self._expect_along(events, digits)
+
+        return for_each_order(times, chance)
 
     def joint_survival(self, times: Iterable[Number], digits: Digits = None) -> Any:
         """P(τ_1 > t_1, …, τ_q > t_q) for any q names."""
-        falling, alive = enumerate(self._times_of_names(times)[::-1]), self._counts[::-1]
-        events = [(t, alive - i, self.names - i) for i, t in falling]
-        return self._expect_along(events[::-1], digits)
+        times = self._times_of_names(times)
+        alive = self._counts[::-1]
+
+        def chance(order: Sequence[int]) -> Any:
+            events = [(times[j], alive - i, self.names - i) for i, j in enumerate(order[::-1])]
+            return self._expect_along(events[::-1], digits)
+
+        return for_each_order(times, chance)
 
     def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Any:
         """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
@@ -126,7 +145,15 @@ class CountChain(WithDefaultTimes):
 
         if self._known_correlation(0, 1) == 0:
             return evaluate(lambda ar: ar.number(0), digits, self)
-        return self._evaluate(lambda ar: ar.carefully(correlation), digits)
+        covariance = Differences("the correlation")
+
+        def checked(ar: Arithmetic) -> Any:
+            self._check_size(ar, self.names)
+            if isinstance(ar, Floats):
+                return ar.carefully(correlation, differences=covariance)
+            return correlation(ar)
+
+        return evaluate(checked, digits, self, differences=covariance)
 
     def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
         self._check_size(ar, self.names)
@@ -138,6 +165,10 @@ class CountChain(WithDefaultTimes):
         self._check_size(ar, self.names)
         rows = self._chain.integrals(ar, dates, rates).reshape(-1, self.names + 1)
         return functools.partial(weigh_counts, ar, rows.T)
+
+    def _largest_total(self, t: Number, weights: Array) -> Number:
+        most = 0 if sign(t) == 0 else max(self._chain.reachable())
+        return np.sort(weights)[::-1][:most].sum()
 
     def _sample(self, rng: np.random.Generator, paths: int) -> Array:
         return rng.permuted(self._chain.sample_passages(rng, paths), axis=1)
@@ -163,12 +194,21 @@ class CountChain(WithDefaultTimes):
     def _infinity(self, digits: Digits) -> Any:
         return evaluate(lambda ar: ar.number(1), digits, self) * math.inf
 
+    def _ordered(self, times: Any, relation: np.ufunc, digits: Digits) -> Any:
+        """The chance that ``relation(N(t), k)`` holds for every k: t."""
+        by_rank = read.mapping(times, "times", self._rank, self._time)
+        events = [(t, relation(self._counts, k), 1) for k, t in by_rank.items()]
+        return for_each_order(
+            list(by_rank.values()),
+            lambda order: self._expect_along([events[i] for i in order], digits),
+        )
+
     def _expect_along(self, events: Sequence[tuple[Number, Array, int]], digits: Digits) -> Any:
-        """E[Π weights[N(t)]⁺ / total] over events (t, weights, total)."""
+        """E[Π weights[N(t)]⁺ / total] over events (t, weights, total), in the order of time."""
 
         def expectation(ar: Arithmetic) -> Any:
             law, now = self._chain.point(ar), exact(0)
-            for t, weights, total in _rising(events, lambda event: event[0]):
+            for t, weights, total in events:
                 law = self._chain.laws(ar, [exact(t) - now], law)[0]
                 law, now = ar.tidy(law * np.maximum(weights.astype(int), 0) / total), exact(t)
             return law.sum()
@@ -186,17 +226,7 @@ class CountChain(WithDefaultTimes):
     def _rank(self, k: Any, name: str) -> int:
         return read.integer(k, name, 1, self.names)
 
-    def _times_of_ranks(self, times: Any) -> Mapping[int, Number]:
-        return read.mapping(times, "times", self._rank, self._time)
-
-    def _times_of_names(self, times: Any) -> list[Number]:
+    def _times_of_names(self, times: Any) -> Sequence[Number]:
         times = read.sequence(times, "times", self._time)
         read.integer(len(times), "the number of times", 1, self.names)
-        return _rising(times, lambda t: t)
-
-
-def _rising(items: Iterable[Any], time: Callable[[Any], Number]) -> list[Any]:
-    def compare(first: Any, second: Any) -> int:
-        return sign(exact(time(first)) - exact(time(second))) or 0
-
-    return sorted(items, key=functools.cmp_to_key(compare))
+        return times

@@ -1,14 +1,15 @@
 """The generator builder: any upward rates on the number of defaults."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
 from ... import parameters as read
-from ...arithmetic import Number
+from ...arithmetic import Number, has_symbols
 from ...errors import ParameterError
 from ...kernels.chains import Chain
+from ...kernels.lattice import Lattice
 from .count_chain import MAX_NAMES, CountChain
 
 
@@ -43,6 +44,15 @@ class DefaultChain(CountChain):
     @cached_property
     def _chain(self) -> Chain:
         return Chain(self.names + 1, ((i, j, rate) for (i, j), rate in self.rates.items()))
+
+    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+        """A rate such as a - b takes an order of its symbols for granted."""
+        formulas = dict.fromkeys(rate for rate in self.rates.values() if has_symbols(rate))
+        return [
+            rate >= 0
+            for rate in formulas
+            if any(term.could_extract_minus_sign() for term in rate.as_ordered_terms())
+        ]
 
     def _move(self, pair: Any, name: str) -> tuple[int, int]:
         i, j = read.sequence(pair, name, read.integer, 2)

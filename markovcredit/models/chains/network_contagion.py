@@ -203,6 +203,17 @@ class NetworkContagion(WithDefaultTimes):
             [rng.permuted(part, axis=1) for part in np.split(times, starts[1:], axis=1)]
         )
 
+    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+        """Every name that the first defaults can infect, unless negative jumps may spare some."""
+        at_risk = np.array([sign(a) != 0 and sign(t) != 0 for a in self.hazard])
+        signs = np.array([[sign(b) for b in row] for row in self.jumps])
+        for g in np.flatnonzero((signs == -1).any(axis=1)).tolist():
+            if sign(self._lowest_intensity(g)) != 1:
+                return None
+        while (infected := (signs[:, at_risk] != 0).any(axis=1) & ~at_risk).any():
+            at_risk |= infected
+        return weights[at_risk.repeat(self.sizes)].sum()
+
     def _known_correlation(self, i: int, j: int) -> Number | None:
         """0 unless the default of some name can reach both."""
         feels = np.array([[b != 0 for b in row] for row in self.jumps])

@@ -10,7 +10,16 @@ import numpy as np
 
 from ... import frames
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Floats, Number, exact, has_symbols, sign
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Floats,
+    Number,
+    exact,
+    has_symbols,
+    sign,
+    usual_float_errors,
+)
 from ...curves.hazard import arrival_times
 from ...distribution import Distribution
 from ...errors import InadmissibleError, ParameterError, PrecisionError
@@ -42,6 +51,7 @@ class Copula(WithMarginals, WithDefaultTimes):
     def _exponentials(self, rng: np.random.Generator, normals: Array) -> Array:
         """-log P(X > x) for each latent x, which is exponential with mean 1."""
 
+    @usual_float_errors
     def simulate_defaults(
         self, t: Number = None, paths: int = 100_000, rng: read.Seed = None
     ) -> Distribution:
@@ -164,6 +174,9 @@ class Copula(WithMarginals, WithDefaultTimes):
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return 0 if self._are_independent(self._one_factor([i, j])[0]) else None
 
+    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+        return None if self._is_matrix else super()._largest_total(t, weights)
+
     def _draw(self, rng: np.random.Generator, paths: int) -> Array:
         normals = rng.standard_normal((paths, self.names))
         if self._is_matrix:
@@ -191,6 +204,7 @@ def _cancels_in_floats(correlations: Sequence[Number], p: Array) -> bool:
     )
 
 
+@usual_float_errors
 def _matrix_root(rows: tuple[tuple[Number, ...], ...]) -> Array:
     if has_symbols(rows):
         raise ParameterError("the correlation matrix holds a symbol: give numbers")

@@ -40,8 +40,6 @@ class GaussianCopula(Copula):
     hazard: Hazard = None
     rho: Any
 
-    _limits = Limits(floats=MAX_NAMES, digits=1_000, exact=12, symbols=12)
-
     def __post_init__(self) -> None:
         self._read_copula()
 
@@ -52,6 +50,16 @@ class GaussianCopula(Copula):
                 "the large-pool limit is for like names: give one rho, and one p or hazard"
             )
         return LargePool(self, self._time(t), digits)
+
+    @property
+    def _limits(self) -> Limits:
+        # Like names cost one binomial law a node, and unequal ones a whole recursion.
+        digits = 20_000 if self._is_exchangeable else 1_000
+        return Limits(floats=MAX_NAMES, digits=digits, exact=12, symbols=12)
+
+    @property
+    def _proven(self) -> bool:
+        return not self._is_matrix and self._are_independent(read.for_each(self.rho, 1))
 
     def _thresholds(self, ar: Arithmetic, p: Array, q: Array) -> Array:
         return normal_quantile(ar, p, q)

@@ -15,6 +15,7 @@ from ...arithmetic import (
     Floats,
     Limits,
     Number,
+    assuming,
     evaluate,
     exact,
     greatest,
@@ -34,9 +35,10 @@ from ...kernels.lattice import Lattice
 from ...kernels.unions import Chances, union_laws
 from ..base import RATE_BOUNDS
 from ..default_times import WithDefaultTimes
+from ..marginals import can_strike
 
 MAX_NAMES = 1_000_000
-_PERIODS = Limits(floats=10**300, digits=10**300, exact=5_000, symbols=5_000)
+_PERIODS = Limits(floats=10**300, digits=10**300, exact=5_000, symbols=5_000, unasked=100)
 
 
 class ShockModel(WithDefaultTimes):
@@ -69,12 +71,13 @@ class ShockModel(WithDefaultTimes):
             (x, greatest(*([times[i] for i in hit if i < len(times)] or [0])))
             for hit, x in self._shared
         ]
-        return evaluate(
+        survival = evaluate(
             lambda ar: math.prod(self._chances(ar, [x], [t]).q[0, 0] for x, t in waits),
             digits,
             self,
             times,
         )
+        return assuming(survival, (x for t in times for x in self._whole_periods(t)))
 
     def _read_time_scale(self) -> read.Reader:
         """Check the kind of time, and return the reader of a shock's size."""
@@ -140,7 +143,17 @@ class ShockModel(WithDefaultTimes):
             ]
         return knots_of([*self._own, *(x for _, x in self._shared)])
 
-    def _assumptions(self, t: Number) -> Sequence[Any]:
+    def _largest_total(self, t: Number, weights: Array) -> Number:
+        elapsed = self._periods(t) if self.discrete else t
+        at_risk = np.resize(can_strike(self._own, elapsed), self.names)
+        for hit, x in self._shared:
+            at_risk[hit] |= can_strike([x], elapsed)
+        return weights[at_risk].sum()
+
+    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+        return self._whole_periods(t)
+
+    def _whole_periods(self, t: Number) -> Sequence[Any]:
         if not (self.discrete and has_symbols(t)):
             return ()
         import sympy

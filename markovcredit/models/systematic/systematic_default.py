@@ -8,16 +8,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ... import frames
 from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
     Limits,
-    Memo,
     Number,
     evaluate_each,
     exact,
+    has_symbols,
     least,
     read_number,
     sign,
@@ -42,6 +43,7 @@ from ..base import RATE_BOUNDS
 from ..chains.default_chain import DefaultChain
 from ..default_times import WithDefaultTimes
 from ..groups import group_of, read_sizes
+from ..marginals import can_strike
 from . import comonotonic
 from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
 
@@ -80,11 +82,12 @@ class SystematicDefault(WithDefaultTimes):
     _limits = Limits(floats=MAX_NAMES, digits=20_000, exact=30, symbols=16)
 
     def __post_init__(self) -> None:
-        hazards = {
-            name: _read_hazards(getattr(self, name), name)
-            for name in ("idiosyncratic", "systematic")
-        }
-        read.store(self, **hazards, sizes=read_sizes(self.sizes, hazards, MAX_NAMES))
+        given = {name: getattr(self, name) for name in ("idiosyncratic", "systematic", "sizes")}
+        labels = next((x for x in map(frames.labels_of, given.values()) if x is not None), None)
+        given = {name: frames.aligned(value, labels, name) for name, value in given.items()}
+        sizes = given.pop("sizes")
+        hazards = {name: _read_hazards(value, name) for name, value in given.items()}
+        read.store(self, **hazards, sizes=read_sizes(sizes, hazards, MAX_NAMES))
 
     @classmethod
     def from_total(
@@ -95,6 +98,7 @@ class SystematicDefault(WithDefaultTimes):
         Each name gets the ``fatal`` hazard, then as much of the ``idiosyncratic`` level as is left.
         The rest is its `mezzanine` hazard, which is systematic like the fatal one.
         """
+        sizes = frames.aligned(sizes, frames.labels_of(hazards), "sizes")
         totals = read.sequence(hazards, "hazards", read_hazard)
         fatal, level = read_hazard(fatal, "fatal"), read_hazard(idiosyncratic, "idiosyncratic")
 
@@ -137,8 +141,8 @@ class SystematicDefault(WithDefaultTimes):
         routes = {"poisson": poisson_law, "markov": markov_law}
         if read.choice(method, "method", ["auto", *routes]) == "auto":
             return super().defaults(t, digits)
-        law = Memo(functools.partial(routes[method], self._rows, self._time(t)))
-        return Distribution._computed(law, digits, (self, t), proven=False)
+        t = self._time(t)
+        return self._by_another_route(functools.partial(routes[method], self._rows, t), t, digits)
 
     def systematic_chain(self, t: Number = None) -> DefaultChain:
         """The number M of systematic defaults, as a chain.
@@ -192,12 +196,18 @@ class SystematicDefault(WithDefaultTimes):
     def _idiosyncratic(self) -> Sequence[Hazard]:
         return read.for_each(self.idiosyncratic, len(self.sizes))
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _levels(self, lattice: Lattice) -> dict[Hazard, list[int]]:
+        """The names that weigh anything, by their systematic hazard."""
         rows = np.repeat(np.arange(len(self.sizes)), self.sizes)
         levels: defaultdict[Hazard, list[int]] = defaultdict(list)
         hazards, kept = self._systematic, lattice.weighty()
         for run in np.split(kept, np.flatnonzero(np.diff(rows[kept])) + 1) if len(kept) else ():
             levels[hazards[rows[run[0]]]] += run.tolist()
+        return levels
+
+    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+        rows = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        levels = self._levels(lattice)
         ar.check_size(len(levels), _LEVELS, "different systematic hazards")
         p, q = chances(ar, cumulative_hazards(ar, read.for_each(self.idiosyncratic, 1), times))
 
@@ -234,8 +244,14 @@ class SystematicDefault(WithDefaultTimes):
             *comonotonic.crossings(self._systematic),
         ]
 
-    def _assumptions(self, t: Number) -> Sequence[Any]:
-        return comonotonic.assumed_order(list(dict.fromkeys(self._systematic)), t)
+    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+        if not has_symbols((self.systematic, t)):
+            return ()
+        return comonotonic.assumed_order(list(self._levels(lattice)), t)
+
+    def _largest_total(self, t: Number, weights: Array) -> Number:
+        at_risk = can_strike(self._idiosyncratic, t) | can_strike(self._systematic, t)
+        return weights[at_risk.repeat(self.sizes)].sum()
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return 0 if any(self._systematic[group_of(self.sizes, k)] == 0 for k in (i, j)) else None

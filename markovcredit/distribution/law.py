@@ -2,19 +2,19 @@
 
 import bisect
 import math
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import parameters as read
-from .arithmetic import (
+from .. import parameters as read
+from ..arithmetic import (
     Arithmetic,
     Array,
     Compute,
+    Differences,
     Digits,
     Floats,
     Memo,
@@ -25,20 +25,36 @@ from .arithmetic import (
     is_expression,
     read_number,
     resolve_digits,
+    sign,
+    usual_float_errors,
 )
-from .errors import InadmissibleError, ParameterError
-from .formatting import columns, data_frame, latex, show
-from .kernels.exchangeable import conditionals_of, correlations_of
+from ..errors import ParameterError, warn
+from ..formatting import columns, data_frame, latex, show
+from . import conditionals
+from .stated import adds_up_to_one, in_arithmetic, read_probabilities
 
 MAX_SAMPLE = 200_000_000
 _SHOWN = 10  # rows at each end of a long law
+_TIE = Differences("the gap between the level and the law")
+
+
+class Origin(NamedTuple):
+    """How a law is computed, and what its maker knows of it."""
+
+    source: Compute  # the probabilities in any arithmetic; it should remember its results
+    inputs: object  # all that may hold a symbol
+    proven: bool = True  # whether balls bound all of the error
+    is_loss: bool = False
+    assumptions: Callable[[], Sequence[Any]] = tuple  # SymPy relations that the formulas need
+    highest: Callable[[], int | None] | None = None  # the highest possible state, if that is known
 
 
 class Distribution:
     """A law on 0, unit, 2·unit, …, with the verbs of ``scipy.stats``.
 
-    Models return these; you can also make one from a list of probabilities. Each quantity comes in
-    the arithmetic of the law, unless its own ``digits=`` asks for another.
+    Models return these. You can also make one from a list of probabilities, or from a pandas Series
+    whose labels are the points. Each quantity comes in the arithmetic of the law, unless its own
+    ``digits=`` asks for another.
 
     Attributes:
         probabilities: An array of floats, or a list of mpmath numbers or formulas.
@@ -56,36 +72,32 @@ class Distribution:
     def __init__(
         self, probabilities: Iterable[Number], *, unit: Number = 1, digits: Digits = None
     ) -> None:
-        values = read.sequence(probabilities, "probabilities", read.probability)
-        if not has_symbols(values) and abs((mass := Floats().array(values).sum()) - 1) > 1e-9:
-            raise InadmissibleError(f"the probabilities add up to {mass}: make them add up to 1")
         unit = read.positive(unit, "unit")
-        self._start(Memo(partial(_stated, values)), digits, (values, unit), unit)
+        values = read_probabilities(probabilities, unit)
+        origin = Origin(
+            Memo(partial(in_arithmetic, values)), (values, unit), adds_up_to_one(values)
+        )
+        self._start(origin, digits, unit)
 
-    @classmethod
-    def _computed(cls, source: Compute, digits: Digits, inputs: Any, **how: Any) -> "Distribution":
-        """The law that ``source(ar)`` gives in any arithmetic. It should remember its results."""
-        law = cls.__new__(cls)
-        law._start(source, digits, inputs, **how)
+    @staticmethod
+    def _computed(
+        origin: Origin, digits: Digits, unit: Number = 1, on_grid: bool = False
+    ) -> "Distribution":
+        law = Distribution.__new__(Distribution)
+        law._start(origin, digits, unit, on_grid)
         return law
 
-    def _start(
-        self,
-        source: Compute,
-        digits: Digits,
-        inputs: Any,
-        unit: Number = 1,
-        on_grid: bool = False,
-        proven: bool = True,
-        is_loss: bool = False,
-        assumptions: Callable[[], Sequence[Any]] = tuple,
-    ) -> None:
-        self._source, self._assumptions = source, assumptions
-        self._inputs = inputs if has_symbols(inputs) else ()
+    def _start(self, origin: Origin, digits: Digits, unit: Number, on_grid: bool = False) -> None:
+        self._origin = origin
+        self._source = origin.source
+        self._assumptions = origin.assumptions
+        self._inputs = origin.inputs if has_symbols(origin.inputs) else ()
+        self._is_loss = origin.is_loss or unit != 1
         self.digits = resolve_digits(digits, self._inputs)
-        self.unit, self.on_grid, self._is_loss = read_number(unit), on_grid, is_loss or unit != 1
-        self.certified = self.digits is not None and proven and not on_grid
-        self.probabilities = self._evaluate(source, None)
+        self.unit = read_number(unit)
+        self.on_grid = on_grid
+        self.certified = self.digits is not None and origin.proven and not on_grid
+        self.probabilities = self._evaluate(origin.source, None)
         self._size = len(self.probabilities)
         if self.digits is None:
             self.probabilities.flags.writeable = False
@@ -93,7 +105,9 @@ class Distribution:
     @property
     def support(self) -> Any:
         """The points: integers for a count, and numbers like the probabilities for a loss."""
-        return np.arange(self._size) if self.unit == 1 else self._evaluate(self._points, None)
+        if self._point(self._size - 1) == self._size - 1 and self.unit == 1:
+            return np.arange(self._size)
+        return self._evaluate(self._points, None)
 
     @property
     def conditions(self) -> tuple[Any, ...]:
@@ -127,33 +141,32 @@ class Distribution:
         """P(X > k), summed from the tail, so that it is right however small it is."""
         return self._at(k, lambda ar, place: self._mass(ar, self._above(place), self._size), digits)
 
+    @usual_float_errors
     def ppf(self, q: Any, *, digits: Digits = None) -> Any:
-        """The smallest point x with P(X ≤ x) ≥ q: the value at risk at level q."""
+        """The smallest point x with P(X ≤ x) ≥ q: the value at risk at level q.
+
+        On a default grid, it comes from a finer one wherever that is needed to be right to 0.5%.
+        """
         if read.is_sequence(q):
-            points = [self.ppf(level, digits=digits) for level in q]
+            levels = read.sequence(q, "q", read.probability)
+            points = [self.ppf(level, digits=digits) for level in levels]
             return np.array(points) if (digits or self.digits) is None else points
-        index = self._quantile(read.probability(q, "q"), digits)
-        if self.unit == 1:
-            return index
-        return self._evaluate(lambda ar: ar.number(exact(self.unit) * index), digits)
+        point = self._value_at_risk(self._level(q, "q"), digits)
+        if self.unit == 1 and point == int(point):
+            return int(point)
+        return self._evaluate(lambda ar: ar.number(point), digits)
 
     def value_at_risk(self, level: Number, *, digits: Digits = None) -> Any:
         """The quantile at ``level``, such as 0.999. The expected loss is not taken off."""
         return self.ppf(level, digits=digits)
 
+    @usual_float_errors
     def expected_shortfall(self, level: Number, *, digits: Digits = None) -> Any:
         """The mean of the worst outcomes: v + E[(X - v)⁺] / (1 - level), where v = ppf(level)."""
-        level = read.probability(level, "level")
+        level = self._level(level, "level")
         if level == 1:
             raise ParameterError("level is 1, which leaves no tail: give one below 1, such as 0.99")
-        index = self._quantile(level, digits)
-        excess = np.maximum(np.arange(self._size) - index, 0)
-
-        def shortfall(ar: Arithmetic) -> Any:
-            beyond = self._source(ar) @ excess / ar.number(1 - exact(level))
-            return (index + beyond) * ar.number(self.unit)
-
-        return self._evaluate(shortfall, digits)
+        return self._evaluate(self._shortfall(level, digits), digits)
 
     def mean(self, *, digits: Digits = None) -> Any:
         """E[X]."""
@@ -181,12 +194,17 @@ class Distribution:
         results = list(map(f, points))
         values = [read.outcome(x, f"f({point})") for x, point in zip(results, points, strict=True)]
         if asked is not None and any(read.is_rounded(x, asked) for x in results):
-            warnings.warn(
+            warn(
                 "f returns rounded numbers, so the expectation has fewer digits than were asked "
-                "for: write f with fractions and SymPy's functions",
-                stacklevel=2,
+                "for: write f with fractions and SymPy's functions"
             )
-        return self._evaluate(lambda ar: self._source(ar) @ ar.array(values), digits, values)
+        has_both_signs = {-1, 1} <= set(map(sign, values))
+        return self._evaluate(
+            lambda ar: self._source(ar) @ ar.array(values),
+            digits,
+            values,
+            differences=self._differences("the expectation") if has_both_signs else None,
+        )
 
     def at_least(self, i: Any, *, digits: Digits = None) -> Any:
         """D(i) = P(X ≥ i): the expected loss rate of the i-th default (Mori's equation 55)."""
@@ -208,28 +226,25 @@ class Distribution:
 
         Where n given names cannot all default, p_n is given as 0.
         """
-        return self._evaluate(
-            lambda ar: ar.carefully(lambda x: conditionals_of(x, self._source(x))[0]), digits
-        )
+        return self._evaluate(partial(conditionals.probabilities, self._counted), digits)
 
     def conditional_correlations(self, *, digits: Digits = None) -> Any:
         """ρ_0 … ρ_(N-2), with ρ_n = (p_(n+1) - p_n) / (1 - p_n), and 0 where that is undefined."""
+        return self._evaluate(
+            partial(conditionals.correlations, self._counted),
+            digits,
+            differences=self._differences("a conditional correlation"),
+        )
 
-        def correlations(ar: Arithmetic) -> Array:
-            # In floats, a shift too small to matter spares the balls from closing in on a true 0.
-            shift = Fraction(int(isinstance(ar, Floats)), 2**1000)
-            shifted = ar.carefully(lambda x: correlations_of(x, self._source(x)) + x.number(shift))
-            return shifted - ar.number(shift)
-
-        return self._evaluate(correlations, digits)
-
+    @usual_float_errors
     def sample(self, size: int, rng: read.Seed = None) -> Array:
         """Draw ``size`` outcomes. ``rng`` is a seed or a NumPy generator."""
         self._need_numbers("a sample")
         size = read.size(size, "size", MAX_SAMPLE)
         chances = np.array(self.probabilities, dtype=float)
         drawn = read.generator(rng).choice(self._size, size, p=chances)
-        return drawn if self.unit == 1 else self._points(Floats())[drawn]
+        is_count = self.unit == 1 and not self.on_grid
+        return drawn if is_count else self._points(Floats())[drawn]
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with the columns ``value`` and ``probability``."""
@@ -255,19 +270,36 @@ class Distribution:
 
     def _rows(self, write: Callable[..., str], gap: str) -> list[tuple[str, str]]:
         def row(k: int) -> tuple[str, str]:
-            return write(read_number(exact(self.unit) * k)), write(
-                self.probabilities[k], self.digits
-            )
+            return write(read_number(self._point(k))), write(self.probabilities[k], self.digits)
 
         if self._size <= 3 * _SHOWN:
             return [row(k) for k in range(self._size)]
         tail = range(self._size - _SHOWN, self._size)
         return [*map(row, range(_SHOWN)), (gap, gap), *map(row, tail)]
 
-    def _evaluate(self, compute: Compute, digits: Digits, *more_inputs: Any) -> Any:
-        return evaluate(
-            compute, self.digits if digits is None else digits, self._inputs, more_inputs
-        )
+    def _evaluate(
+        self,
+        compute: Compute,
+        digits: Digits,
+        *more_inputs: Any,
+        differences: Differences | None = None,
+    ) -> Any:
+        digits = self.digits if digits is None else digits
+        return evaluate(compute, digits, self._inputs, more_inputs, differences=differences)
+
+    def _differences(self, what: str) -> Differences:
+        return Differences.of(what, by_quadrature=not self._origin.proven)
+
+    @property
+    def _counted(self) -> conditionals.CountLaw:
+        return conditionals.CountLaw(self._source, self._origin.proven, self._known_highest)
+
+    def _point(self, index: int) -> Number:
+        return exact(self.unit) * index
+
+    def _offsets(self, ar: Arithmetic, index: int) -> Array:
+        """How many units each point lies above one of them."""
+        return np.arange(self._size) - index
 
     def _points(self, ar: Arithmetic) -> Array:
         unit, k = exact(self.unit), np.arange(self._size)
@@ -287,9 +319,14 @@ class Distribution:
         if isinstance(point, float) and math.isinf(point):
             return self._size if point > 0 else -1
         place = read.plain(read_number(exact(read_number(point, name)) / exact(self.unit)), name)
-        rounded = self.unit != 1 and (isinstance(point, float) or hasattr(point, "_mpf_"))
-        near = 10.0 ** -min(15, self.digits if isinstance(self.digits, int) else 15)
-        return round(place) if rounded and abs(place - round(place)) <= near * abs(place) else place
+        return round(place) if self._is_rounding_of(point, place, round(place)) else place
+
+    def _is_rounding_of(self, point: Any, place: Number, exact_place: Number) -> bool:
+        is_count = self.unit == 1 and not self.on_grid
+        if is_count or not (isinstance(point, float) or hasattr(point, "_mpf_")):
+            return False
+        kept_digits = min(15, self.digits) if isinstance(self.digits, int) else 15
+        return bool(abs(exact(place) - exact_place) * 10**kept_digits <= abs(place))
 
     def _above(self, place: Any) -> int:
         return min(max(math.floor(place) + 1, 0), self._size)
@@ -300,10 +337,26 @@ class Distribution:
         total = self._source(ar)[begin:end].sum()
         return min(total, 1.0) if isinstance(ar, Floats) else total
 
-    def _quantile(self, level: Number, digits: Digits) -> int:
+    def _level(self, level: Any, name: str) -> Fraction:
         self._need_numbers("a quantile")
-        level = exact(read.plain(level, "the level"))
-        digits = resolve_digits(digits or self.digits)
+        return exact(read.plain(read.probability(level, name), name))
+
+    def _value_at_risk(self, level: Fraction, digits: Digits) -> Number:
+        return self._point(self._quantile(level, digits or self.digits))
+
+    def _shortfall(self, level: Fraction, digits: Digits) -> Compute:
+        index = self._quantile(level, digits or self.digits)
+
+        def shortfall(ar: Arithmetic) -> Any:
+            excess = self._source(ar)[index:] @ self._offsets(ar, index)[index:]
+            beyond = excess * ar.number(self.unit) / ar.number(1 - level)
+            return ar.number(self._point(index)) + beyond
+
+        return shortfall
+
+    def _quantile(self, level: Fraction, digits: Digits) -> int:
+        """The first state at which the level is reached. Here ``None`` means floats."""
+        digits = resolve_digits(digits)
 
         def reached(k: int) -> bool:
             def ratio(ar: Arithmetic) -> Any:  # on the side where the sum is small
@@ -312,31 +365,38 @@ class Distribution:
                 return self._mass(ar, 0, k + 1) / ar.number(level)
 
             if digits == "exact":
-                return bool(evaluate(lambda ar: ratio(ar) - 1, 1) >= 0)
+                return bool(evaluate(lambda ar: ratio(ar) - 1, 1, differences=_TIE) >= 0)
             # What equals the level to the law's own accuracy has reached it.
             slack = Fraction(1, 10 ** (digits or 13))
             return bool(evaluate(lambda ar: ratio(ar) - ar.number(1 - slack), digits and 1) >= 0)
 
         if level == 1:
-            last = max(k for k, p in enumerate(self.probabilities) if p != 0)
-            underflows = self.digits is None and self.probabilities[last] < 1e-100
-            return self._size - 1 if underflows else last
+            return self._highest()
         return bisect.bisect_left(range(self._size - 1), True, key=reached) if level else 0
+
+    def _known_highest(self) -> int | None:
+        return self._origin.highest() if self._origin.highest else None
+
+    def _highest(self) -> int:
+        """The highest state that is possible, however unlikely."""
+        if (known := self._known_highest()) is not None:
+            return int(known)
+        chances = self.probabilities
+        if self.digits is None and not chances[-1]:  # only balls tell a zero from an underflow
+            chances = self._evaluate(self._source, 1)
+        return max(k for k, p in enumerate(chances) if p != 0)
 
     def _variance(self, ar: Arithmetic) -> Any:
         law = self._source(ar)
         # About the mode, the two terms cancel little even when the law is nearly a point.
         mode = 0 if self._inputs else int(np.argmax(np.array(self.probabilities, dtype=float)))
-        k = np.arange(self._size) - mode
-        mean, unit = law @ k, ar.number(self.unit)
-        return (law @ (k * k) - mean * mean) * unit * unit
+        offsets = self._offsets(ar, mode)
+        mean = law @ offsets
+        unit = ar.number(self.unit)
+        return (law @ (offsets * offsets) - mean * mean) * unit * unit
 
     def _need_numbers(self, what: str) -> None:
         if self._inputs:
             raise ParameterError(
                 f"{what} needs numbers, but this law holds symbols: give them values"
             )
-
-
-def _stated(values: Sequence[Number], ar: Arithmetic) -> Array:
-    return ar.array(values)

@@ -1,0 +1,6 @@
+"""Laws of counts and of losses."""
+
+from .grid import GridLaw
+from .law import Distribution, Origin
+
+__all__ = ["Distribution", "GridLaw", "Origin"]

@@ -1,0 +1,61 @@
+"""The probabilities of a law that a user states."""
+
+import numbers
+from collections.abc import Sequence
+
+from .. import frames
+from .. import parameters as read
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Floats,
+    Number,
+    Symbols,
+    exact,
+    has_symbols,
+    is_expression,
+    usual_float_errors,
+)
+from ..errors import InadmissibleError
+from ..kernels.lattice import MAX_POINTS
+
+_MASS_TOLERANCE = 1e-9  # stated probabilities may have been rounded
+
+
+def read_probabilities(given: object, unit: Number) -> tuple[Number, ...]:
+    """A list; or a Series whose labels, if they are numbers and not just its places, are points."""
+    values = read.sequence(given, "probabilities", read.probability)
+    labels = frames.labels_of(given)
+    if labels is None or list(labels) == list(range(len(values))):
+        return values
+    if not all(isinstance(label, numbers.Real) for label in labels):
+        return values
+
+    def read_place(label: object, name: str) -> int:
+        in_units = exact(read.real(label, name)) / exact(unit)
+        return read.integer(in_units, f"the label {label} divided by the unit", 0, MAX_POINTS)
+
+    by_place = read.mapping(given, "probabilities", read_place, read.probability)
+    return tuple(by_place.get(place, 0) for place in range(max(by_place) + 1))
+
+
+def in_arithmetic(values: Sequence[Number], ar: Arithmetic) -> Array:
+    return ar.array(values)
+
+
+@usual_float_errors
+def adds_up_to_one(values: Sequence[Number]) -> bool:
+    """Whether that is exactly so. Probabilities that are far from it are refused."""
+    if any(map(is_expression, values)):
+        from ..arithmetic.algebra import factored, is_zero
+
+        mass = factored(Symbols().array(values).sum())
+        if is_zero(mass - 1):
+            return True
+        if has_symbols(mass):
+            return False
+    else:
+        mass = Floats().array(values).sum()
+    if abs(float(mass) - 1) > _MASS_TOLERANCE:
+        raise InadmissibleError(f"the probabilities add up to {mass}: make them add up to 1")
+    return not is_expression(mass) and sum(map(exact, values)) == 1
