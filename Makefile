@@ -41,7 +41,7 @@ $(PEERS)/.installed:
 $(LOWEST)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)
 	sed -nE '/^dependencies/,/^dask/ s/[^"]*"([a-z-]+)[^>]*>=([0-9.]+).*/\1==\2/p' $< > $(LOWEST)/floors.txt
-	$(LOWEST)/bin/pip install -q -c $(LOWEST)/floors.txt -e ".[test]"
+	$(LOWEST)/bin/pip install -q -c $(LOWEST)/floors.txt -e ".[dev]"
 	touch $@
 
 $(VENV)/.installed: pyproject.toml
