@@ -1,18 +1,24 @@
 """Whether two formulas are equal: proved by algebra, refuted by balls, or else only tested."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .verdict import Verdict
 
+if TYPE_CHECKING:
+    import sympy
 
-def verify(left: Any, right: Any, where: Mapping[Any, Any] | None = None) -> Verdict:
+
+def verify(
+    left: object, right: object, where: "Mapping[sympy.Symbol, object] | None" = None
+) -> Verdict:
     """Compare two expressions, lists, matrices or distributions, entry by entry.
 
     The verdict is ``"proved"`` only if each difference reduces to 0 exactly, and ``"refuted"`` only
     with a rational point at which ball arithmetic separates the sides. Otherwise it is
-    ``"tested"``. Points where a side is undefined, or a law's conditions fail, do not count. The
-    work is bounded: about half a minute at worst.
+    ``"tested"``. Points where a side is undefined, or a law's conditions fail, do not count; if
+    none is left, there is no verdict but an error. The work is counted and bounded, so the verdict
+    is the same on every machine.
 
     Args:
         left: One side. A float means its shortest decimal; a distribution, its exact law.
@@ -32,4 +38,4 @@ def verify(left: Any, right: Any, where: Mapping[Any, Any] | None = None) -> Ver
     """
     from .comparison import compare
 
-    return compare(left, right, where)
+    return compare(left, right, {} if where is None else where)

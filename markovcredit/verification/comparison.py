@@ -1,129 +1,103 @@
 """The work of `verify`: look for a counterexample, try for a proof, and then test in earnest."""
 
 import itertools
-import math
-import time
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
-import numpy as np
 import sympy
-from flint import arb
 
-from ..arithmetic import Symbols, balls_at, evaluate, read_number
-from ..arithmetic.balls import to_mpf
-from ..distribution import Distribution
+from ..arithmetic import balls_at
 from ..errors import ParameterError, PrecisionError
-from .domain import Domain, Point
-from .enclosure import Enclosure, spell_out
+from .domain import Domain
+from .points import cell_points, random_points
 from .proof import vanishes
+from .sides import Pair, conditions_of, read_pairs
+from .switches import edges_in
+from .trial import Trial, never_defined
+from .variables import Point, refuse_twins
 from .verdict import Verdict
 
-_SECONDS = 10  # for the proof, and again for the tests
-_POINTS, _LEAST_DIGITS = 48, 45
+_GLANCE_POINTS = 2  # most false identities fail at once, which saves the algebra
+_GLANCE_BITS = 256
+_TEST_POINTS = 48
+_TEST_BITS = 2_048  # about 600 digits, of which most may cancel
 
 
-class Pair(NamedTuple):
-    entry: Any
-    left: Any
-    right: Any
-
-
-def compare(left: Any, right: Any, where: Any) -> Verdict:
-    pairs, conditions = _pairs(left, right)
-    formulas = [*conditions, *(side for pair in pairs for side in pair[1:])]
-    symbols = set().union(*(formula.free_symbols for formula in formulas))
-    domain = Domain({} if where is None else where, symbols, conditions)
-    pairs = [pair for pair in pairs if pair.left != pair.right]
-    if (
-        verdict := _test(pairs, itertools.islice(domain.points(), 2), 256)
-    ) is not None and not verdict:
-        return verdict
-    deadline = time.monotonic() + _SECONDS
-    pairs = [
-        x for x in pairs if time.monotonic() > deadline or not vanishes(x.left - x.right, domain)
-    ]
-    if not pairs:
-        return Verdict("proved")
-    if (verdict := _test(pairs, domain.points(), 2048)) is None:
-        raise PrecisionError(
-            "the sides can be neither proved equal nor compared at any point: check that both are "
-            "real and finite in the ranges given with where=, or work out what is left unevaluated"
-        )
+def compare(left: object, right: object, where: object) -> Verdict:
+    pairs = read_pairs(left, right)
+    domain = Domain(where, _formulas(pairs), conditions_of(left, right))
+    unproved = [pair for pair in pairs if pair.left != pair.right]
+    refutation = _glance(unproved, domain)
+    if refutation is None:
+        # A proof that fails may spend its whole budget, so the first failure ends the algebra.
+        unproved = list(itertools.dropwhile(lambda pair: _is_proved(pair, domain), unproved))
+    if unproved:
+        refuse_twins([*_formulas(pairs), *domain.variables], tied=domain.values)
+    if refutation is not None:
+        return refutation
+    verdict = _test(unproved, domain) if unproved else Verdict("proved")
+    if verdict:
+        _refuse_undefined([pair for pair in pairs if pair not in unproved], domain)
     return verdict
 
 
-def _test(pairs: Sequence[Pair], points: Iterable[Point], bits: int) -> Verdict | None:
-    """Refuted or tested; ``None`` if no point could be used."""
-    deadline, agreements = time.monotonic() + _SECONDS, []
-    for point in points if pairs else ():
-        worst = math.inf
-        with balls_at(bits) as ar:
-            for entry, *sides in pairs:
-                enclosure = Enclosure(ar, point)
-                x, y = map(enclosure, sides)
-                if (x - y).is_finite() and not (x - y).contains(0):
-                    values = tuple(map(to_mpf, (x, y, x - y)))
-                    verdict = Verdict("refuted", point, entry, values)
-                    if enclosure.proven:
-                        return verdict
-                    raise PrecisionError(
-                        f"the sides look different{verdict._evidence}. But an integral or function "
-                        "in them has no proven bound, so this refutes nothing: work it out first"
-                    )
-                worst = min(worst, _digits(x, y, bits) if time.monotonic() < deadline else 0)
-                if worst < _LEAST_DIGITS and time.monotonic() > deadline:
-                    break
-        agreements += [worst] if worst >= _LEAST_DIGITS else []
-        if len(agreements) == _POINTS or time.monotonic() > deadline:
-            break
-    return (
-        Verdict("tested", points=len(agreements), digits=int(min(agreements)))
-        if agreements
-        else None
+def _is_proved(pair: Pair, domain: Domain) -> bool:
+    return vanishes(pair.left - pair.right, domain)
+
+
+def _glance(pairs: Sequence[Pair], domain: Domain) -> Verdict | None:
+    points = itertools.islice(random_points(domain), _GLANCE_POINTS)
+    # An estimate that looks different must not stand in the way of a proof.
+    with balls_at(_GLANCE_BITS), suppress(PrecisionError):
+        return Trial(pairs, _GLANCE_BITS).refute(points)
+    return None
+
+
+def _test(pairs: Sequence[Pair], domain: Domain) -> Verdict:
+    with balls_at(_TEST_BITS):
+        trial = Trial(pairs, _TEST_BITS)
+        refutation = trial.refute(cell_points(domain, _formulas(pairs)))
+        if refutation is None:
+            refutation = trial.refute(random_points(domain), enough=_TEST_POINTS)
+        verdict = trial.tested() if refutation is None else refutation
+        if verdict is not None:
+            return verdict
+        _refuse_empty(pairs, domain)
+    raise PrecisionError(
+        "the sides can be neither proved equal nor compared at any point: check that both are "
+        "defined, real and finite in the ranges given with where=, or work out what is left "
+        "unevaluated"
     )
 
 
-def _digits(x: arb, y: arb, bits: int) -> float:
-    """The digits in which two balls surely agree; decimals, if they hold 0 or pass 1."""
-    gap = (x - y).abs_upper()
-    if not gap.is_finite():
-        return 0
-    scale = arb(1) if x.contains(0) or y.contains(0) else x.abs_lower().min(arb(1))
-    return min(
-        bits * math.log10(2), math.inf if gap.is_zero() else float((scale / gap).log_base(10))
+def _refuse_undefined(pairs: Sequence[Pair], domain: Domain) -> None:
+    """Algebra shows that sides are equal wherever both are defined, which may be nowhere."""
+    with balls_at(_TEST_BITS):
+        undefined = never_defined(pairs, _all_points(pairs, domain))
+        if not undefined:
+            return
+        _refuse_empty(pairs, domain)
+    entry = undefined[0].entry
+    place = "" if entry is None else f" of entry {entry}"
+    raise PrecisionError(
+        f"a side{place} is undefined or not real at every point tried, so nothing is proved: "
+        "look for 0/0 or log(0), and check the ranges and values given with where="
     )
 
 
-def _pairs(left: Any, right: Any) -> tuple[list[Pair], list[Any]]:
-    sides = left, right
-    if all(isinstance(side, Distribution) for side in sides):
-        x, y = (_by_point(side) for side in sides)
-        pairs = [Pair(k, x.get(k, sympy.S.Zero), y.get(k, sympy.S.Zero)) for k in {**x, **y}]
-    else:
-        a, b = _array(left, "left"), _array(right, "right")
-        if a.squeeze().shape != b.squeeze().shape or (a.ndim == b.ndim and a.shape != b.shape):
-            raise ParameterError(
-                f"left has the shape {a.shape} and right {b.shape}: give like shapes"
-            )
-        places = (None if not i else i[0] if len(i) == 1 else i for i in np.ndindex(a.shape))
-        pairs = list(map(Pair, places, a.flat, b.flat))
-    laws = (side for side in sides if isinstance(side, Distribution))
-    return pairs, [relation for law in laws for relation in law._assumptions()]
+def _refuse_empty(pairs: Sequence[Pair], domain: Domain) -> None:
+    if next(_all_points(pairs, domain), None) is None:
+        raise ParameterError(
+            "no point was found that meets the ranges in where=, the assumptions of the symbols "
+            "and the conditions of the laws: check that they do not contradict each other"
+        )
 
 
-def _by_point(law: Distribution) -> dict[Any, Any]:
-    unit = Symbols().number(law.unit)
-    return {k * unit: p for k, p in enumerate(_array(law, "the law"))}
+def _all_points(pairs: Sequence[Pair], domain: Domain) -> Iterator[Point]:
+    yield from random_points(domain)
+    formulas = _formulas(pairs)
+    yield from cell_points(domain, formulas, edges_in(*formulas))
 
 
-def _array(value: Any, name: str) -> Any:
-    if isinstance(value, Distribution):
-        value = evaluate(value._source, "exact", value._inputs)
-    if hasattr(value, "rows") and not hasattr(value, "tolist"):
-        raise ParameterError(f"{name} is {value}: write its entries out with .as_explicit()")
-    entries = np.array(value.tolist() if hasattr(value, "rows") else value, dtype=object)
-    for place in np.ndindex(entries.shape):
-        label = name + "".join(f"[{i}]" for i in place)
-        entries[place] = spell_out(Symbols().number(read_number(entries[place], label)))
-    return entries
+def _formulas(pairs: Sequence[Pair]) -> list[sympy.Expr]:
+    return [side for pair in pairs for side in (pair.left, pair.right)]

@@ -1,121 +1,164 @@
-"""Where two formulas are compared: its rational points, and a map onto it."""
+"""Where two formulas are compared: the points that count, and a map onto them."""
 
-import math
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import sympy
 
-from .. import parameters as read
-from ..arithmetic import Symbols, read_number, sign
 from ..errors import ParameterError
+from .budget import SYMPY_FAILURES, Budget, OverBudgetError
+from .draws import draw, natural_ends, place
+from .enclosure import Enclosure
+from .ranges import Range, may_take, read_where
+from .substitution import substitute
+from .values import NoValueError, to_rational
+from .variables import Point, allows, index_bounds, is_entry, parts, refuse_twins, variables_in
 
-Point = dict[Any, Any]
-_TRIES = 400
+_WHOLE_LINE = Range(-sympy.oo, sympy.oo)
+_ZERO_PERIOD = 8  # one draw in so many sets variables to 0, which chance would never hit
+_FIRST_ZERO = 3  # this draw sets all of them to 0 that may be
 
 
 class Domain:
-    """An open range for each symbol, in an order in which ends depend only on earlier symbols."""
+    """A range or a value for each variable, and conditions on them all.
 
-    def __init__(self, where: Any, symbols: Iterable[Any], conditions: Sequence[Any]) -> None:
-        if not isinstance(where, Mapping) or not all(isinstance(x, sympy.Symbol) for x in where):
-            raise ParameterError(
-                f"where is {where}: give {{symbol: (low, high)}}, with SymPy symbols"
-            )
-        given = {symbol: _read_range(ends, f"where[{symbol}]") for symbol, ends in where.items()}
-        used = set(symbols).union(*(end.free_symbols for ends in given.values() for end in ends))
-        for symbol in given.keys() - used:
-            if str(symbol) in map(str, used):
+    Attributes:
+        variables: In an order in which ends and values depend only on earlier ones.
+        ranges: The open ranges that were given. Assumptions limit a variable as well.
+        values: The variables that were given a value.
+    """
+
+    def __init__(
+        self, where: object, formulas: Sequence[sympy.Expr], conditions: Sequence[sympy.Basic]
+    ) -> None:
+        given = read_where(where)
+        conditions = [*conditions, *index_bounds(variables_in(*formulas))]
+        bounds = {x: variables_in(*_formulas_of(limit)) for x, limit in given.items()}
+        in_bounds = [x for variables in bounds.values() for x in variables]
+        used = variables_in(*formulas, *conditions, *in_bounds)
+        for variable in given:
+            if variable not in used:
+                for other in used:
+                    refuse_twins([variable, other])
+        # An unused symbol still matters if its range, by not being empty, limits others.
+        listed = [x for x in given if x in used or bounds[x] or is_entry(x)]
+        self.variables = [x for x in used if x not in given] + listed
+        for variable in listed:
+            earlier = self.variables[: self.variables.index(variable)]
+            if any(x not in earlier for x in bounds[variable]):
                 raise ParameterError(
-                    f"where names a symbol {symbol} with other assumptions than the one in the "
-                    "formulas: use the same symbol in both"
+                    f"the range of {variable} holds a later symbol: list that first"
                 )
+        self.ranges = {x: given[x] for x in listed if isinstance(given[x], Range)}
+        self.values = {x: given[x] for x in listed if x not in self.ranges}
         self.conditions = conditions
-        # A symbol that is only known to be non-negative, say, ranges over 0 too.
-        self.may_vanish = {x for x in used - given.keys() if x.is_zero is not False}
-        self.ranges: dict[Any, tuple[Any, Any]] = {}
-        for symbol in [*sorted(used - given.keys(), key=str), *(x for x in given if x in used)]:
-            low = sympy.S.Zero if symbol.is_nonnegative else -sympy.oo
-            ends = given.get(symbol, (low, sympy.S.Zero if symbol.is_nonpositive else sympy.oo))
-            if any(end.free_symbols - self.ranges.keys() for end in ends):
-                raise ParameterError(f"the range of {symbol} holds a later symbol: list that first")
-            self.ranges[symbol] = ends
+        self._counters = _counters(formulas)
 
-    def points(self) -> Iterator[Point]:
-        """Simple points first, and then ones of every size and near the ends. Always the same."""
-        rng, seen = random.Random(0), set()
-        for attempt in range(_TRIES):
-            point: Point = {}
-            for symbol, ends in self.ranges.items():
-                low, high = (end.xreplace(point) for end in ends)
-                vanishes = (
-                    symbol in self.may_vanish
-                    and attempt % 8 == 3
-                    and (attempt == 3 or rng.random() < 0.5)
-                )
-                point[symbol] = sympy.S.Zero if vanishes else _pick(rng, attempt, symbol, low, high)
-                if point[symbol] is None or not (
-                    low == high or _meets_assumptions(symbol, point[symbol])
-                ):
-                    break
+    def draw(self, rng: random.Random, attempt: int, budget: Budget) -> Point:
+        """A random point, which may lie outside the domain. Raises `NoValueError` if none is."""
+        point: Point = {}
+        for variable in self.variables:
+            if variable in self.values:
+                point[variable] = self._value(variable, point)
+            elif self._is_drawn_zero(variable, rng, attempt):
+                point[variable] = sympy.S.Zero
             else:
-                values = tuple(point.values())
-                if values not in seen and all(x.subs(point) == sympy.true for x in self.conditions):
-                    seen.add(values)
-                    yield point
+                whole = variable.is_integer or (variable in self._counters and attempt % 2 == 0)
+                low, high = self.ends(variable, point, budget)
+                point[variable] = draw(rng, attempt, low, high, bool(whole))
+        return point
 
-    def from_positives(self) -> Point:
-        """Each symbol in terms of positive ones, which makes the signs of factors plain to see."""
+    def move(self, point: Point, moved: sympy.Expr, value: sympy.Expr, budget: Budget) -> Point:
+        """The point with one variable changed, and those that depend on it kept in range."""
+        point = {**point, moved: value}
+        for variable in self.variables[self.variables.index(moved) + 1 :]:
+            if variable in self.values:
+                point[variable] = self._value(variable, point)
+            elif not self._is_in_range(variable, Enclosure(point, budget)):
+                middle = place(sympy.S.One, *self.ends(variable, point, budget))
+                point[variable] = sympy.ceiling(middle) if variable.is_integer else middle
+        return point
+
+    def ends(self, variable: sympy.Expr, point: Point, budget: Budget) -> Range:
+        """The range at the values of the earlier variables, with rational or infinite ends."""
+        at = Enclosure(point, budget)
+        given = self.ranges.get(variable, _WHOLE_LINE)
+        low, high = (end if end in _WHOLE_LINE else to_rational(at(end)) for end in given)
+        least, greatest = natural_ends(variable)
+        return Range(max(low, least), min(high, greatest))
+
+    def contains(self, at: Enclosure) -> bool:
+        try:
+            for variable, value in at.point.items():
+                at(value)  # a value that is undefined gives no point
+                permits = may_take if variable in self.values else allows
+                if not (permits(variable, value) and self._is_in_range(variable, at)):
+                    return False
+            return all(map(at.holds, self.conditions))
+        except NoValueError:
+            return False
+
+    def fixed(self) -> Point:
+        """The variables that were given a value, in terms of the others."""
         images: Point = {}
-        for symbol, ends in self.ranges.items():
-            (low, high), u = (end.xreplace(images) for end in ends), sympy.Dummy(positive=True)
-            if low == high:
-                images[symbol] = low
-            elif not (symbol.is_integer or symbol in self.may_vanish or low == -high == -sympy.oo):
-                inside = (low + high * u) / (1 + u) if high != sympy.oo else low + u
-                images[symbol] = high - u if low == -sympy.oo else inside
-            elif symbol.is_real is None:
-                images[symbol] = sympy.Dummy(real=True)
+        for variable, value in self.values.items():
+            images[variable] = substitute(value, images)
         return images
 
+    def from_positives(self) -> Point:
+        """Each variable in terms of positive ones, which makes the signs of factors plain."""
+        images: Point = {}
+        for variable in self.variables:
+            if variable in self.values:
+                images[variable] = substitute(self.values[variable], images)
+            else:
+                given = self.ranges.get(variable, _WHOLE_LINE)
+                images[variable] = _image(variable, *(substitute(end, images) for end in given))
+        return images
 
-def _read_range(ends: Any, name: str) -> tuple[Any, Any]:
-    def read_end(end: Any, label: str) -> Any:
-        if isinstance(end, (float, sympy.Expr)) and abs(end) in (math.inf, sympy.oo):
-            return sympy.oo if end > 0 else -sympy.oo
-        return Symbols().number(read_number(end, label))
+    def _value(self, variable: sympy.Expr, point: Point) -> sympy.Expr:
+        try:
+            return substitute(self.values[variable], point)
+        except (OverBudgetError, *SYMPY_FAILURES) as error:
+            raise NoValueError from error
 
-    if not read.is_sequence(ends):
-        return (Symbols().number(read_number(ends, name)),) * 2
-    low, high = read.sequence(ends, name, read_end, 2)
-    if high - low in (-sympy.oo, sympy.nan) or sign(high - low) == -1:
-        raise ParameterError(f"{name} is {ends}: give (low, high) with low < high")
-    return low, high
+    def _is_in_range(self, variable: sympy.Expr, at: Enclosure) -> bool:
+        low, high = self.ranges.get(variable, _WHOLE_LINE)
+        return at.compare(low, variable) < 0 and at.compare(variable, high) < 0
 
-
-def _pick(rng: random.Random, attempt: int, symbol: Any, low: Any, high: Any) -> Any:
-    """A value strictly inside a range, or ``None`` if this draw misses it."""
-    if not (low.is_extended_real and high.is_extended_real and low <= high):
-        return None
-    if low == high:
-        return low
-    room = min(9 + attempt**2, 10**6)
-    u = sympy.Rational(rng.randint(1, room), rng.randint(1, room))
-    if attempt >= 8:
-        u *= sympy.Integer(10) ** rng.choice([-9, -3, -2, -1, 0, 0, 0, 1, 2, 3, 6])
-    if low.is_finite and high.is_finite:
-        value = (low + high * u) / (1 + u)
-    else:
-        u = sympy.Integer(rng.randint(1, 4 + 2 * attempt)) if symbol.is_integer else u
-        either_side = u if attempt < 4 or rng.random() < 0.5 else -u
-        value = low + u if low.is_finite else high - u if high.is_finite else either_side
-    if symbol.is_integer:
-        value = sympy.floor(value) + rng.randint(0, 1)
-    if not value.is_Rational:
-        value = sympy.Rational(str(value.evalf(20)))
-    return value if low < value < high else None
+    def _is_drawn_zero(self, variable: sympy.Expr, rng: random.Random, attempt: int) -> bool:
+        if variable.is_zero is False or attempt % _ZERO_PERIOD != _FIRST_ZERO:
+            return False
+        low, high = self.ranges.get(variable, _WHOLE_LINE)
+        if not (low.is_extended_negative and high.is_extended_positive):
+            return False
+        return attempt == _FIRST_ZERO or rng.random() < 1 / 2
 
 
-def _meets_assumptions(symbol: Any, value: Any) -> bool:
-    return all(getattr(value, f"is_{key}") == x for key, x in symbol.assumptions0.items())
+def _formulas_of(limit: Range | sympy.Expr) -> Sequence[sympy.Expr]:
+    return limit if isinstance(limit, Range) else [limit]
+
+
+def _counters(formulas: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+    """Variables in indices and in the limits of sums, which may have to be whole."""
+    counts = []
+    for part in parts(*formulas):
+        if is_entry(part) or isinstance(part, (sympy.Sum, sympy.Product)):
+            counts.extend(part.args[1:])
+    return variables_in(*counts)
+
+
+def _image(variable: sympy.Expr, low: sympy.Expr, high: sympy.Expr) -> sympy.Expr:
+    """A formula that takes every value of the variable in its range, and perhaps more."""
+    if (low, high) == _WHOLE_LINE:
+        return sympy.Dummy(real=True) if variable.is_real is None else variable
+    least, greatest = natural_ends(variable)
+    if variable.is_positive and low.is_extended_negative:
+        low = least
+    if variable.is_negative and high.is_extended_positive:
+        high = greatest
+    if not variable.is_integer:
+        return place(sympy.Dummy(positive=True), low, high)
+    if low.is_integer and low.is_nonnegative:
+        return low + sympy.Dummy(integer=True, positive=True)
+    return variable

@@ -1,109 +1,220 @@
-"""Balls around any expression at a point. Where Arb has no bound, a marked estimate stands in."""
+"""The value of a formula at a point, part by part, so that no undefined part can cancel."""
 
-import math
-from typing import Any
+import copy
+import operator
+import random
+from collections.abc import Iterator
 
 import mpmath
 import sympy
-from flint import arb
+from flint import arb, fmpq
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanFunction
 
-from ..arithmetic import Balls, enclose
+from ..arithmetic import enclose
 from ..arithmetic.balls import is_enclosable, to_mpf
 from ..errors import ParameterError
+from . import values
+from .budget import MOST_TERMS, SYMPY_FAILURES, Budget, OverBudgetError
+from .draws import draw_freely
+from .estimates import WORKING_DIGITS, estimate_function, estimate_integral
+from .substitution import build, differentiate
+from .switches import own_switches
+from .values import NoValueError, Value
+from .variables import Point, is_entry, parts
 
-_MOST_TERMS = 5_000
-_HIGHEST_POWER = 1_000
-_ESTIMATED_DIGITS = 55
-
-
-def spell_out(expression: Any) -> Any:
-    """Derivatives, and sums and products with a known, modest number of terms, written out."""
-    budget = [_MOST_TERMS]
-
-    def written(node: Any) -> Any:
-        if isinstance(node, sympy.Derivative):
-            return node.doit(deep=False)
-        *inner, (index, first, last) = node.limits
-        if not (first.is_Integer and last.is_Integer) or first > last + 1:
-            return node
-        budget[0] -= last - first + 1
-        if budget[0] < 0:
-            return node
-        term = node.func(node.function, *inner) if inner else node.function
-        join = sympy.Add if isinstance(node, sympy.Sum) else sympy.Mul
-        return join(*(everywhere(term.subs(index, k)) for k in range(first, last + 1)))
-
-    def everywhere(tree: Any) -> Any:
-        kinds = sympy.Sum, sympy.Product, sympy.Derivative
-        return tree.replace(lambda x: isinstance(x, kinds), written) if tree.has(*kinds) else tree
-
-    return everywhere(expression)
+_FUNCTION_STEPS = 500  # what SymPy takes for a special function, in plain operations
+_LONGEST_EXACT_ARGUMENT = 64  # in bits; SymPy gets a longer one rounded
+_RELATIONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 
 
 class Enclosure:
-    """Evaluates at one point. ``proven`` turns false once an estimate has gone in."""
+    """Evaluates formulas at one point, inside `balls_at`, or raises `NoValueError`.
 
-    def __init__(self, ar: Balls, point: dict[Any, Any]) -> None:
-        self.point, self.proven = point, True
-        self.known = {symbol: ar.number(value) for symbol, value in point.items()}
+    Attributes:
+        entries: The values that entries such as ``L[k]`` were given on the way.
+        estimated: The parts that have no proven bound.
+    """
 
-    def __call__(self, expression: Any) -> arb:
-        return enclose(expression, self.known, self._other)
+    def __init__(self, point: Point, budget: Budget) -> None:
+        self.point = point
+        self.budget = budget
+        self.entries: Point = {}
+        self.estimated: list[sympy.Basic] = []
+        self._indices: dict[sympy.Symbol, Value] = {}
+        self._known: dict[sympy.Basic, Value] = {}
 
-    def _other(self, node: Any) -> arb:
-        """Cases, steps and sums become plain once the point is put in."""
+    def __call__(self, node: sympy.Basic) -> Value:
+        if node not in self._known:
+            self.budget.spend()
+            self._known[node] = values.checked(self._work_out(node))
+        return self._known[node]
+
+    def holds(self, condition: sympy.Basic) -> bool:
+        if condition is sympy.true or condition is sympy.false:
+            return bool(condition)
+        if isinstance(condition, Relational):
+            return _RELATIONS[condition.rel_op](self.compare(condition.lhs, condition.rhs), 0)
+        if isinstance(condition, BooleanFunction):
+            return bool(condition.func(*map(self.holds, condition.args)))
+        if isinstance(condition, sympy.Symbol):
+            return self(condition) != 0
+        return self.unknown(condition) > 0
+
+    def compare(self, x: sympy.Expr, y: sympy.Expr) -> int:
+        """The sign of x - y, where either may be infinite."""
+        if x is sympy.oo or y is -sympy.oo:
+            return 1
+        if x is -sympy.oo or y is sympy.oo:
+            return -1
+        return values.sign(self(x) - self(y))
+
+    def unknown(self, node: sympy.Basic) -> Value:
+        """The value of a part that cannot be worked out."""
+        raise NoValueError
+
+    def inside(self, index: sympy.Symbol, value: Value) -> "Enclosure":
+        """The enclosure for the term of a sum or integral. It shares the budget and the records."""
+        inner = copy.copy(self)
+        inner._indices = {**self._indices, index: value}
+        inner._known = dict(inner._indices)
+        return inner
+
+    def integral(self, node: sympy.Integral) -> Value:
+        if len(node.limits[0]) != 3:
+            raise ParameterError(f"{node} has no limits: give them")
+        if len(node.limits) > 1 or node.function.has(sympy.Integral):
+            return self.unknown(node)
+        x, *ends = node.limits[0]
+        low, high = map(self._end, ends)
+        self.estimated.append(node)
+        return estimate_integral(lambda value: self.inside(x, value)(node.function), low, high)
+
+    def _work_out(self, node: sympy.Basic) -> Value:
+        if node.is_Rational:
+            return fmpq(node.p, node.q)
+        if node in _NOT_FINITE:
+            raise NoValueError
+        if node in self.point:
+            return self(self.point[node])
+        if node.func in values.OPERATIONS:
+            return values.OPERATIONS[node.func](*map(self, node.args))
+        if is_enclosable(node):
+            return enclose(node, {x: arb(self(x)) for x in node.args})
+        if is_entry(node):
+            return self._entry(node)
         if isinstance(node, sympy.Piecewise):
             return self._case(node)
-        if self._has_long_power(node):
-            return arb("nan")
-        plain = spell_out(node.subs(self.point))
-        if is_enclosable(plain):
-            return self(plain)
-        if isinstance(plain, sympy.Integral) and len(plain.limits) == 1 == len(
-            plain.atoms(sympy.Integral)
-        ):
-            value, error = self._integral(plain)
-        elif isinstance(plain, sympy.Function) and all(
-            abs(self(x)) < 10**4 for x in plain.args if isinstance(x, sympy.Expr)
-        ):
-            number = plain.evalf(_ESTIMATED_DIGITS + 5)
-            value, error = arb(str(number)) if number.is_Float else arb("nan"), arb(0)
-        else:
-            return arb("nan")
-        self.proven = False
-        return value + arb(0, 1) * (1000 * error + abs(value) / 10**_ESTIMATED_DIGITS)
+        if isinstance(node, (sympy.Sum, sympy.Product)):
+            return self._sum_or_product(node)
+        if isinstance(node, sympy.Integral):
+            return self.integral(node)
+        if isinstance(node, sympy.Derivative):
+            return self._derivative(node)
+        if isinstance(node, sympy.Function) and not isinstance(node, AppliedUndef):
+            return self._function(node)
+        if isinstance(node, sympy.NumberSymbol):
+            return self._estimate(node, node)
+        return self.unknown(node)
 
-    def _case(self, cases: Any) -> arb:
+    def _end(self, end: sympy.Expr) -> mpmath.mpf:
+        if end in (sympy.oo, -sympy.oo):
+            return mpmath.mpf(float(end))
+        return to_mpf(arb(self(end)))
+
+    def _entry(self, node: sympy.Expr) -> Value:
+        """Entries with equal indices have one value, however the indices are written."""
+        array, *indices = node.args
+        place = [self(index) for index in indices]
+        if not all(map(values.is_whole, place)):
+            raise NoValueError
+        for index, size in zip(place, array.shape or (), strict=False):
+            if index < 0 or (size.is_Integer and index >= int(size)):
+                raise NoValueError
+        entry = node.func(array, *map(values.to_rational, place))
+        value = self.point.get(entry)
+        if value is None:
+            value = draw_freely(entry, random.Random(f"{entry} at {self.point}"))
+        if value is None:
+            raise NoValueError
+        self.entries[entry if self._indices else node] = value
+        return self(value)
+
+    def _case(self, cases: sympy.Piecewise) -> Value:
         for value, condition in cases.args:
-            holds = None if self._has_long_power(condition) else condition.subs(self.point)
-            if holds is not sympy.false:
-                return self(value) if holds is sympy.true else arb("nan")
-        return arb("nan")
+            if self.holds(condition):
+                return self(value)
+        raise NoValueError
 
-    def _has_long_power(self, node: Any) -> bool:
-        """SymPy works out c**k, and exp(k log c), in full, however long that takes."""
-        exponents = [x.exp for x in node.atoms(sympy.Pow)]
-        exponents += [
-            term.as_independent(sympy.log, as_Add=False)[0]
-            for x in node.atoms(sympy.exp)
-            for term in sympy.Add.make_args(x.exp)
-            if term.has(sympy.log)
-        ]
-        known = (x for x in exponents if x.free_symbols and x.free_symbols <= self.point.keys())
-        return any(abs(self(x)) > _HIGHEST_POWER for x in known)
+    def _sum_or_product(self, node: ExprWithLimits) -> Value:
+        *inner, (index, first, last) = node.limits
+        if first.is_infinite or last.is_infinite:
+            return self.unknown(node)
+        start = self(first)
+        count = self(last) - start + 1
+        if not values.is_whole(count):
+            raise NoValueError
+        # Conventions differ on a sum that runs backwards.
+        if not 0 <= count <= MOST_TERMS:
+            return self.unknown(node)
+        term = node.func(node.function, *inner) if inner else node.function
+        terms = (self.inside(index, start + k)(term) for k in range(int(count.p)))
+        return values.total(terms) if isinstance(node, sympy.Sum) else values.product(terms)
 
-    def _integral(self, integral: Any) -> tuple[arb, arb]:
-        context = mpmath.mp.clone()
-        context.dps = _ESTIMATED_DIGITS + 5
-        if len(integral.limits[0]) != 3:
-            raise ParameterError(f"{integral} has no limits: give them")
-        x, *ends = integral.limits[0]
-        low, high = (float(end) if end.is_infinite else to_mpf(self(end)) for end in ends)
+    def _derivative(self, node: sympy.Derivative) -> Value:
+        self(node.expr)  # what is undefined has no derivative
+        if any(values.sign(self(switch)) == 0 for switch in _corners(node)):
+            raise NoValueError
+        try:
+            derivative = differentiate(node, self.budget)
+        except SYMPY_FAILURES:
+            return self.unknown(node)
+        return self.unknown(node) if derivative == node else self(derivative)
 
-        def integrand(node: Any) -> Any:
-            ball = enclose(integral.function, {x: arb(node)}, lambda _: arb("nan"))
-            return context.mpf(to_mpf(ball)) if ball.is_finite() else math.nan
+    def _function(self, node: sympy.Function) -> Value:
+        self.budget.spend(_FUNCTION_STEPS)
+        try:
+            arguments = [self._argument(x) for x in node.args]
+            call = build(node, arguments)
+        except (OverBudgetError, *SYMPY_FAILURES):
+            return self.unknown(node)
+        is_exact = not any(x.has(sympy.Float) for x in arguments)
+        if is_exact and not call.has(node.func):
+            return self(call)
+        return self._estimate(node, call)
 
-        edges = [low, *(k for k in (-8, -4, -2, 0, 2, 4, 8) if low < k < high), high]
-        value, error = context.quad(integrand, edges, error=True, maxdegree=6)
-        return (arb(value), arb(error)) if context.isfinite(value) else (arb("nan"), arb(0))
+    def _argument(self, node: sympy.Basic) -> sympy.Basic:
+        if isinstance(node, sympy.Tuple):
+            return sympy.Tuple(*map(self._argument, node))
+        if node in (sympy.oo, -sympy.oo):
+            return node
+        value = self(node)
+        if isinstance(value, fmpq) and value.height_bits() <= _LONGEST_EXACT_ARGUMENT:
+            return values.to_rational(value)
+        return sympy.Float(values.to_rational(value), 2 * WORKING_DIGITS)
+
+    def _estimate(self, node: sympy.Basic, call: sympy.Expr) -> Value:
+        try:
+            value = estimate_function(call)
+        except SYMPY_FAILURES:
+            value = None
+        if value is None:
+            return self.unknown(node)
+        self.estimated.append(node)
+        return value
+
+
+def _corners(derivative: sympy.Derivative) -> Iterator[sympy.Expr]:
+    """Formulas that are 0 where the derivative may not exist, though SymPy gives it a value."""
+    for part in parts(derivative.expr):
+        yield from (x for x in own_switches(part) if x.has(*derivative.variables))

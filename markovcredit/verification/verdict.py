@@ -2,9 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from ..formatting import show
+
+if TYPE_CHECKING:
+    import mpmath
+    import sympy
+
+# A place in a list or matrix, a point of a law, or None for a single expression.
+Entry: TypeAlias = "int | tuple[int, ...] | sympy.Expr | None"
+
+_SHOWN_DIGITS = 12
+_SHOWN_GAP_DIGITS = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,9 +36,9 @@ class Verdict:
     """
 
     status: Literal["proved", "refuted", "tested"]
-    counterexample: Mapping[Any, Any] | None = None
-    entry: Any = None
-    values: tuple[Any, ...] = ()
+    counterexample: "Mapping[sympy.Expr, sympy.Expr] | None" = None
+    entry: Entry = None
+    values: "tuple[mpmath.mpf, ...]" = ()
     points: int = 0
     digits: int = 0
 
@@ -45,15 +55,19 @@ class Verdict:
         if self.status == "proved":
             return "proved: the difference is exactly 0"
         if self.status == "tested":
-            points = f"{self.points} point{'s' * (self.points != 1)}"
+            points = "1 point" if self.points == 1 else f"{self.points} points"
             return f"tested, not proved: the sides agree to {self.digits} digits at {points}"
         return f"refuted{self._evidence}"
 
     @property
     def _evidence(self) -> str:
-        point = ", ".join(f"{name} = {x}" for name, x in (self.counterexample or {}).items())
-        place = ("" if self.entry is None else f" in entry {self.entry}") + (
-            point and f" at {point}"
-        )
-        left, right, gap = map(show, self.values, (12, 12, 3))
-        return f"{place}: {left} ≠ {right}, which differ by {gap}"
+        place = ""
+        if self.entry is not None:
+            place += f" in entry {self.entry}"
+        if self.counterexample:
+            place += " at " + ", ".join(
+                f"{x} = {value}" for x, value in self.counterexample.items()
+            )
+        left, right, gap = self.values
+        sides = f"{show(left, _SHOWN_DIGITS)} ≠ {show(right, _SHOWN_DIGITS)}"
+        return f"{place}: {sides}, which differ by {show(gap, _SHOWN_GAP_DIGITS)}"
