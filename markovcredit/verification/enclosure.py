@@ -4,6 +4,7 @@ import copy
 import operator
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 
 import mpmath
 import sympy
@@ -14,18 +15,20 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 
 from ..arithmetic import enclose
+from ..arithmetic.algebra import factored
 from ..arithmetic.balls import is_enclosable, to_mpf
 from ..errors import ParameterError
 from . import values
 from .budget import MOST_TERMS, SYMPY_FAILURES, Budget, OverBudgetError
 from .draws import draw_freely
 from .estimates import WORKING_DIGITS, estimate_function, estimate_integral
-from .substitution import build, differentiate
+from .substitution import build, differentiate, substitute
 from .switches import own_switches
 from .values import NoValueError, Value
 from .variables import Point, is_entry, parts
 
 _FUNCTION_STEPS = 500  # what SymPy takes for a special function, in plain operations
+_ALGEBRA_STEPS = 2_000  # and for showing that a small formula is an integer
 _LONGEST_EXACT_ARGUMENT = 64  # in bits; SymPy gets a longer one rounded
 _RELATIONS = {
     "==": operator.eq,
@@ -77,7 +80,10 @@ class Enclosure:
             return 1
         if x is -sympy.oo or y is sympy.oo:
             return -1
-        return values.sign(self(x) - self(y))
+        gap = self(x) - self(y)
+        if isinstance(gap, arb) and gap.contains(0):
+            gap = self._sharpened(sympy.Add(x, -y, evaluate=False))
+        return values.sign(gap)
 
     def unknown(self, node: sympy.Basic) -> Value:
         """The value of a part that cannot be worked out."""
@@ -108,7 +114,7 @@ class Enclosure:
         if node in self.point:
             return self(self.point[node])
         if node.func in values.OPERATIONS:
-            return values.OPERATIONS[node.func](*map(self, node.args))
+            return self._operation(node)
         if is_enclosable(node):
             return enclose(node, {x: arb(self(x)) for x in node.args})
         if is_entry(node):
@@ -126,6 +132,28 @@ class Enclosure:
         if isinstance(node, sympy.NumberSymbol):
             return self._estimate(node, node)
         return self.unknown(node)
+
+    def _operation(self, node: sympy.Expr) -> Value:
+        operation = values.OPERATIONS[node.func]
+        arguments = list(map(self, node.args))
+        try:
+            return values.checked(operation(*arguments))
+        except NoValueError:
+            return operation(*map(self._sharpened, node.args))
+
+    def _sharpened(self, node: sympy.Expr) -> Value:
+        """A ball at a jump settles nothing, but cheap algebra may show that it is an integer."""
+        value = self(node)
+        if isinstance(value, fmpq) or self._indices or not abs(value) < 2**_LONGEST_EXACT_ARGUMENT:
+            return value
+        whole = value.unique_fmpz()
+        if whole is None:
+            return value
+        self.budget.spend(_ALGEBRA_STEPS)
+        with suppress(OverBudgetError, *SYMPY_FAILURES):
+            if factored(substitute(node, self.point) - int(whole)) == 0:
+                return fmpq(whole)
+        return value
 
     def _end(self, end: sympy.Expr) -> mpmath.mpf:
         if end in (sympy.oo, -sympy.oo):

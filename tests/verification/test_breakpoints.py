@@ -48,6 +48,7 @@ def tent(x, low, high):
         (only(Eq(a**2, 49 * b**2)), 0, None),
         (only(Eq(a, b)), 0, {a: (0, 1), b: (Rational(999, 1000), 2)}),
         (only(Eq(a + b + c, THIN)), 0, None),
+        (only(Eq(exp(-a * t), exp(-7 * b * t))), 0, None),
         (only(Eq(c, 77)), 0, {c: a + b}),
         (only((x - LOW) * (x - HIGH) < 0), 0, None),
         (only((x**2 > 2) & (x**2 < 2 + THIN)), 0, None),

@@ -130,6 +130,7 @@ def test_an_empty_domain_gets_no_verdict(where, message, slip):
         (binomial(-n, 2), n * (n + 1) / 2, {n: (0, 9)}, "tested"),
         (L[sympy.Idx("i", 3)], L[1], {sympy.Idx("i", 3): 1}, "proved"),
         (L[sympy.Idx("i", 3)], L[1], None, "refuted"),
+        (sympy.floor(x**2) + sqrt(x**2 - 2), 2, {x: sqrt(2)}, "proved"),
         (x**2, 2, {x: sqrt(2)}, "proved"),
     ],
 )

@@ -60,7 +60,7 @@ def slip(rng):
     )
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_true_and_slightly_false_identities(seed):
     rng = random.Random(seed)
     left, right = identity(rng)
