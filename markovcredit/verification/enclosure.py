@@ -16,7 +16,8 @@ from sympy.logic.boolalg import BooleanFunction
 
 from ..arithmetic import enclose
 from ..arithmetic.algebra import factored
-from ..arithmetic.balls import is_enclosable, to_mpf
+from ..arithmetic.balls import to_mpf
+from ..arithmetic.enclosure import is_enclosable
 from ..errors import ParameterError
 from . import values
 from .budget import MOST_TERMS, SYMPY_FAILURES, Budget, OverBudgetError

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import sympy
 from flint import arb, fmpq
 
-from ..arithmetic.balls import power as power_of_ball
+from ..arithmetic.enclosure import power as power_of_ball
 from .budget import LARGEST_ARGUMENT, MOST_BITS
 
 Value: TypeAlias = fmpq | arb
