@@ -118,7 +118,8 @@ class _Substitution:
             join = sympy.Add if isinstance(node, sympy.Sum) else sympy.Mul
             return join(*(self._with(index, first + k)(term) for k in range(count)))
         # Named by depth, an index captures no symbol, and equal sums look alike.
-        kind = "real" if isinstance(node, sympy.Integral) else "integer"
+        is_whole = first.is_integer and not isinstance(node, sympy.Integral)
+        kind = "integer" if is_whole else "real"
         fresh = sympy.Dummy("index", dummy_index=self.depth, **{kind: True})
         return node.func(self._with(index, fresh)(term), (fresh, first, last))
 

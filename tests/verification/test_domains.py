@@ -131,6 +131,8 @@ def test_an_empty_domain_gets_no_verdict(where, message, slip):
         (L[sympy.Idx("i", 3)], L[1], {sympy.Idx("i", 3): 1}, "proved"),
         (L[sympy.Idx("i", 3)], L[1], None, "refuted"),
         (sympy.floor(x**2) + sqrt(x**2 - 2), 2, {x: sqrt(2)}, "proved"),
+        (Sum(sin(sympy.pi * y), (y, x, x + 2 * n)), 0, {x: 0.5, n: (0, 9)}, "refuted"),
+        (Sum(sin(sympy.pi * y), (y, x, x + 2 * n)), 0, {x: (0, 1e-9), n: (0, 9)}, "refuted"),
         (x**2, 2, {x: sqrt(2)}, "proved"),
     ],
 )
