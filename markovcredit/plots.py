@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import parameters as read
-from .arithmetic import Array, Floats, has_symbols
+from .arithmetic import Array, Floats, has_symbols, usual_float_errors
 from .distribution import Distribution
 from .errors import ParameterError
 from .formatting import printable
@@ -25,6 +25,7 @@ class _Entry(NamedTuple):
     is_math: bool
 
 
+@usual_float_errors
 def plot(result: Any, ax: Any = None, *, kind: str | None = None, t: Any = None) -> Any:
     """Draw a result, and return the Matplotlib axes.
 

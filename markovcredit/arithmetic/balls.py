@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from ..errors import PrecisionError
 from .base import Arithmetic, Array, Compute, each
-from .enclosure import enclose, is_enclosable, sign_of  # noqa: F401
+from .enclosure import enclose, sign_of
 from .numbers import Number, exact, is_expression
 from .precision import working_precision
 from .zeros import true_zeros

@@ -27,6 +27,17 @@ _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,15})?"
 _TEXT = re.compile(rf"([-+]?{_DECIMAL})\s*(?:/\s*({_DECIMAL}))?\s*(%|bps?)?", re.ASCII)
 _UNITS = {None: 1, "%": 100, "bp": 10_000, "bps": 10_000}
 _PLAIN = {int, float, Fraction, bool, str, type(None)}
+_LONG = 10**4_000  # Python refuses to write integers of over 4,300 digits
+
+
+class _LongFraction(Fraction):
+    """A fraction that can be written, however long it is, and so can the model that holds it."""
+
+    def __str__(self) -> str:
+        return f"{Decimal(self.numerator)}/{Decimal(self.denominator)}"
+
+    def __repr__(self) -> str:
+        return f"Fraction({Decimal(self.numerator)}, {Decimal(self.denominator)})"
 
 
 def is_expression(value: object) -> bool:
@@ -50,7 +61,7 @@ def read_number(value: object, name: str = "the value") -> Number:
         return number.numerator
     if abs(number) < 2**53 and exact(float(number)) == number:
         return float(number)
-    return number
+    return _LongFraction(number) if max(map(abs, number.as_integer_ratio())) > _LONG else number
 
 
 def exact(number: Number) -> Any:

@@ -21,6 +21,7 @@ from .options import (
     plot_option,
     save_option,
     term_options,
+    warn_unused,
 )
 from .output import digits_option, format_option, tell, value_of, working, write_json, write_rows
 from .settings import parse_value, read_digits
@@ -186,6 +187,8 @@ def implied(words: Sequence[str], parameter: str, style: str, **options: Any) ->
         raise ParameterError(f"{path} quotes no tranche, so it implies no correlation: add some")
     with working("Solving"):
         description, terms = inputs.model_and_terms(model, settings, options, has_quotes=True)
+        if any(setting.partition("=")[0].strip() == parameter for setting in settings):
+            warn_unused(f"{parameter}=", "that is the parameter to imply")
         start = build({**inputs.with_index_hazard(description, quotes, terms), parameter: 0})
 
         def family(value: float) -> Any:

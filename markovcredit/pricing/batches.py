@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
+from .. import frames
 from ..errors import ParameterError
 from ..kernels.tasks import outcomes
 from ..models.base import Model
@@ -34,7 +35,7 @@ def sweep(
     """
     results = []
     failures = []
-    with outcomes(function, items, executor) as calls:
+    with outcomes(function, frames.entries(items, "items"), executor) as calls:
         for place, outcome in enumerate(calls):
             try:
                 results.append(outcome())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, Floats, Number
+from ..arithmetic import Array, Floats, Number, usual_float_errors
 from ..errors import ParameterError
 from ..models.base import Model, read_model
 from .fit import Fit
@@ -19,6 +19,7 @@ from .valuation import Book
 MAX_UNKNOWNS = 200
 
 
+@usual_float_errors
 def calibrate(
     start: Model,
     quotes: Iterable[Quote],

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, Floats
+from ..arithmetic import Array, Floats, usual_float_errors
 from ..errors import InadmissibleError, ParameterError
 from ..kernels.roots import Function, Sample, all_roots, first_root, is_flat, samples
 from ..models.base import Model
@@ -25,6 +25,7 @@ _BASE_NOISE = 1e-12  # the same relative to a base tranche, whose legs may dwarf
 _ROUNDING = 1e-3  # the relative mismatch that the rounding of quotes can explain
 
 
+@usual_float_errors
 def implied_correlations(
     family: Family,
     quote: Any,
@@ -66,6 +67,7 @@ def implied_correlations(
     return found[0] if isinstance(quote, Quote) else found
 
 
+@usual_float_errors
 def base_correlations(
     family: Family,
     quotes: Iterable[Quote],
@@ -112,6 +114,7 @@ def base_correlations(
     return tuple(found)
 
 
+@usual_float_errors
 def flattest_smile(
     family: Callable[[float, float], Model],
     quotes: Iterable[Quote],

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, Floats
+from ..arithmetic import Array, Floats, usual_float_errors
 from ..curves.conventions import Grid
 from ..curves.discount import read_discount
 from ..errors import ParameterError
@@ -24,6 +24,7 @@ MAX_PATHS = 10**12
 _TASK = 20_000_000  # default times; fixed, so that results do not depend on the workers
 
 
+@usual_float_errors
 def simulate_price(
     instrument: Any,
     model: Model,
@@ -79,6 +80,7 @@ class _Job:
     def size(self) -> int:
         return max(1, _TASK // self.model.names)
 
+    @usual_float_errors
     def __call__(self, task: int) -> Array:
         """Σ x xᵀ over a task's paths, with x = (1, protection, forgone annuity, loss)."""
         rng, sums = (

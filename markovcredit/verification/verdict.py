@@ -32,7 +32,7 @@ class Verdict:
     Examples:
         >>> import markovcredit as mc
         >>> mc.verify("1/3", 0.3333).require("refuted")
-        refuted: 0.333333333333 ≠ 0.333300000000, which differ by 3.33e-5
+        refuted: 0.333333333333 != 0.333300000000, which differ by 3.33e-5
     """
 
     status: Literal["proved", "refuted", "tested"]
@@ -66,8 +66,8 @@ class Verdict:
             place += f" in entry {self.entry}"
         if self.counterexample:
             place += " at " + ", ".join(
-                f"{x} = {value}" for x, value in self.counterexample.items()
+                f"{x} = {show(value)}" for x, value in self.counterexample.items()
             )
         left, right, gap = self.values
-        sides = f"{show(left, _SHOWN_DIGITS)} ≠ {show(right, _SHOWN_DIGITS)}"
+        sides = f"{show(left, _SHOWN_DIGITS)} != {show(right, _SHOWN_DIGITS)}"
         return f"{place}: {sides}, which differ by {show(gap, _SHOWN_GAP_DIGITS)}"

@@ -90,7 +90,10 @@ def test_an_absurd_number_in_a_table_is_refused(number):
         (mc.read_portfolio, written("a.csv", f"PD,EAD\n0.1,{number}")),
         (mc.read_portfolio, written("a.json", f'[{{"pd": 0.1, "ead": {number}}}]')),
         (mc.read_quotes, written("b.csv", f"Tranche,Tenor,Spread\n0-3,5,{number}")),
-        (mc.read_portfolio, pd.DataFrame({"PD": [0.1], "EAD": pd.array([10**5000], object)})),
+        (
+            mc.read_portfolio,
+            pd.DataFrame({"PD": [0.1], "EAD": pd.Series([10**5000], dtype=object)}),
+        ),
     ]:
         with pytest.raises(mc.FileFormatError):
             reader(path)

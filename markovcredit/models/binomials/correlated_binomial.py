@@ -54,7 +54,7 @@ class CorrelatedBinomial(ConditionalModel):
         self._read_marginals(for_each_name=False)
         if isinstance(rho, tuple) and self.decay != 0:
             raise ParameterError(
-                f"decay is {self.decay}, but rho already lists every ρ_n: leave decay out"
+                f"decay is {self.decay}, but rho already lists every correlation: leave decay out"
             )
 
     @property

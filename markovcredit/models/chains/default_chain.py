@@ -58,7 +58,7 @@ class DefaultChain(CountChain):
         i, j = read.sequence(pair, name, read.integer, 2)
         if not i < j <= self.names:
             raise ParameterError(
-                f"rates has the move {(i, j)}: give (i, j) with 0 ≤ i < j ≤ {self.names}, "
+                f"rates has the move {(i, j)}: give (i, j) with 0 <= i < j <= {self.names}, "
                 "since defaults are never undone and the diagonal is filled in for you"
             )
         return i, j
