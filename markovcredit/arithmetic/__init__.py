@@ -1,12 +1,14 @@
 """Floats, balls and symbols, and the one place that picks among them."""
 
 from .balls import Balls, Differences, balls_at
-from .base import Arithmetic, Array, Compute, Limits
+from .base import Arithmetic, Array, Compute, FloatArray, IndexArray, Limits
 from .enclosure import enclose
 from .evaluation import Digits, Memo, evaluate, evaluate_each, evaluate_in_full, resolve_digits
 from .floats import Floats, usual_float_errors
 from .numbers import (
+    Exact,
     Number,
+    Scalar,
     exact,
     greatest,
     has_symbols,
@@ -26,10 +28,14 @@ __all__ = [
     "Compute",
     "Differences",
     "Digits",
+    "Exact",
+    "FloatArray",
     "Floats",
+    "IndexArray",
     "Limits",
     "Memo",
     "Number",
+    "Scalar",
     "Symbols",
     "assuming",
     "balls_at",

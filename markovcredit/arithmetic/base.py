@@ -12,6 +12,8 @@ from .numbers import Number, exact
 
 # Floats, or objects (balls, expressions), so that NumPy's indexing and operators serve all three.
 Array: TypeAlias = NDArray[Any]
+FloatArray: TypeAlias = NDArray[np.float64]
+IndexArray: TypeAlias = NDArray[np.int64]
 Compute: TypeAlias = Callable[["Arithmetic"], Any]
 
 
@@ -51,6 +53,7 @@ class Arithmetic(ABC):
     """
 
     dtype: ClassVar[type] = object
+    is_compiled = False  # whether the hot loops run under Numba, in place of their generic twins
 
     @property
     @abstractmethod

@@ -36,6 +36,8 @@ def usual_float_errors(function: Callable[Arguments, Result]) -> Callable[Argume
 class Floats(Arithmetic):
     """Python floats and NumPy arrays of them."""
 
+    is_compiled: bool = True
+
     dtype = float
     kind = "floats"
 

@@ -21,6 +21,8 @@ import numpy as np
 from ..errors import LimitError, ParameterError
 
 Number: TypeAlias = Any
+Exact: TypeAlias = Any
+Scalar: TypeAlias = Any
 
 MAX_EXPONENT = 10_000
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,15})?"

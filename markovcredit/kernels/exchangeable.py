@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Limits
-from .convolution import add_item, convolve, multiply
+from .convolution import convolve, multiply
+from .independent import add_item
 from .lattice import Lattice
 
 _MOMENTS = Limits(floats=0, digits=0, exact=30, symbols=30)
@@ -73,7 +74,7 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     The joint law is read as a matrix, with the first groups' counts as its rows.
     """
     groups = lattice.split(sizes)
-    split, halves = halve(sizes), []
+    split, halves = _halve(sizes), []
     for half in (groups[:split], groups[split:]):
         given = ar.zeros(1, 1) + 1  # a column for each state of the half
         for group in half:
@@ -90,7 +91,7 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     return weigh
 
 
-def halve(sizes: Sequence[int]) -> int:
+def _halve(sizes: Sequence[int]) -> int:
     """How many of the groups hold about the square root of all their joint states."""
     logs = np.cumsum(np.log(np.add(sizes, 1)))
     return int(np.argmin(abs(logs - logs[-1] / 2))) + 1

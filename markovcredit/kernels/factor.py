@@ -9,7 +9,7 @@ import numpy as np
 from ..arithmetic import Arithmetic, Array, Balls, Floats, Number, Symbols
 from ..arithmetic.base import each
 from ..errors import LimitError, PrecisionError
-from .convolution import independent_sum
+from .independent import independent_sum
 from .lattice import Lattice
 from .quadrature import Integrand, accuracy_bits, adaptive, floor_of, trapezoid
 from .special import normal_density, normal_tails
@@ -150,7 +150,9 @@ def student_laws(ar: Arithmetic, df: Number, factor: Factor, lattice: Lattice) -
         return _unevaluated(integrand, "u")
     if isinstance(ar, Balls):
         # Large S puts the thresholds where the inner integral is far too small to matter.
-        rough = student_laws(Floats(), df, Factor(*(x.astype(float) for x in factor)), lattice)
+        rough = student_laws(
+            Floats(is_compiled=False), df, Factor(*(x.astype(float) for x in factor)), lattice
+        )
         smallest = rough[rough > 0].min()
         if smallest < 1e-250:
             raise PrecisionError(

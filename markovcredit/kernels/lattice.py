@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Context
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from ..arithmetic import (
     Arithmetic,
     Array,
+    FloatArray,
     Number,
     exact,
     is_expression,
@@ -81,10 +83,17 @@ class Lattice:
         """Whether the sum is a multiple of the number of items in it."""
         return self.excess is None and bool((self.steps == self.steps[:1]).all())
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         """The exact weight of each item, in units."""
         return self.steps if self.excess is None else self.steps + self.excess
+
+    @cached_property
+    def rounding(self) -> tuple[FloatArray, FloatArray]:
+        """For each item, the chances that it is rounded down and up."""
+        if self.excess is None:
+            return np.ones(len(self.steps)), np.zeros(len(self.steps))
+        return (1 - self.excess).astype(float), self.excess.astype(float)
 
     def zoomed(self, reach: Fraction, points: int) -> "Lattice":
         """A finer lattice for the sums up to ``reach`` units: exact if that is usable."""

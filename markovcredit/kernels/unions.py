@@ -12,8 +12,9 @@ import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Limits
 from ..errors import LimitError
-from .convolution import certain_sum, convolve, convolve_all, independent_sum
+from .convolution import convolve, convolve_all
 from .exchangeable import weigher
+from .independent import certain_sum, independent_sum
 from .lattice import Lattice
 
 _MAX_PLAN, _MAX_DEPTH = 400_000, 200

@@ -1,110 +1,125 @@
-"""Uniformization on a product of counters, each of which rises at a rate linear in all of them.
+"""A chain on a product of counters, each of which rises at a rate that is linear in all of them.
 
-No matrix is formed. The state is a table whose rows are the first counters and whose columns are
-the others. Each half is stepped while it indexes the rows, so that NumPy runs over long stretches.
+In floats no move is ever listed, so memory holds a few laws and nothing else of their size.
 """
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic import Array, Floats, Number
-from ..convolution import unbuffered
-from ..exchangeable import halve
-from .uniformization import poisson_weights, steps_needed, uniform_rate, uniformize
+from ...arithmetic import Arithmetic, Exact, FloatArray, Floats, Number, exact, sign
+from ..loops.steps import product_steps
+from . import work
+from .chain import AnyChain, Chain, Stepper
+
+_ROW_STATES = 512  # at least: enough for long runs of a loop, and few enough to stay in the cache
 
 
-class ProductChain:
-    """Counter g rises from k_g at the rate (n_g - k_g) · Σ_h effects[g][h][k_h].
+class _Half(NamedTuple):
+    """What some of the counters add to each counter's rate: a row for it, a column for each state.
 
-    The effects are non-negative, so that no rate is the result of a subtraction.
+    The room n_g - k_g is in the half that has counter g, and is 1 in the other.
     """
 
-    def __init__(self, sizes: Sequence[int], effects: Sequence[Sequence[Array]]) -> None:
-        self.sizes, split = sizes, halve(sizes)
-        halves = range(split), range(split, len(sizes))
-        shapes = [[sizes[g] + 1 for g in half] for half in halves]
-        counts = [np.indices(shape).reshape(len(shape), math.prod(shape)) for shape in shapes]
-        self.shape = counts[0].shape[1], counts[1].shape[1]
-
-        def effect(g: int, side: int) -> Array:
-            parts = (effects[g][h][k] for h, k in zip(halves[side], counts[side], strict=True))
-            return sum(parts, np.zeros(self.shape[side]))
-
-        # For each half and each of its counters: its place, and its three factors of the rate.
-        self.moves = [
-            [
-                (
-                    math.prod(shapes[side][:i]),
-                    sizes[g],
-                    sizes[g] - k,
-                    effect(g, side),
-                    effect(g, 1 - side),
-                )
-                for i, (g, k) in enumerate(zip(halves[side], counts[side], strict=True))
-            ]
-            for side in (0, 1)
-        ]
-        self.diagonal = self._diagonal()
-        self.rate = uniform_rate(-self.diagonal.min())
-
-    def cost(self, t: Number) -> float:
-        """Rough seconds to reach t."""
-        steps = steps_needed(Floats(), min(self.rate * float(t), 1e18), sum(self.sizes))
-        return steps * len(self.sizes) * (1e-5 + 1.5e-9 * self.diagonal.size)
-
-    def laws(self, times: Sequence[Number], observe: Callable[[Array], Array]) -> Array:
-        """A linear function of the law, a row for each time."""
-        start, depth = np.zeros(self.diagonal.size), sum(self.sizes)
-        start[0] = 1
-        weights = [poisson_weights(Floats(), self.rate, t, depth) for t in times]
-        step = partial(self._step, np.empty((3, start.size)))
-        with unbuffered():
-            if len(times) == 1 and observe(start).size > 2 * depth + 2:  # too dear at every step
-                return observe(uniformize(step, start, weights, depth=depth)[0])[None]
-            return uniformize(step, start, weights, observe, depth)
-
-    def _diagonal(self) -> Array:
-        """Minus the rate at which each state is left, with the second half along the rows."""
-        factors: tuple[list[Array], list[Array]] = [], []  # of a sum of outer products
-        for side in (0, 1):
-            for _, _, alive, own, other in self.moves[side]:
-                factors[side].extend([alive * own, alive])
-                factors[1 - side].extend([np.ones_like(other), other])
-        return -np.transpose(factors[1]) @ factors[0]
-
-    def _step(self, room: Array, law: Array) -> Array:
-        """``room`` is three tables to work in: fresh memory costs as much as arithmetic."""
-        table, after = law.reshape(self.shape), np.empty(self.shape)
-        turned, change = room[:2].reshape(2, *self.shape[::-1])
-        _transpose(table, turned)
-        np.multiply(turned, self.diagonal, out=change)
-        self._flow(1, turned, change, room[2])
-        _transpose(change, after)
-        self._flow(0, table, after, room[2])
-        after /= self.rate
-        after += table
-        return after.reshape(-1)
-
-    def _flow(self, side: int, law: Array, into: Array, room: Array) -> None:
-        width = law.shape[1]
-        for outer, size, alive, own, other in self.moves[side]:
-            rows = (outer, size + 1, -1)
-            before = law.reshape(*rows, width)[:, :-1]
-            flow = room[: before.size].reshape(before.shape)
-            np.add(own.reshape(*rows, 1)[:, :-1], other, out=flow)
-            flow *= before
-            if size > 1:
-                flow *= alive.reshape(*rows, 1)[:, :-1]
-            into.reshape(*rows, width)[:, 1:] += flow
+    room: FloatArray
+    effect: FloatArray
 
 
-def _transpose(table: Array, into: Array) -> None:
-    """In strips that stay in the cache. Rows a power of two apart would evict each other."""
-    strip = np.empty((32, table.shape[1] + 8))[:, :-8]
-    for row in range(0, len(table), 32):
-        rows = strip[: len(table) - row]
-        rows[:] = table[row : row + 32]
-        into[:, row : row + 32] = rows.T
+class ProductChain(AnyChain):
+    """Counter g rises from k_g at the rate (n_g - k_g)·(a_g + Σ_h b_gh k_h), which is not negative.
+
+    The states are the vectors k, in lexicographic order. Seen as a table, its rows are the states
+    of the first counters and its columns those of the last.
+    """
+
+    def __init__(
+        self, sizes: Sequence[int], bases: Sequence[Number], effects: Sequence[Sequence[Number]]
+    ) -> None:
+        self.sizes = sizes
+        self.bases = bases
+        self.effects = effects
+        self.size = math.prod(n + 1 for n in sizes)
+        self.depth = sum(sizes)
+
+    def lowest_intensity(self, g: int) -> Exact:
+        """The least that a_g + Σ_h b_gh k_h can be while counter g can still rise."""
+        pairs = zip(self.effects[g], self._highest_counts(g), strict=True)
+        return exact(self.bases[g]) + sum(exact(b) * n for b, n in pairs if sign(b) == -1)
+
+    @property
+    def move_count(self) -> int:
+        return sum(self.size // (n + 1) * n for n in self.sizes)
+
+    @cached_property
+    def fastest_exit(self) -> float:
+        return float(self._exits(*self._halves).max())
+
+    @cached_property
+    def listed(self) -> Chain:
+        return Chain.of(self.size, self._moves(), self.depth)
+
+    def step_work(self, ar: Arithmetic) -> float:
+        if ar.is_compiled:
+            return self.size * len(self.sizes)
+        return (self.size + self.move_count) * work.operation(ar)
+
+    def stepper(self, ar: Arithmetic, rate: float) -> Stepper:
+        if not ar.is_compiled:
+            return self.listed.stepper(ar, rate)
+        first, last = (half._replace(effect=half.effect / rate) for half in self._halves)
+        strides = np.array(self._strides, dtype=np.int64)
+        return partial(product_steps, strides, *first, *last, self._exits(first, last))
+
+    @cached_property
+    def _strides(self) -> list[int]:
+        """How many states on a rise of each counter leads."""
+        return [math.prod(n + 1 for n in self.sizes[g + 1 :]) for g in range(len(self.sizes))]
+
+    def _moves(self) -> Iterator[tuple[int, int, Exact]]:
+        bases = list(map(exact, self.bases))
+        effects = [list(map(exact, row)) for row in self.effects]
+        vectors = itertools.product(*(range(n + 1) for n in self.sizes))
+        for state, counts in enumerate(vectors):
+            for g, n in enumerate(self.sizes):
+                if counts[g] < n:
+                    felt = (b * k for b, k in zip(effects[g], counts, strict=True) if k)
+                    yield state, state + self._strides[g], (n - counts[g]) * sum(felt, bases[g])
+
+    def _highest_counts(self, g: int) -> list[int]:
+        """How high each counter can be while counter g can still rise."""
+        return [n - 1 if h == g else n for h, n in enumerate(self.sizes)]
+
+    @cached_property
+    def _halves(self) -> tuple[_Half, _Half]:
+        split = sum(stride >= _ROW_STATES for stride in self._strides)
+        first = self._half(range(split))
+        last = self._half(range(split, len(self.sizes)))
+        lowest = Floats().array(map(self.lowest_intensity, range(len(self.sizes))))
+        return first._replace(effect=first.effect + lowest[:, None]), last
+
+    def _half(self, counters: range) -> _Half:
+        """Each effect is measured from its lowest value, so no rate comes of a subtraction."""
+        shape = [self.sizes[h] + 1 for h in counters]
+        states = math.prod(shape)
+        counts = np.indices(shape).reshape(len(shape), states)
+        room = np.ones((len(self.sizes), states))
+        effect = np.zeros((len(self.sizes), states))
+        for g, row in enumerate(self.effects):
+            highest = self._highest_counts(g)
+            for h, k in zip(counters, counts, strict=True):
+                b = Floats().number(row[h])
+                effect[g] += b * k if b >= 0 else -b * np.maximum(highest[h] - k, 0)
+                if h == g:
+                    room[g] = self.sizes[g] - k
+        return _Half(room, effect)
+
+    @staticmethod
+    def _exits(first: _Half, last: _Half) -> FloatArray:
+        """The table of Σ_g room·effect, which is one product of matrices."""
+        by_row = np.vstack([first.room * first.effect, first.room])
+        by_column = np.vstack([last.room, last.room * last.effect])
+        return by_row.T @ by_column

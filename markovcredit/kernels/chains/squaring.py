@@ -1,101 +1,141 @@
-"""exp(Qt) in floats, right in every entry however stiff the chain is.
+"""exp(Qt) = exp(Qh)^(t/h) in floats, right in every entry however stiff the chain is.
 
-``scipy.linalg.expm`` is accurate in norm only. Here a short step is a Taylor series in the
-non-negative matrix Q + ΛI, squaring adds only non-negative terms, and the diagonal, whose error
-would double at each squaring, is reset to its exact value.
+``scipy.linalg.expm`` is accurate in norm only. Here the short step is e^(-Λh) times a Taylor
+series in the non-negative matrix (Q + ΛI)h, and squaring adds only non-negative terms. The
+diagonal, whose error would double at each squaring, is reset to its exact value.
 """
 
+import itertools
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...arithmetic import Array
-from ...errors import LimitError
+from ...arithmetic import Array, Exact, FloatArray
+from ..loops.steps import taylor_series
+from . import poisson, work
+from .route import Observer, Periods, Route, observed
+from .uniformization import Uniformization
 
-_MOST_BANDS = 4
-
-
-class Rates(NamedTuple):
-    """The moves of a chain, and the rate at which each state is left."""
-
-    sources: Array
-    targets: Array
-    rates: Array
-    exits: Array
-
-
-def squarings(chain: Rates, t: float) -> int:
-    """Enough that a short step holds at most two events of the uniformized chain, on average."""
-    events = len(chain.exits) + float(chain.exits.max()) * t
-    if events > 1e300:
-        raise LimitError(f"the rates times {t} years are past the range of floats: check both")
-    return max(0, math.ceil(math.log2(events / 2)))
+MAX_STATES = 3_000  # three matrices of 72 MB
+_EVENTS_PER_STEP = 2  # of the uniformized chain in a short step, on average and at most
+_TRUNCATION = 1e-15  # the chance that any short step holds more events than the series has terms
+_FEW_MOVES = 8  # with the idle steps that are allowed for, more than a short step ever holds
+_LEAST_BLOCK = 24  # rows, under which a product by blocks gains nothing
+# The last squarings are left out while products with the vector, in their place, are cheaper.
+_VECTOR_PRODUCTS_PER_STATE = 1 / 5
 
 
-def ladder(chain: Rates, t: float, skip: int = 0) -> Iterator[tuple[float, Array]]:
-    """Pairs (h, exp(Qh)) for h doubling from a short step up to t / 2^skip."""
-    levels = max(squarings(chain, t), skip)
-    h = math.ldexp(t, -levels)
-    matrix = _short_step(chain, h, _degree(levels))
-    for level in range(levels - skip + 1):
-        if level:
-            h, matrix = 2 * h, _square(matrix)
-        np.fill_diagonal(matrix, np.exp(-chain.exits * h))
-        yield h, matrix
+class Squaring(Route):
+    def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
+        size = self.chain.size
+        if size > MAX_STATES:
+            return math.inf
+        matrices = len({b - a for a, b in itertools.pairwise([0, *times])})
+        squaring = work.CALL + work.DENSE * size**3
+        return matrices * (work.CALL + self._squarings(float(times[-1])) * squaring)
 
+    def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
+        law, laws = start, []
+        gaps = (b - a for a, b in itertools.pairwise([0, *times]))
+        for gap, run in itertools.groupby(gaps):
+            repeats = len(list(run))
+            affordable = _VECTOR_PRODUCTS_PER_STATE * self.chain.size / repeats
+            skipped = max(0, math.floor(math.log2(affordable)))
+            matrix = self._matrix(self.ar.number(gap), skipped)
+            for _ in range(repeats):
+                for _ in range(2**skipped):
+                    law = law @ matrix
+                laws.append(law)
+        return observed(laws, observe)
 
-def _square(matrix: Array) -> Array:
-    """Of an upper triangular matrix, by blocks, which halves the work."""
-    half = len(matrix) // 2
-    if half < 24:
-        return matrix @ matrix
-    result = np.zeros_like(matrix)
-    np.matmul(matrix[:half, :half], matrix[:half, :half], out=result[:half, :half])
-    np.matmul(matrix[:half], matrix[:, half:], out=result[:half, half:])
-    np.matmul(matrix[half:, half:], matrix[half:, half:], out=result[half:, half:])
-    return result
+    def integrals(self, start: Array, runs: Sequence[Periods]) -> list[Array]:
+        periods = []
+        for run in runs:
+            matrix, areas = self._first_period(start, run)
+            periods.append(np.vstack([start @ matrix, areas]))
+            for _ in range(run.number - 1):  # the matrices commute, so the integrals move on too
+                periods.append(periods[-1] @ matrix)
+            start = periods[-1][0]
+        return periods
+
+    def transition(self, t: Exact) -> Array:
+        return self._matrix(self.ar.number(t))
+
+    def _first_period(self, start: Array, run: Periods) -> tuple[FloatArray, FloatArray]:
+        """The period's matrix, and its two integrals, which double along with it.
+
+        Over (h, 2h], the plain one A is e^(-rh) A exp(Qh), and the weighted one W is
+        e^(-rh) (W + hA) exp(Qh).
+        """
+        r = self.ar.number(run.rate)
+        ladder = self._ladder(self.ar.number(run.length))
+        h, matrix = next(ladder)
+
+        series = Uniformization(self.chain, self.ar)
+        rate = series.uniform_rate(r)
+        weights = poisson.of_integrals(self.ar, rate, h, r, min(self.chain.depth, _FEW_MOVES))
+        areas = series.weighted_sums(start, rate, weights, stops_early=False)
+        for doubled, squared in ladder:
+            plain_and_weighted = np.array([[1, 0], [h, 1]]) @ areas
+            areas += math.exp(-r * h) * (plain_and_weighted @ matrix)
+            h, matrix = doubled, squared
+        return matrix, areas
+
+    def _matrix(self, t: float, skipped: int = 0) -> FloatArray:
+        """exp(Qt / 2^skipped)."""
+        for _, matrix in self._ladder(t, skipped):  # noqa: B007
+            pass
+        return matrix
+
+    def _ladder(self, t: float, skipped: int = 0) -> Iterator[tuple[float, FloatArray]]:
+        """Pairs (h, exp(Qh)), for h doubling from a short step up to t / 2^skipped."""
+        exits = self.chain.listed.rates(self.ar).exits
+        levels = max(self._squarings(t), skipped)
+        h = math.ldexp(t, -levels)
+        matrix = self._short_step(h, _degree(levels))
+        for level in range(levels - skipped + 1):
+            if level:
+                h, matrix = 2 * h, _square_of_upper(matrix)
+            np.fill_diagonal(matrix, np.exp(-exits * h))
+            yield h, matrix
+
+    def _squarings(self, t: float) -> int:
+        """Even the path to the furthest state must have few events in each short step."""
+        events = self.chain.size + self.chain.fastest_exit * t
+        return max(0, math.ceil(math.log2(events / _EVENTS_PER_STEP)))
+
+    def _short_step(self, h: float, degree: int) -> FloatArray:
+        chain = self.chain.listed
+        moves, exits = chain.rates(self.ar)
+        shift = chain.fastest_exit
+        most_up = int((chain.targets - chain.sources).max(initial=0))
+        stays = (shift - exits) * h
+        series = taylor_series(
+            chain.first_move, chain.targets, moves * h, stays, 0, most_up, degree
+        )
+        series *= math.exp(-shift * h)
+        return series
 
 
 def _degree(levels: int) -> int:
-    """The chance that any of the 2^levels steps holds more events than this is below 1e-15."""
-    degree, log_chance = 0, (levels + 1) * math.log(2) - 2
-    while log_chance > math.log(1e-15):
+    """The least d at which the 2^levels steps together are unlikely to meet d + 1 events in one."""
+    mean = _EVENTS_PER_STEP
+    degree = 0
+    log_chance = levels * math.log(2) + math.log(mean) - mean
+    while log_chance > math.log(_TRUNCATION):
         degree += 1
-        log_chance += math.log(2 / (degree + 1))
+        log_chance += math.log(mean / (degree + 1))
     return degree
 
 
-def _short_step(chain: Rates, h: float, degree: int) -> Array:
-    size, top = len(chain.exits), chain.exits.max()
-    reach = chain.targets - chain.sources
-    width = int(reach.max(initial=0))
-    stay = (top - chain.exits) * h
-    if width > _MOST_BANDS:
-        shifted = np.diag(stay)
-        shifted[chain.sources, chain.targets] = chain.rates * h
-        series = identity = np.eye(size)
-        for j in range(degree, 0, -1):
-            series = identity + shifted @ series / j
-        return series * math.exp(-top * h)
-    # The same Horner scheme on diagonals: bands[d, i] is the entry (i, i + d).
-    moves = np.zeros((width + 1, size))
-    moves[0], moves[reach, chain.sources] = stay, chain.rates * h
-    scaled, bands = (
-        moves / np.arange(degree, 0, -1)[:, None, None],
-        np.zeros((degree * width + 1, size)),
-    )
-    bands[0], flat = 1, bands.reshape(-1)
-    for done, (staying, *moving) in enumerate(scaled):
-        # Shifted as one long row, which is faster; what wraps round meets a rate of 0.
-        old = bands[: done * width + 1]
-        flows = [flat[d : d + old.size].reshape(old.shape) * x for d, x in enumerate(moving, 1)]
-        old *= staying
-        for d, flow in enumerate(flows, 1):
-            bands[d : d + len(flow)] += flow
-        bands[0] += 1
-    # In rows that are one entry longer, each diagonal of the matrix is a column.
-    sheared = np.zeros((size, size + 1))
-    sheared[:, : min(len(bands), size)] = bands[:size].T * math.exp(-top * h)
-    return sheared.reshape(-1)[: size * size].reshape(size, size)
+def _square_of_upper(matrix: FloatArray) -> FloatArray:
+    """By blocks, [[A, B], [0, D]]² = [[A², AB + BD], [0, D²]], which halves the work."""
+    half = len(matrix) // 2
+    if half < _LEAST_BLOCK:
+        return matrix @ matrix
+    square = np.zeros_like(matrix)
+    np.matmul(matrix[:half, :half], matrix[:half, :half], out=square[:half, :half])
+    np.matmul(matrix[:half], matrix[:, half:], out=square[:half, half:])
+    np.matmul(matrix[half:, half:], matrix[half:, half:], out=square[half:, half:])
+    return square

@@ -1,117 +1,111 @@
 """Uniformization: with B = I + Q/Λ ≥ 0, the law is Σ Poisson(j; Λt) · start·Bʲ.
 
 Nothing is subtracted, so small entries keep their digits; and no matrix is needed, only a step.
-
-Where to stop: given the end state, the j steps are at most ``depth`` real moves, and idle steps
-whose number is stochastically below Poisson(Λt). So stopping ``depth`` steps past a quantile of
-that law bounds the *relative* error of every entry.
+The work grows like Λt, so this is the route for long chains that are not stiff.
 """
 
-import itertools
-import math
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
-from flint import arb
 
-from ...arithmetic import Arithmetic, Array, Balls, Number
+from ...arithmetic import Array, Exact, Floats
+from . import poisson, work
+from .poisson import Weights
+from .route import Observer, Periods, Route, observed
 
-_BLOCK, _BLOCK_ENTRIES = 64, 1_000_000  # steps that are weighed in one product
-_FLOAT_BITS, _UNDERFLOW_BITS = 54, 1020
-
-
-class Weights(NamedTuple):
-    """The weights of steps ``first``, ``first + 1``, …; those of all others are negligible."""
-
-    first: int
-    values: Array
-
-    @property
-    def stop(self) -> int:
-        return self.first + len(self.values)
+_HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
+_LEAST_RATE = 1e-6  # so that Λ is above 0 where nothing moves
+_BLOCK_ENTRIES = 65_536  # steps are made and weighed in blocks that stay in the processor's cache
+_LEFT_OUT = 5e-13  # of any total: a twentieth of the error that is promised for floats
 
 
-def uniform_rate(fastest_exit: float) -> float:
-    """Λ, a little above every exit rate, so that staying put never cancels to nothing."""
-    return max(1.02 * float(fastest_exit), 1e-6)
+class Uniformization(Route):
+    def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
+        events = self.uniform_rate() * float(times[-1])
+        steps = poisson.steps_needed(self.ar, events, self.chain.depth)
+        weighing = self.chain.size * len(times) * work.operation(self.ar)
+        if isinstance(self.ar, Floats):
+            weighing *= work.DENSE
+        return passes * (work.CALL + steps * (self.chain.step_work(self.ar) + weighing))
+
+    def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
+        rate = self.uniform_rate()
+        weights = [poisson.at_time(self.ar, rate, t, self.chain.depth) for t in times]
+        if observe is not None and self._is_cheap_to_observe(start, times, observe):
+            return self.weighted_sums(start, rate, weights, observe)
+        return observed(self.weighted_sums(start, rate, weights), observe)
+
+    def integrals(self, start: Array, runs: Sequence[Periods]) -> list[Array]:
+        ar, depth = self.ar, self.chain.depth
+        periods = []
+        for run in runs:
+            length, r = ar.number(run.length), ar.number(run.rate)
+            rate = self.uniform_rate(r)
+            weights = [poisson.at_time(ar, rate, length, depth)]
+            weights += poisson.of_integrals(ar, rate, length, r, depth)
+            for _ in range(run.number):
+                periods.append(self.weighted_sums(start, rate, weights, stops_early=False))
+                start = periods[-1][0]
+        return periods
+
+    def uniform_rate(self, r: float = 0) -> float:
+        """Λ, which also keeps Λ + r well above 0 for a negative rate r to discount at."""
+        return max(_HEADROOM * self.chain.fastest_exit, _LEAST_RATE, 2 * abs(r))
+
+    def weighted_sums(
+        self,
+        start: Array,
+        rate: float,
+        weights: Sequence[Weights],
+        observe: Observer | None = None,
+        stops_early: bool = True,
+    ) -> Array:
+        """Σ_j w_j · observe(start·Bʲ) for each set of weights, a row each, in one pass."""
+        ar, size = self.ar, self.chain.size
+        take_steps = self.chain.stepper(ar, rate)
+        stop = max(w.stop for w in weights)
+        length = min(max(1, _BLOCK_ENTRIES // size), stop)
+        # Two in turn, since each block starts from the last row of the one before.
+        buffers: Array = np.empty((2, length, size), ar.dtype)
+
+        block = start[None]
+        totals = ar.zeros(len(weights), observed(block, observe).shape[1])
+        done = turn = 0
+        while True:
+            _add_block(totals, weights, done, block, observe)
+            done += len(block)
+            if done == stop or (stops_early and self._is_complete(totals, weights, done)):
+                return totals
+            last, block = block[-1], buffers[turn, : stop - done]
+            take_steps(last, block)
+            turn = 1 - turn
+
+    def _is_complete(self, totals: Array, weights: Sequence[Weights], done: int) -> bool:
+        """Whether every state has been reached, and the weight that is left is nothing to any."""
+        if not isinstance(self.ar, Floats) or done <= self.chain.depth:
+            return False
+        for total, (first, values) in zip(totals, weights, strict=True):
+            left = values[max(done - first, 0) :].sum()
+            if left > _LEFT_OUT or left > _LEFT_OUT * total[total > 0].min(initial=1):
+                return False
+        return True
+
+    def _is_cheap_to_observe(self, start: Array, times: Sequence[Exact], observe: Observer) -> bool:
+        """Whether to observe each step: it saves memory, and lets the sums end sooner."""
+        if not isinstance(self.ar, Floats):
+            return False
+        is_about_a_count = len(observe(start)) <= 2 * (self.chain.depth + 1)
+        return is_about_a_count or len(times) > 1
 
 
-def poisson_quantile(mean: float, bits: int) -> int:
-    """A count that Poisson(mean) passes with probability below 2^-bits, by Chernoff's bound."""
-    level, mean = bits * math.log(2), max(mean, 1e-300)
-    count = mean + math.sqrt(2 * mean * level) + level
-    for _ in range(6 if mean < 1e9 else 0):  # Newton's steps stay above the root
-        slope = math.log(count) - math.log(mean)
-        count -= (count * slope - count + mean - level) / slope
-    return math.ceil(count) + 1
-
-
-def steps_needed(ar: Arithmetic, mean: float, depth: int) -> int:
-    if isinstance(ar, Balls):
-        return depth + poisson_quantile(mean, ar.bits)
-    return min(depth + poisson_quantile(mean, _FLOAT_BITS), poisson_quantile(mean, _UNDERFLOW_BITS))
-
-
-def poisson_weights(ar: Arithmetic, rate: float, t: Number, depth: int) -> Weights:
-    """The weights that give the law at t. Balls are widened by the bound on what is left out."""
-    steps = steps_needed(ar, rate * float(t), depth)
-    mean = ar.number(rate) * ar.number(t)
-    if isinstance(ar, Balls):
-        first = ar.exp(-mean) * (1 + arb(0, 2) / arb(2) ** ar.bits)
-        return Weights(0, np.cumprod([first, *(mean / k for k in range(1, steps + 1))]))
-    mode, lowest = int(mean), max(0, int(mean - 39 * math.sqrt(mean)))
-    down = np.cumprod(np.arange(mode, lowest, -1) / mean)[::-1]
-    values = np.concatenate([down, [1.0], np.cumprod(mean / np.arange(mode + 1, steps + 1))])
-    return Weights(lowest, values / values.sum())
-
-
-def integral_weights(ar: Arithmetic, rate: float, t: float, r: float, depth: int) -> list[Weights]:
-    """Float weights for ∫₀ᵗ e^(-rs) p(s) ds and ∫₀ᵗ s e^(-rs) p(s) ds.
-
-    ∫₀ᵗ e^(-rs) Poisson(j; Λs) ds = (1 + r/Λ)^-j · P(Poisson((Λ + r)t) > j) / (Λ + r).
-    """
-    first, values = poisson_weights(ar, rate + r, t, depth + 2)
-    above = np.concatenate([np.ones(first), np.cumsum(values[:0:-1])[::-1], [0.0]])
-    j = np.arange(len(above))
-    plain = np.exp(-j * math.log1p(r / rate)) * above / (rate + r)
-    return [Weights(0, plain), Weights(0, plain[1:] * j[1:] / rate)]
-
-
-def uniformize(
-    step: Callable[[Array], Array],
-    start: Array,
-    weights: Sequence[Weights],
-    observe: Callable[[Array], Array] = np.asarray,
-    depth: float = math.inf,
-) -> Array:
-    """Σ_j w_j · observe(start·Bʲ) for each set of weights, in one pass.
-
-    In floats, with the ``depth`` of the chain, it stops once what is left is nothing to any total.
-    """
-    state, stop = start, max(w.stop for w in weights)
-    totals: list[Any] = [0] * len(weights)
-    length = max(1, min(_BLOCK, _BLOCK_ENTRIES // start.size))
-    for begin in range(0, stop, length):
-        end = min(begin + length, stop)
-        active = [(i, w) for i, w in enumerate(weights) if w.first < end and w.stop > begin]
-        seen = []
-        for j in range(begin, end):
-            state = step(state) if j else state
-            if active:
-                seen.append(observe(state))
-        block = np.array(seen)
-        for i, w in active:
-            low, high = max(begin, w.first), min(end, w.stop)
-            part = w.values[low - w.first : high - w.first]
-            totals[i] += part @ block[low - begin : high - begin]
-        if end > depth and all(map(_is_complete, totals, weights, itertools.repeat(end))):
-            break
-    return np.array(totals)
-
-
-def _is_complete(total: Array, weights: Weights, done: int) -> bool:
-    if done <= weights.first:
-        return False
-    left = weights.values[done - weights.first :].sum()
-    return bool(left <= 5e-13 * total[total > 0].min(initial=1) and left < 0.5)
+def _add_block(
+    totals: Array, weights: Sequence[Weights], begin: int, block: Array, observe: Observer | None
+) -> None:
+    """Add to each total its share of the laws after ``begin``, ``begin + 1``, … steps."""
+    end = begin + len(block)
+    seen = None
+    for total, w in zip(totals, weights, strict=True):
+        low, high = max(begin, w.first), min(end, w.stop)
+        if low < high:
+            seen = observed(block, observe) if seen is None else seen
+            total += w.values[low - w.first : high - w.first] @ seen[low - begin : high - begin]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Digits, Number, evaluate
 from ...errors import InadmissibleError
-from ...kernels.convolution import binomial
 from ...kernels.exchangeable import weigh_counts
+from ...kernels.independent import binomial
 from ...kernels.lattice import Lattice
 from ..marginals import WithMarginals
 

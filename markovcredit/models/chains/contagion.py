@@ -64,8 +64,7 @@ class Contagion(CountChain):
     @cached_property
     def _chain(self) -> Chain:
         intensities, period = self._intensities()
-        moves = ((k, k + 1, (self.names - k) * x) for k, x in enumerate(intensities))
-        return Chain(self.names + 1, moves, period=period)
+        return Chain.births([(self.names - k) * x for k, x in enumerate(intensities)], period)
 
     @property
     def _steps(self) -> Mapping[int, Number]:

@@ -23,7 +23,9 @@ from ...arithmetic import (
 )
 from ...distribution import Distribution
 from ...errors import ParameterError
+from ...kernels import chains
 from ...kernels.chains import Chain
+from ...kernels.chains.passages import occupation, sample_passages
 from ...kernels.chains.textbook import textbook_transition
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.lattice import Lattice
@@ -74,7 +76,7 @@ class CountChain(WithDefaultTimes):
             if method == "expm":
                 return textbook_transition(ar, self._generator(ar), t)
             ar.check_size(self.names, _MATRIX_LIMITS, "names in a full matrix")
-            return self._chain.transition(ar, t)
+            return chains.transition(ar, self._chain, t)
 
         return evaluate(transition, digits, self, t)
 
@@ -114,7 +116,7 @@ class CountChain(WithDefaultTimes):
         """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
         ranks = read.sequence(k if read.is_sequence(k) else [k], "k", self._rank)
         waits = self._evaluate(
-            lambda ar: np.cumsum(self._chain.occupation(ar, self._chain.point(ar)))[
+            lambda ar: np.cumsum(occupation(ar, self._chain, self._chain.point(ar)))[
                 [rank - 1 for rank in ranks]
             ],
             digits,
@@ -157,13 +159,13 @@ class CountChain(WithDefaultTimes):
 
     def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
         self._check_size(ar, self.names)
-        return weigh_counts(ar, self._chain.laws(ar, times).T, lattice)
+        return weigh_counts(ar, chains.laws(ar, self._chain, times).T, lattice)
 
     def _integrals(
         self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
     ) -> Callable[[Lattice], Array]:
         self._check_size(ar, self.names)
-        rows = self._chain.integrals(ar, dates, rates).reshape(-1, self.names + 1)
+        rows = chains.integrals(ar, self._chain, dates, rates).reshape(-1, self.names + 1)
         return functools.partial(weigh_counts, ar, rows.T)
 
     def _largest_total(self, t: Number, weights: Array) -> Number:
@@ -171,7 +173,7 @@ class CountChain(WithDefaultTimes):
         return np.sort(weights)[::-1][:most].sum()
 
     def _sample(self, rng: np.random.Generator, paths: int) -> Array:
-        return rng.permuted(self._chain.sample_passages(rng, paths), axis=1)
+        return rng.permuted(sample_passages(self._chain, rng, paths), axis=1)
 
     def _generator(self, ar: Arithmetic) -> Array:
         ar.check_size(self.names, _MATRIX_LIMITS._replace(exact=200), "names in a full matrix")
@@ -209,7 +211,7 @@ class CountChain(WithDefaultTimes):
         def expectation(ar: Arithmetic) -> Any:
             law, now = self._chain.point(ar), exact(0)
             for t, weights, total in events:
-                law = self._chain.laws(ar, [exact(t) - now], law)[0]
+                law = chains.laws(ar, self._chain, [exact(t) - now], law)[0]
                 law, now = ar.tidy(law * np.maximum(weights.astype(int), 0) / total), exact(t)
             return law.sum()
 
@@ -217,10 +219,11 @@ class CountChain(WithDefaultTimes):
 
     def _time_moments(self, ar: Arithmetic) -> tuple[Any, Any, Any]:
         """E[τ], E[τ²] and E[τ_1 τ_2], from τ = ∫ 1{τ > s} ds and the time spent in each state."""
-        alive, occupation = self._counts[::-1], functools.partial(self._chain.occupation, ar)
-        first = occupation(self._chain.point(ar))
+        alive = self._counts[::-1]
+        stay_from = functools.partial(occupation, ar, self._chain)
+        first = stay_from(self._chain.point(ar))
         other_alive = first * np.maximum(alive - 1, 0) / max(self.names - 1, 1)
-        stays = first, 2 * occupation(first), 2 * occupation(other_alive)
+        stays = first, 2 * stay_from(first), 2 * stay_from(other_alive)
         return tuple(stay @ alive / self.names for stay in stays)
 
     def _rank(self, k: Any, name: str) -> int:

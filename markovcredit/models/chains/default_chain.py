@@ -43,7 +43,7 @@ class DefaultChain(CountChain):
 
     @cached_property
     def _chain(self) -> Chain:
-        return Chain(self.names + 1, ((i, j, rate) for (i, j), rate in self.rates.items()))
+        return Chain.of(self.names + 1, ((i, j, rate) for (i, j), rate in self.rates.items()))
 
     def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
         """A rate such as a - b takes an order of its symbols for granted."""

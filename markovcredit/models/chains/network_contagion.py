@@ -1,10 +1,8 @@
 """Herbertsson's default contagion between names that differ."""
 
-import itertools
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,14 +17,14 @@ from ...arithmetic import (
     Limits,
     Number,
     evaluate,
-    exact,
     read_number,
     sign,
 )
-from ...errors import LimitError, ParameterError
-from ...kernels.chains import Chain
-from ...kernels.chains.chain import MAX_DENSE_STATES
-from ...kernels.chains.product import ProductChain
+from ...errors import ParameterError
+from ...kernels import chains
+from ...kernels.chains import ProductChain
+from ...kernels.chains.route import Observer
+from ...kernels.chains.squaring import MAX_STATES
 from ...kernels.exchangeable import weigher
 from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
@@ -34,9 +32,8 @@ from ..default_times import WithDefaultTimes
 from ..groups import group_of, read_sizes
 
 MAX_NAMES, MAX_GROUPS = 10_000, 1_000
-MAX_SECONDS = 900  # by a rough estimate
 _STATES = Limits(floats=2**25, digits=2**14, exact=128, symbols=32)
-_MATRIX_STATES = _STATES._replace(floats=MAX_DENSE_STATES, digits=512)
+_MATRIX_STATES = _STATES._replace(floats=MAX_STATES, digits=512)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +76,7 @@ class NetworkContagion(WithDefaultTimes):
             jumps=read.matrix(jumps, "jumps", read.real, groups),
         )
         for g in range(groups):
-            if sign(lowest := self._lowest_intensity(g)) == -1:
+            if sign(lowest := self._chain.lowest_intensity(g)) == -1:
                 raise ParameterError(
                     f"the negative jumps[{g}] can bring that intensity down to "
                     f"{read.brief(read_number(lowest))}: raise the hazard or the jumps, to keep it "
@@ -94,8 +91,8 @@ class NetworkContagion(WithDefaultTimes):
         """Q on the vectors of counts, in lexicographic order. Only for small networks."""
 
         def generator(ar: Arithmetic) -> Array:
-            ar.check_size(self._states, _MATRIX_STATES, "states in a full matrix")
-            return self._chain.generator(ar)
+            ar.check_size(self._chain.size, _MATRIX_STATES, "states in a full matrix")
+            return self._chain.listed.generator(ar)
 
         return evaluate(generator, digits, self)
 
@@ -103,83 +100,37 @@ class NetworkContagion(WithDefaultTimes):
         """The chance of each vector of counts by time t, with an axis for each group."""
         t, shape = self._time(t), [size + 1 for size in self.sizes]
         return evaluate(
-            lambda ar: self._observed(ar, [t], lambda: np.asarray)[0].reshape(shape),
+            lambda ar: self._observed(ar, [t])[0].reshape(shape),
             digits,
             self,
             t,
         )
 
     def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
-        return self._observed(ar, times, lambda: weigher(ar, self.sizes, lattice)).T
+        return self._observed(ar, times, partial(weigher, sizes=self.sizes, lattice=lattice)).T
 
     def _integrals(
         self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
     ) -> Callable[[Lattice], Array] | None:
-        if self._states > getattr(_MATRIX_STATES._replace(floats=512), ar.kind):
+        states = self._chain.size
+        if states > getattr(_MATRIX_STATES._replace(floats=512), ar.kind):
             return None
-        rows = self._chain.integrals(ar, dates, rates).reshape(-1, self._states)
+        rows = chains.integrals(ar, self._chain, dates, rates).reshape(-1, states)
         return lambda lattice: np.array(list(map(weigher(ar, self.sizes, lattice), rows))).T
 
     def _observed(
         self,
         ar: Arithmetic,
         times: Sequence[Number],
-        observer: Callable[[], Callable[[Array], Array]],
+        observer: Callable[[Arithmetic], Observer] | None = None,
     ) -> Array:
-        ar.check_size(self._states, _STATES, "states in NetworkContagion (sizes= lumps like names)")
-        if isinstance(ar, Floats):
-            chain = ProductChain(self.sizes, self._effects())
-            seconds = chain.cost(max(map(ar.number, times)))
-            # Only a small stiff network is better served by a matrix.
-            if seconds < 1 or (self._states > MAX_DENSE_STATES and seconds < MAX_SECONDS):
-                return chain.laws(times, observer())
-            if self._states > MAX_DENSE_STATES:
-                raise LimitError(
-                    f"{self._states:,} states with rates up to {chain.rate:.3g} a year would take "
-                    f"about {seconds:,.0f} s, past the limit of {MAX_SECONDS}: lump names with "
-                    "sizes=, lower the jumps, or simulate"
-                )
-        return np.array(list(map(observer(), self._chain.laws(ar, times))))
-
-    @property
-    def _states(self) -> int:
-        return math.prod(size + 1 for size in self.sizes)
+        what = "states in NetworkContagion (sizes= lumps like names)"
+        ar.check_size(self._chain.size, _STATES, what)
+        return chains.laws(ar, self._chain, times, observer=observer)
 
     @cached_property
-    def _chain(self) -> Chain:
-        strides = [math.prod(n + 1 for n in self.sizes[g + 1 :]) for g in range(len(self.sizes))]
-        rows = [
-            (exact(a), list(map(exact, b))) for a, b in zip(self.hazard, self.jumps, strict=True)
-        ]
-        moves = (
-            (
-                state,
-                state + strides[g],
-                (n - k[g]) * sum((x * y for x, y in zip(b, k, strict=True) if y), a),
-            )
-            for state, k in enumerate(itertools.product(*(range(n + 1) for n in self.sizes)))
-            for g, (n, (a, b)) in enumerate(zip(self.sizes, rows, strict=True))
-            if k[g] < n
-        )
-        return Chain(self._states, moves, depth=self.names)
-
-    def _others(self, g: int) -> list[int]:
-        """How many names of each group can default before a given name of group g."""
-        return [size - (h == g) for h, size in enumerate(self.sizes)]
-
-    def _lowest_intensity(self, g: int) -> Number:
-        pairs = zip(self.jumps[g], self._others(g), strict=True)
-        return exact(self.hazard[g]) + sum(exact(b) * n for b, n in pairs if sign(b) == -1)
-
-    def _effects(self) -> list[list[Array]]:
-        """Each intensity as its lowest value plus terms that are never negative."""
-        ar, effects = Floats(), []
-        for g, row in enumerate(self.jumps):
-            counts = (np.arange(size + 1) for size in self.sizes)
-            parts = zip(ar.array(row), counts, self._others(g), strict=True)
-            effects.append([b * (k if b >= 0 else np.minimum(k - n, 0)) for b, k, n in parts])
-            effects[-1][0] += ar.number(self._lowest_intensity(g))
-        return effects
+    def _chain(self) -> ProductChain:
+        return ProductChain(self.sizes, self.hazard, self.jumps)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> Array:
         ar, sizes, path = Floats(), np.array(self.sizes), np.arange(paths)
@@ -208,7 +159,7 @@ class NetworkContagion(WithDefaultTimes):
         at_risk = np.array([sign(a) != 0 and sign(t) != 0 for a in self.hazard])
         signs = np.array([[sign(b) for b in row] for row in self.jumps])
         for g in np.flatnonzero((signs == -1).any(axis=1)).tolist():
-            if sign(self._lowest_intensity(g)) != 1:
+            if sign(self._chain.lowest_intensity(g)) != 1:
                 return None
         while (infected := (signs[:, at_risk] != 0).any(axis=1) & ~at_risk).any():
             at_risk |= infected

@@ -23,8 +23,9 @@ from ...arithmetic import (
 from ...curves.hazard import arrival_times
 from ...distribution import Distribution
 from ...errors import InadmissibleError, ParameterError, PrecisionError
-from ...kernels.convolution import certain_sum, convolve, independent_sum
+from ...kernels.convolution import convolve
 from ...kernels.factor import Factor
+from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
 from ..default_times import WithDefaultTimes
 from ..marginals import WithMarginals

@@ -12,6 +12,7 @@ from ...arithmetic import Arithmetic, Array, Limits, Number, exact, has_symbols
 from ...curves.hazard import Hazard, as_curve, cumulative_hazards, knots_of
 from ...curves.piecewise import lengths
 from ...errors import LimitError, ParameterError
+from ...kernels import chains
 from ...kernels.chains import Chain
 from .comonotonic import dominance, fronts
 
@@ -64,13 +65,13 @@ def markov_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
             f"the idiosyncratic hazards {own} and {others[0]} differ, but the Markov approximation "
             "needs one for all names: use method='poisson', or the exact law"
         )
-    knots, law = tuple(knots_of([own, *rows.systematic])), Chain(names + 1, []).point(ar)
+    knots, law = tuple(knots_of([own, *rows.systematic])), Chain.of(names + 1, []).point(ar)
     for start, length in zip((0, *knots), lengths(knots, t), strict=True):
         rates, alone = systematic_rates(rows, start), exact(as_curve(own)._rate_after(start))
         for i in range(names):
             rates[i, i + 1] = rates.get((i, i + 1), 0) + (names - i) * alone
-        chain = Chain(names + 1, ((i, j, rate) for (i, j), rate in rates.items()))
-        law = chain.laws(ar, [length], law)[0]
+        chain = Chain.of(names + 1, ((i, j, rate) for (i, j), rate in rates.items()))
+        law = chains.laws(ar, chain, [length], law)[0]
     return law
 
 

@@ -37,7 +37,8 @@ from ...curves.hazard import (
 from ...curves.piecewise import spans
 from ...distribution import Distribution
 from ...errors import ParameterError
-from ...kernels.convolution import certain_sum, convolve, independent_sum
+from ...kernels.convolution import convolve
+from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
 from ..chains.default_chain import DefaultChain

@@ -1,0 +1,111 @@
+"""The partial fractions of the Laplace transform of a chain that only moves upwards.
+
+With λ_k the rate at which state k is left, the transforms satisfy
+
+    (s + λ_k) X_k(s) = start_k + Σ_i q_ik X_i(s).
+
+Around a pole s = -μ + ε, write X_k = ε^-n · (c_0 + c_1 ε + …), where the order n is the most states
+with λ = μ on one path to k. Then c_i, for i < n, is the coefficient of t^j/j! · e^(-μt) in p_k(t),
+with j = n - 1 - i. Which rates coincide is settled on their exact values.
+"""
+
+import numpy as np
+
+from ...arithmetic import Arithmetic, Array, Exact, IndexArray, exact
+from ...arithmetic.equality import unify
+from .chain import Chain
+from .exponential_sums import ExponentialSums, Share, Term
+
+
+def expand(ar: Arithmetic, chain: Chain, start: Array) -> ExponentialSums:
+    """start·exp(Qt), as sums of exponentials."""
+    transform = _Transform(ar, chain, start)
+    highest = transform.orders.max(axis=0)
+    terms: list[Term] = []
+    shares = [Share(np.zeros(0, dtype=np.int64), ar.zeros(0))] * chain.size
+    # Poles of one highest order need series of one length, so they are worked out side by side.
+    for length in sorted(set(highest.tolist()) - {0}):
+        poles = np.flatnonzero(highest == length)
+        first_term = len(terms) + length * np.arange(len(poles))
+        terms += [Term(transform.decays[pole], j) for pole in poles for j in range(length)]
+        for k, series in transform.series(poles, length).items():
+            orders = transform.orders[k, poles]
+            i, pole = np.nonzero(np.arange(length)[:, None] < orders)
+            places = first_term[pole] + (orders[pole] - 1 - i)
+            shares[k] = Share(
+                np.append(shares[k].places, places),
+                np.append(shares[k].coefficients, series[i, pole]),
+            )
+    return ExponentialSums(terms, shares)
+
+
+class _Transform:
+    """The recursion of the X_k. The poles are numbered, and ``decays`` has the μ of each."""
+
+    def __init__(self, ar: Arithmetic, chain: Chain, start: Array) -> None:
+        self.ar = ar
+        self.start = start
+        rates = chain.exact_rates
+        self.inflows = chain.inflows(rates)
+
+        exits = [exact(0)] * chain.size
+        for source, rate in zip(chain.sources.tolist(), rates, strict=True):
+            exits[source] += rate
+        numbers: dict[Exact, int] = {}
+        self.own_pole = [numbers.setdefault(rate, len(numbers)) for rate in unify(exits)]
+        self.decays = list(numbers)
+        self.orders = self._orders()
+
+    def _orders(self) -> IndexArray:
+        """The order of each pole in each X_k, a row each. An unreached state has none."""
+        orders = np.zeros((len(self.own_pole), len(self.decays)), dtype=np.int64)
+        for k, pole in enumerate(self.own_pole):
+            sources = [i for i, _ in self.inflows[k] if orders[i].any()]
+            if sources or self.ar.sign(self.start[k]) != 0:
+                orders[k] = orders[sources].max(axis=0, initial=0)
+                orders[k, pole] += 1
+        return orders
+
+    def series(self, poles: IndexArray, length: int) -> dict[int, Array]:
+        """For each state that is reached: c_0 … c_(length-1), with a column for each pole."""
+        ar = self.ar
+        decays = ar.array(self.decays)
+        orders = self.orders[:, poles]
+        found: dict[int, Array] = {}
+        for k in np.flatnonzero(self.orders.any(axis=1)).tolist():
+            is_own = poles == self.own_pole[k]
+            inflow_order = orders[k] - is_own  # of the right-hand side, which all its parts share
+            parts = [
+                _times_power(ar, found[i], inflow_order - orders[i]) * ar.number(rate)
+                for i, rate in self.inflows[k]
+                if i in found
+            ]
+            if ar.sign(self.start[k]) != 0:
+                constant = ar.zeros(length, len(poles))
+                constant[0] = self.start[k]
+                parts.append(_times_power(ar, constant, inflow_order))
+            series = sum(parts[1:], parts[0])
+            # s + λ_k is gap + ε. At the state's own pole it is ε, which only raises the order.
+            gaps = ar.tidy(decays[self.own_pole[k]] - decays[poles[~is_own]])
+            series[:, ~is_own] = _divided(series[:, ~is_own], gaps)
+            found[k] = series
+        return found
+
+
+def _times_power(ar: Arithmetic, series: Array, powers: IndexArray) -> Array:
+    """Each column, a power series in ε, times its own power of ε."""
+    if not powers.any():
+        return series
+    shifted = ar.zeros(*series.shape)
+    for column, power in enumerate(powers.tolist()):
+        shifted[power:, column] = series[: len(series) - power, column]
+    return shifted
+
+
+def _divided(series: Array, gaps: Array) -> Array:
+    """Each column divided by gap + ε: from (gap + ε)·d = c follows d_j = (c_j - d_(j-1)) / gap."""
+    quotient = np.empty_like(series)
+    quotient[0] = series[0] / gaps
+    for j in range(1, len(series)):
+        quotient[j] = (series[j] - quotient[j - 1]) / gaps
+    return quotient

@@ -1,0 +1,83 @@
+"""The Poisson weights of the steps of a uniformized chain, and how many steps count."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from ...arithmetic import Arithmetic, Array, Balls, Number
+
+FLOAT_BITS = 54
+_UNDERFLOW_BITS = 1020
+_UNDERFLOW_WIDTHS = 39  # standard deviations below the mean, past which a weight underflows
+_NEWTON_STEPS = 6
+_NORMAL_MEAN = 1e9  # from here on the first bound is sharp, and Newton's steps would cancel
+
+
+class Weights(NamedTuple):
+    """The weights of steps ``first``, ``first + 1``, …; those of all others are negligible."""
+
+    first: int
+    values: Array
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.values)
+
+
+def quantile(mean: float, bits: float) -> int:
+    """A count that Poisson(mean) passes with probability below 2^-bits.
+
+    By Chernoff's bound, that is the root of c·log(c/mean) - c + mean = bits·log 2. Newton's steps
+    start above the root, and stay there.
+    """
+    level = bits * math.log(2)
+    mean = max(mean, math.ulp(0))
+    count = mean + math.sqrt(2 * mean * level) + level
+    if mean < _NORMAL_MEAN:
+        for _ in range(_NEWTON_STEPS):
+            slope = math.log(count) - math.log(mean)
+            count -= (count * slope - count + mean - level) / slope
+    return math.ceil(count) + 1
+
+
+def steps_needed(ar: Arithmetic, mean: float, depth: int) -> int:
+    """Enough steps for the *relative* error of every entry.
+
+    Given the end state, the steps are at most ``depth`` real moves, and idle steps whose number is
+    stochastically below Poisson(mean). So it is enough to go ``depth`` past a quantile of that law.
+    """
+    if isinstance(ar, Balls):
+        return depth + quantile(mean, ar.bits)
+    return min(depth + quantile(mean, FLOAT_BITS), quantile(mean, _UNDERFLOW_BITS))
+
+
+def at_time(ar: Arithmetic, rate: float, t: Number, depth: int) -> Weights:
+    """Poisson(j; rate·t), which give the law at t. Balls are widened by what is left out."""
+    steps = steps_needed(ar, rate * float(t), depth)
+    mean = ar.number(rate) * ar.number(t)
+    if isinstance(ar, Balls):
+        first = ar.exp(-mean) * (1 + arb(0, 2) / arb(2) ** ar.bits)
+        return Weights(0, np.cumprod([first, *(mean / j for j in range(1, steps + 1))]))
+    # Outwards from the mode every ratio is at most 1, so nothing overflows.
+    mode = int(mean)
+    lowest = max(0, int(mean - _UNDERFLOW_WIDTHS * math.sqrt(mean)))
+    down = np.cumprod(np.arange(mode, lowest, -1) / mean)
+    up = np.cumprod(mean / np.arange(mode + 1, steps + 1))
+    values = np.concatenate([down[::-1], [1.0], up])
+    return Weights(lowest, values / values.sum())
+
+
+def of_integrals(ar: Arithmetic, rate: float, t: float, r: float, depth: int) -> list[Weights]:
+    """Float weights for ∫₀ᵗ e^(-rs) p(s) ds and ∫₀ᵗ s e^(-rs) p(s) ds. With Λ for the rate:
+
+    ∫₀ᵗ e^(-rs) Poisson(j; Λs) ds = (1 + r/Λ)^-j · P(Poisson((Λ + r)t) > j) / (Λ + r),
+
+    and s·Poisson(j; Λs) = Poisson(j + 1; Λs)·(j + 1)/Λ. Each integral is like one more move.
+    """
+    first, values = at_time(ar, rate + r, t, depth + 2)
+    above = np.concatenate([np.ones(first), np.cumsum(values[:0:-1])[::-1], [0.0]])
+    j = np.arange(len(above))
+    plain = np.exp(-j * math.log1p(r / rate)) * above / (rate + r)
+    return [Weights(0, plain), Weights(0, plain[1:] * j[1:] / rate)]

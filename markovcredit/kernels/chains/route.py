@@ -1,0 +1,61 @@
+"""What every route to exp(Qt) answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...arithmetic import Arithmetic, Array, Exact
+from .chain import AnyChain
+
+# From a law to some probabilities that it gives, such as those of a coarser count. It is linear.
+Observer: TypeAlias = Callable[[Array], Array]
+
+
+class Periods(NamedTuple):
+    """Some periods in a row that have one length, and one rate r to discount at."""
+
+    length: Exact
+    rate: Exact
+    number: int
+
+
+@dataclass(frozen=True)
+class Route(ABC):
+    """One way from a start to start·exp(Qt), right in every entry, for a chain in an arithmetic.
+
+    A start is any non-negative vector. Times are above 0 and, where they are numbers, rising.
+    """
+
+    chain: AnyChain
+    ar: Arithmetic
+
+    @abstractmethod
+    def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
+        """The `work` of `laws`, from so many starts in turn; infinite if the route is closed."""
+
+    @abstractmethod
+    def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
+        """The law at each time, or what is observed of it: a row each."""
+
+    @abstractmethod
+    def integrals(self, start: Array, runs: Sequence[Periods]) -> list[Array]:
+        """For each period (a, b], three rows:
+
+        p(b),   ∫ e^(-r(s-a)) p(s) ds,   ∫ (s-a) e^(-r(s-a)) p(s) ds.
+        """
+
+    def transition(self, t: Exact) -> Array:
+        """All of exp(Qt)."""
+        starts = (self.chain.listed.point(self.ar, state) for state in range(self.chain.size))
+        return np.array([self.laws(start, [t], None)[0] for start in starts])
+
+    def lost_bits(self, times: Sequence[Exact]) -> int:
+        """A guess at how many bits cancel, which balls can add in advance."""
+        return 0
+
+
+def observed(laws: Sequence[Array] | Array, observe: Observer | None) -> Array:
+    return np.asarray(laws) if observe is None else np.array([observe(law) for law in laws])

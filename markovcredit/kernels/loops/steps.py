@@ -1,0 +1,129 @@
+"""Steps of a uniformized chain: ``rows[j]`` becomes the law j + 1 steps after ``law``.
+
+Each flow is worked out once, and is both taken from its source and given to its target. So no
+rounding of a chance of staying can add up over the steps. At most 98% of a state's mass leaves in
+one step, so taking it away cancels little.
+"""
+
+import numpy as np
+
+from ...arithmetic import FloatArray, IndexArray
+from .compiler import compiled
+
+
+@compiled
+def birth_steps(leave: FloatArray, law: FloatArray, rows: FloatArray) -> None:
+    """State k moves to k + 1 with the chance ``leave[k]``."""
+    before = law
+    for after in rows:
+        after[0] = before[0] - before[0] * leave[0]
+        for k in range(len(after) - 1):
+            arriving = before[k] * leave[k]
+            leaving = before[k + 1] * leave[k + 1]
+            after[k + 1] = (before[k + 1] - leaving) + arriving
+        before = after
+
+
+@compiled
+def sparse_steps(
+    first_move: IndexArray,
+    targets: IndexArray,
+    chances: FloatArray,
+    law: FloatArray,
+    rows: FloatArray,
+) -> None:
+    """The moves out of state i are those from ``first_move[i]`` up to ``first_move[i + 1]``."""
+    before = law
+    for after in rows:
+        for i in range(len(after)):
+            after[i] = 0.0
+        for i in range(len(after)):
+            mass = before[i]
+            if mass == 0.0:
+                continue
+            staying = mass
+            for move in range(first_move[i], first_move[i + 1]):
+                flow = mass * chances[move]
+                after[targets[move]] += flow
+                staying -= flow
+            after[i] += staying
+        before = after
+
+
+@compiled
+def product_steps(
+    strides: IndexArray,
+    row_room: FloatArray,
+    row_effect: FloatArray,
+    column_room: FloatArray,
+    column_effect: FloatArray,
+    leave: FloatArray,
+    law: FloatArray,
+    rows: FloatArray,
+) -> None:
+    """The states are a table, in which counter g moves a state on by ``strides[g]`` places.
+
+    From the state at (r, c) it does so with the chance room · effect, where the room is
+    row_room[g, r] · column_room[g, c] and the effect is row_effect[g, r] + column_effect[g, c].
+    A row of the table is finished in one go, so that it stays in the processor's cache.
+    """
+    height, width = leave.shape
+    before = law
+    for after in rows:
+        for r in range(height):
+            here = before[r * width : (r + 1) * width]
+            total = after[r * width : (r + 1) * width]
+            for c in range(width):
+                total[c] = here[c] - here[c] * leave[r, c]
+            for g in range(len(strides)):
+                up, along = divmod(strides[g], width)  # one of the two is 0
+                if r < up or row_room[g, r - up] == 0.0:
+                    continue
+                room = row_room[g, r - up]
+                effect = row_effect[g, r - up]
+                source = before[(r - up) * width : (r - up + 1) * width]
+                target = total[along:]
+                for c in range(len(target)):
+                    chance = room * column_room[g, c] * (effect + column_effect[g, c])
+                    target[c] += source[c] * chance
+        before = after
+
+
+@compiled
+def taylor_series(
+    first_move: IndexArray,
+    targets: IndexArray,
+    moves: FloatArray,
+    stays: FloatArray,
+    most_down: int,
+    most_up: int,
+    degree: int,
+) -> FloatArray:
+    """Σ Aʲ/j! up to j = ``degree``, for a non-negative A with the diagonal ``stays``.
+
+    Horner's scheme is S ← I + A·S/j. No move goes further than ``most_down`` or ``most_up``
+    states, so S is a band that widens by so much each time.
+    """
+    size = len(stays)
+    series = np.zeros((size, size))
+    grown = np.zeros((size, size))
+    for i in range(size):
+        series[i, i] = 1.0
+    for done in range(1, degree + 1):
+        j = degree + 1 - done
+        for i in range(size):
+            low = max(i - done * most_down, 0)
+            high = min(i + done * most_up + 1, size)
+            row = grown[i, low:high]
+            own = series[i, low:high]
+            factor = stays[i] / j
+            for k in range(len(row)):
+                row[k] = factor * own[k]
+            for move in range(first_move[i], first_move[i + 1]):
+                other = series[targets[move], low:high]
+                factor = moves[move] / j
+                for k in range(len(row)):
+                    row[k] += factor * other[k]
+            grown[i, i] += 1.0
+        series, grown = grown, series
+    return series
