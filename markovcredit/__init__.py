@@ -12,9 +12,12 @@ from .errors import (
     PrecisionError,
 )
 from .files.model_files import load, save
-from .files.portfolio import Portfolio
 from .files.portfolio_reader import read_portfolio
 from .files.quote_reader import read_quotes
+from .fitting.batches import calibrate_each, sweep
+from .fitting.calibration import calibrate
+from .fitting.fit import Fit
+from .fitting.implied import base_correlations, flattest_smile, implied_correlations
 from .models.binomials.beta_binomial import BetaBinomial
 from .models.binomials.correlated_binomial import CorrelatedBinomial
 from .models.binomials.coupled_binomial import CoupledBinomial
@@ -35,14 +38,11 @@ from .models.shocks.common_shock import CommonShock
 from .models.shocks.shocks import Shocks
 from .models.systematic.systematic_default import SystematicDefault
 from .plots import plot
-from .pricing.batches import calibrate_each, sweep
-from .pricing.calibration import calibrate
-from .pricing.fit import Fit
-from .pricing.implied import base_correlations, flattest_smile, implied_correlations
 from .pricing.instruments import CDS, Index, NthToDefault, Tranche, VulnerablePut
 from .pricing.quotes import Quote
 from .pricing.simulation import simulate_price
 from .pricing.valuation import Value, price
+from .risk.portfolio import Portfolio
 from .verification import Verdict, verify
 
 __all__ = [

@@ -5,7 +5,7 @@ import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from .arithmetic import Digits, Number, exact, is_expression, read_number, sign,
 from .errors import LimitError, ParameterError, warn
 
 Reader: TypeAlias = Callable[[Any, str], Any]
+Given = TypeVar("Given")
+Stored = TypeVar("Stored")
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 
@@ -244,6 +246,24 @@ def mapping(value: Any, name: str, read_key: Reader, read_value: Reader) -> Froz
             raise ParameterError(f"{name} has the key {brief(key)} twice: give it once")
         items[key] = read_value(entry, f"{name}[{brief(key)}]")
     return FrozenMap(items.items())
+
+
+class Parameter(Generic[Given, Stored]):
+    """The type of a dataclass field that takes a ``Given``, and holds the ``Stored`` read from it.
+
+    It is for type checkers alone. A default is written ``= default(0)``.
+    """
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: object, owner: type | None = None) -> Stored: ...
+
+        def __set__(self, instance: object, value: Given) -> None: ...
+
+
+def default(value: object) -> Any:
+    """The default of a field whose type is a `Parameter`."""
+    return value
 
 
 def store(instance: object, **fields: Any) -> None:

@@ -10,9 +10,9 @@ from . import parameters as read
 from .arithmetic import Array, Floats, has_symbols, usual_float_errors
 from .distribution import Distribution
 from .errors import ParameterError
+from .fitting.fit import Fit
 from .formatting import printable
 from .models.base import Model
-from .pricing.fit import Fit
 from .pricing.instruments import Instrument
 from .pricing.valuation import Value
 

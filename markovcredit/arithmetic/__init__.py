@@ -8,6 +8,7 @@ from .floats import Floats, usual_float_errors
 from .numbers import (
     Exact,
     Number,
+    NumberLike,
     Scalar,
     exact,
     greatest,
@@ -35,6 +36,7 @@ __all__ = [
     "Limits",
     "Memo",
     "Number",
+    "NumberLike",
     "Scalar",
     "Symbols",
     "assuming",

@@ -14,14 +14,22 @@ from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias, Union
 
 import numpy as np
 
 from ..errors import LimitError, ParameterError
 
-Number: TypeAlias = Any
-Exact: TypeAlias = Any
+if TYPE_CHECKING:
+    from sympy import Expr
+
+# What users pass: any of Python's, NumPy's, mpmath's or SymPy's numbers, or text such as "42bp".
+NumberLike: TypeAlias = SupportsFloat | str
+# What is stored. A float here means its shortest decimal.
+Number: TypeAlias = Union[int, float, Fraction, "Expr"]
+# What a stored number means.
+Exact: TypeAlias = Union[Fraction, "Expr"]
+# A float, a ball or a formula, as the arithmetic has it; and a result, as ``digits=`` has it.
 Scalar: TypeAlias = Any
 
 MAX_EXPONENT = 10_000

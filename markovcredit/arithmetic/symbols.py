@@ -58,7 +58,7 @@ class Symbols(Arithmetic):
         return x if known < 0 else y
 
     def tidy(self, x: Any) -> Any:
-        from .algebra import tidy
+        from ..algebra import tidy
 
         return each(lambda value: tidy(self.number(value)), x)
 

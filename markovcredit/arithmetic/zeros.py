@@ -37,7 +37,7 @@ class _Unasked(Symbols):
 
 def true_zeros(compute: Compute, suspects: list[int]) -> list[int]:
     """Those of the suspects, by flat place, that cheap algebra shows to be exactly 0."""
-    from .algebra import is_zero
+    from ..algebra import is_zero
 
     ar = _Unasked()
     try:

@@ -9,8 +9,9 @@ from ..arithmetic import evaluate, exact, read_number
 from ..errors import ParameterError
 from ..files.model_files import build, describe
 from ..files.model_files import save as save_model
-from ..pricing import calibration, valuation
-from ..pricing.implied import base_correlations, implied_correlations
+from ..fitting import calibration
+from ..fitting.implied import base_correlations, implied_correlations
+from ..pricing import valuation
 from ..pricing.instruments import Instrument, Tranche
 from ..pricing.quotes import Quote
 from . import market_inputs as inputs

@@ -47,7 +47,7 @@ def in_arithmetic(values: Sequence[Number], ar: Arithmetic) -> Array:
 def adds_up_to_one(values: Sequence[Number]) -> bool:
     """Whether that is exactly so. Probabilities that are far from it are refused."""
     if any(map(is_expression, values)):
-        from ..arithmetic.algebra import factored, is_zero
+        from ..algebra import factored, is_zero
 
         mass = factored(Symbols().array(values).sum())
         if is_zero(mass - 1):

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from .. import parameters as read
 from ..arithmetic import Number, read_number
-from .portfolio import Portfolio
+from ..risk.portfolio import Portfolio
 from .tables.columns import numbers
 from .tables.labels import Vocabulary, bare_years, tidy_text
 from .tables.options import Options

@@ -1,1 +1,1 @@
-"""Prices from distributions, and models from quotes. Nothing here knows a model by name."""
+"""Prices from the laws of a model. Nothing here knows a model by name."""

@@ -55,7 +55,7 @@ def _exactly(
 ) -> Array:
     import sympy
 
-    from ..arithmetic.algebra import terms_by_exponential
+    from ..algebra import terms_by_exponential
 
     s, start = sympy.Dummy("s", positive=True), ar.number(edges[0])
     names = Lattice.count(model.names)

@@ -14,8 +14,8 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 
+from ..algebra import factored
 from ..arithmetic import enclose
-from ..arithmetic.algebra import factored
 from ..arithmetic.balls import to_mpf
 from ..arithmetic.enclosure import is_enclosable
 from ..errors import ParameterError

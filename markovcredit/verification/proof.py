@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import sympy
 
-from ..arithmetic.algebra import factored, is_zero
+from ..algebra import factored, is_zero
 from .budget import SYMPY_FAILURES, OverBudgetError
 from .cases import where_defined
 from .domain import Domain

@@ -13,7 +13,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.integrals.transforms import IntegralTransform
 from sympy.logic.boolalg import BooleanFunction
 
-from ..arithmetic.algebra import factored
+from ..algebra import factored
 from .budget import LARGEST_ARGUMENT, MOST_BITS, MOST_TERMS, Budget, OverBudgetError
 from .variables import is_entry, parts, variables_in
 

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import markovcredit as mc
+from markovcredit.algebra import is_zero, tidy
 from markovcredit.arithmetic import evaluate, exact, read_number
-from markovcredit.arithmetic.algebra import is_zero, tidy
 from tests.oracles import assert_close, mp, real
 from tests.reference import COMPUTED, ITRAXX_2004
 

@@ -5,7 +5,7 @@ from sympy import Abs, Max, Piecewise, Rational, Sum, binomial, cos, exp, log, o
 
 import markovcredit as mc
 from markovcredit.catalogue import CHECKS
-from markovcredit.pricing.unknowns import unknowns_of, with_values
+from markovcredit.fitting.unknowns import unknowns_of, with_values
 from tests.cases import CASES
 
 a, b, p, t, x = sympy.symbols("a b p t x")

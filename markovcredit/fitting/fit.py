@@ -9,7 +9,7 @@ import numpy as np
 from ..arithmetic import Array
 from ..formatting import columns, data_frame
 from ..models.base import Model
-from .quotes import Quote
+from ..pricing.quotes import Quote
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,11 +10,11 @@ from .. import parameters as read
 from ..arithmetic import Array, Floats, Number, usual_float_errors
 from ..errors import ParameterError
 from ..models.base import Model, read_model
+from ..pricing.quotes import Quote, model_levels, need_numbers, read_quotes_given
+from ..pricing.valuation import Book
 from .fit import Fit
-from .quotes import Quote, model_levels, need_numbers, read_quotes_given
 from .search import BP, Search
 from .unknowns import Unknown, as_gaps, named, unknowns_of, with_values
-from .valuation import Book
 
 MAX_UNKNOWNS = 200
 

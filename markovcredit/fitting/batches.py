@@ -10,8 +10,8 @@ from .. import frames
 from ..errors import ParameterError
 from ..kernels.tasks import outcomes
 from ..models.base import Model
+from ..pricing.quotes import Quote
 from .calibration import calibrate
-from .quotes import Quote
 
 
 def sweep(

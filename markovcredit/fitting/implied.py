@@ -14,9 +14,9 @@ from ..arithmetic import Array, Floats, usual_float_errors
 from ..errors import InadmissibleError, ParameterError
 from ..kernels.roots import Function, Sample, all_roots, first_root, is_flat, samples
 from ..models.base import Model
-from .instruments import Instrument, Tranche
-from .quotes import Quote, need_numbers, read_quotes_given
-from .valuation import Book
+from ..pricing.instruments import Instrument, Tranche
+from ..pricing.quotes import Quote, need_numbers, read_quotes_given
+from ..pricing.valuation import Book
 
 Family: TypeAlias = Callable[[float], Model]
 

@@ -1,0 +1,1 @@
+"""Models from quotes: calibration and implied correlation."""
