@@ -3,18 +3,23 @@
 import functools
 import numbers
 from collections.abc import Iterable, Sequence
-from typing import Any, SupportsInt
+from typing import TYPE_CHECKING, SupportsInt
 
 from flint import fmpz
 
-from .arithmetic import Digits, is_expression
+from .arithmetic import Digits, Scalar, is_expression
 from .errors import MarkovCreditError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from sympy import Basic, Rational
+    from sympy.printing.printer import Printer
 
 # By default Python neither writes nor reads an integer of more decimal digits than this.
 _LONG = 10**4300
 
 
-def show(value: Any, digits: Digits = None, code: bool = False) -> str:
+def show(value: Scalar, digits: Digits = None, code: bool = False) -> str:
     """A number or formula as text. Floats get the 11 digits that they are promised to have.
 
     ``code`` writes fractions so that Python keeps them exact.
@@ -40,7 +45,7 @@ def show(value: Any, digits: Digits = None, code: bool = False) -> str:
     return str(value)
 
 
-def latex(value: Any, digits: Digits = None) -> str:
+def latex(value: Scalar, digits: Digits = None) -> str:
     """A number or formula as LaTeX."""
     if is_expression(value) or hasattr(value, "rel_op"):
         names = {s: rf"\text{{{escape_latex(s.name)}}}" for s in value.free_symbols if _is_odd(s)}
@@ -57,7 +62,7 @@ def is_long(value: object) -> bool:
     return max(abs(int(value.numerator)), int(value.denominator)) >= _LONG
 
 
-def show_key(key: Any) -> str:
+def show_key(key: object) -> str:
     """A key of a parameter's table, as model files and the names of unknowns write it."""
     return ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
@@ -71,7 +76,13 @@ def printable(text: str) -> str:
     """Text with its control characters spelled out, so that it cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
+    return "".join(map(_spelled_out, text))
+
+
+def _spelled_out(character: str) -> str:
+    if character.isprintable():
+        return character
+    return " " if character.isspace() else repr(character)[1:-1]
 
 
 def columns(rows: Iterable[Sequence[str]]) -> str:
@@ -84,7 +95,7 @@ def columns(rows: Iterable[Sequence[str]]) -> str:
     )
 
 
-def data_frame(data: Any) -> Any:
+def data_frame(data: object) -> "DataFrame":
     try:
         import pandas
     except ImportError:
@@ -92,7 +103,7 @@ def data_frame(data: Any) -> Any:
     return pandas.DataFrame(data)
 
 
-def _is_odd(symbol: Any) -> bool:
+def _is_odd(symbol: "Basic") -> bool:
     """Whether a symbol's name could break out of the formula that it is written in."""
     name = getattr(symbol, "name", "")
     return any(c in name for c in "$%#&<>") or name.count("{") != name.count("}")
@@ -103,7 +114,7 @@ def _digits(integer: SupportsInt) -> str:
     return str(fmpz(int(integer)))
 
 
-def _without_long_bases(formula: Any, printer: Any) -> Any:
+def _without_long_bases(formula: "Basic", printer: "Printer") -> "Basic":
     """SymPy sorts powers by the ``str`` of their bases, so a long base goes in as a name."""
     import sympy
 
@@ -120,7 +131,7 @@ def _text_printer() -> type:
     """SymPy's ``str``, for integers of any length."""
     from sympy.printing.str import StrPrinter
 
-    class Printer(StrPrinter):
+    class LongStrPrinter(StrPrinter):
         def __init__(self, code: bool) -> None:
             super().__init__()
             self.code = code
@@ -129,7 +140,7 @@ def _text_printer() -> type:
             # Python reads a hexadecimal literal of any length.
             return hex(value) if self.code and is_long(value) else _digits(value)
 
-        def _print_Rational(self, number: Any) -> str:
+        def _print_Rational(self, number: "Rational") -> str:
             top = self.integer(number.p)
             if number.q == 1:
                 return top
@@ -139,7 +150,7 @@ def _text_printer() -> type:
 
         _print_Integer = _print_Rational
 
-    return Printer
+    return LongStrPrinter
 
 
 @functools.cache
@@ -147,11 +158,11 @@ def _latex_printer() -> type:
     """SymPy's ``latex``, for integers of any length."""
     from sympy.printing.latex import LatexPrinter
 
-    class Printer(LatexPrinter):
-        def _print_Rational(self, number: Any) -> str:
+    class LongLatexPrinter(LatexPrinter):
+        def _print_Rational(self, number: "Rational") -> str:
             if number.q == 1:
                 return _digits(number.p)
             sign = "- " if number.p < 0 else ""
             return rf"{sign}\frac{{{_digits(abs(number.p))}}}{{{_digits(number.q)}}}"
 
-    return Printer
+    return LongLatexPrinter

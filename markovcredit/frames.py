@@ -5,18 +5,21 @@ the label 0 in both. So the readers of parameters take them apart here first.
 """
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .errors import ParameterError
 
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
 _COUNTING_NUMBER = re.compile(r"[1-9]\d*(\.0)?")
 
 
 def is_series(value: object) -> bool:
-    return hasattr(value, "iloc") and np.ndim(value) == 1  # type: ignore[arg-type]
+    return hasattr(value, "iloc") and getattr(value, "ndim", None) == 1
 
 
 def is_frame(value: object) -> bool:
@@ -45,17 +48,17 @@ def entries(values: Any, name: str) -> Any:
     return list(values.array)  # pandas' own iteration gives a float32 false digits
 
 
-def rows(frame: Any) -> list[tuple[Any, ...]]:
+def rows(frame: "DataFrame") -> list[tuple[object, ...]]:
     """The rows of a DataFrame, in which each value keeps the type of its column."""
     return list(zip(*(column.array for _, column in frame.items()), strict=True))
 
 
-def square_rows(frame: Any, name: str) -> list[tuple[Any, ...]]:
+def square_rows(frame: "DataFrame", name: str) -> list[tuple[object, ...]]:
     """The rows of a matrix, whose columns are first put in the order of its rows."""
     return rows(frame.iloc[:, _places(frame.columns, frame.index, name)])
 
 
-def pairs(value: Any, name: str) -> Any:
+def pairs(value: "Series | DataFrame", name: str) -> Iterable[object]:
     """The (label, value) pairs of a Series; or the rows of a table of keys and values."""
     if is_frame(value) and _has_keys_beside_values(value):
         return rows(value)
@@ -66,18 +69,18 @@ def pairs(value: Any, name: str) -> Any:
     return list(zip(entries(series.index, name), values, strict=True))
 
 
-def is_counted_from_one(value: Any) -> bool:
+def is_counted_from_one(value: object) -> bool:
     """Whether this is a Series whose labels are among 1, 2, 3, …, and so are keys, not places."""
     series = squeezed(value)
     return is_series(series) and all(_COUNTING_NUMBER.fullmatch(str(x)) for x in series.index)
 
 
-def labels_of(value: Any) -> Sequence[Any] | None:
-    value = squeezed(value)
-    return value.index if hasattr(value, "iloc") else None
+def labels_of(value: object) -> Sequence[Hashable] | None:
+    table = squeezed(value)
+    return table.index if hasattr(table, "iloc") else None
 
 
-def aligned(value: Any, labels: Sequence[Any] | None, name: str) -> Any:
+def aligned(value: Any, labels: Sequence[Hashable] | None, name: str) -> Any:
     """A Series or a matrix in the order of ``labels``, if it has the same ones."""
     if labels is None or not hasattr(value, "iloc"):
         return value
@@ -91,7 +94,7 @@ def aligned(value: Any, labels: Sequence[Any] | None, name: str) -> Any:
     return rows(square.iloc[places, places])
 
 
-def _places(labels: Sequence[Any], wanted: Sequence[Any], name: str) -> list[int]:
+def _places(labels: Sequence[Hashable], wanted: Sequence[Hashable], name: str) -> list[int]:
     """Where each wanted label stands. Labels that are unrelated leave the order as it is."""
     # As text, since a matrix from a CSV file has the row 1 and the column "1".
     given = [str(label) for label in labels]
@@ -110,12 +113,12 @@ def _places(labels: Sequence[Any], wanted: Sequence[Any], name: str) -> list[int
     return list(range(len(given)))
 
 
-def _is_unlabelled(labels: Sequence[Any]) -> bool:
+def _is_unlabelled(labels: Sequence[Hashable]) -> bool:
     """Whether these are the 0, 1, 2, … that pandas gives by default."""
     return [str(label) for label in labels] == [str(i) for i in range(len(labels))]
 
 
-def _has_keys_beside_values(frame: Any) -> bool:
+def _has_keys_beside_values(frame: "DataFrame") -> bool:
     """Two columns, where neither the index nor the titles of a single row could be the keys."""
     if frame.shape[1] != 2 or not _is_unlabelled(frame.index.sort_values()):
         return False
@@ -123,7 +126,7 @@ def _has_keys_beside_values(frame: Any) -> bool:
     return len(frame) > 1 or not titles_are_numbers or _is_unlabelled(frame.columns)
 
 
-def _no_single_column(frame: Any, name: str) -> ParameterError:
+def _no_single_column(frame: "DataFrame", name: str) -> ParameterError:
     height, width = frame.shape
     return ParameterError(
         f"{name} is a DataFrame of {height:,} rows and {width:,} columns: give one of its columns"

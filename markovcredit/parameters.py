@@ -1,22 +1,31 @@
 """Reading and checking what users pass in. Each reader takes the value and its name."""
 
 import math
+import operator
 import reprlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from . import frames
-from .arithmetic import Digits, Number, exact, is_expression, read_number, sign, symbols_in
+from .arithmetic import Digits, Number, Scalar, exact, is_expression, read_number, sign, symbols_in
+from .arithmetic.numbers import WHOLE_FLOATS
 from .errors import LimitError, ParameterError, warn
 
-Reader: TypeAlias = Callable[[Any, str], Any]
 Given = TypeVar("Given")
 Stored = TypeVar("Stored")
+Key = TypeVar("Key")
+Word = TypeVar("Word", bound=str)
+# From a value and its name to what is stored, or to an error that names both.
+Reader: TypeAlias = Callable[[Any, str], Stored]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+_FLOAT_DIGITS = 15  # that every float holds
+_TYPED_DIGITS = 13  # a float that needs more is the result of a rounding
+_SPARE_BITS = 8  # a rounded mantissa hardly ever ends in so many zeros
 
 
 class _Brief(reprlib.Repr):
@@ -38,13 +47,16 @@ class Between:
     """A reader of numbers in a range. A symbol passes unless its assumptions rule it out."""
 
     def __init__(self, low: float, high: float, rule: str) -> None:
-        self.low, self.high, self.rule = low, high, rule
+        self.low = low
+        self.high = high
+        self.rule = rule
 
-    def __call__(self, value: Any, name: str) -> Number:
+    def __call__(self, value: object, name: str) -> Number:
         number = read_number(value, name)
         if is_expression(number):
             below = self.low > -math.inf and sign(number - exact(self.low)) == -1
-            outside = below or (self.high < math.inf and sign(number - exact(self.high)) == 1)
+            above = self.high < math.inf and sign(number - exact(self.high)) == 1
+            outside = below or above
         else:
             outside = not self.low <= number <= self.high
         if outside:
@@ -59,17 +71,18 @@ probability = Between(0, 1, "a probability from 0 to 1, such as 0.03 or '3%'")
 correlation = Between(-1, 1, "a correlation from -1 to 1, such as 0.3 or '30%'")
 
 
-def positive(value: Any, name: str) -> Number:
+def positive(value: object, name: str) -> Number:
     number = read_number(value, name)
     if sign(number) in (-1, 0):
         raise ParameterError(f"{name} is {brief(number)}: give a number above 0")
     return number
 
 
-def time_for(owner: object, value: Any, name: str = "t") -> Number:
+def time_for(owner: object, value: object, name: str = "t") -> Number:
     """A time, at which a model or a curve is asked."""
     t = non_negative(value, name)
-    if symbols_in(t) and (shared := symbols_in(t) & symbols_in(owner)):
+    shared = symbols_in(t) & symbols_in(owner) if is_expression(t) else set()
+    if shared:
         warn(
             f"a parameter holds {min(map(str, shared))}, and so does the time. It is held constant "
             "at that value from 0 to t: for a rate that changes on the way, give a HazardCurve "
@@ -85,7 +98,7 @@ def plain(value: Number, name: str) -> Number:
     return value
 
 
-def integer(value: Any, name: str, low: int = 0, high: float = math.inf) -> int:
+def integer(value: object, name: str, low: int = 0, high: float = math.inf) -> int:
     number = value if type(value) is int else read_number(value, name)
     if is_expression(number) or number != int(number) or not low <= number <= high:
         span = f"from {low} to {high}" if high < math.inf else f"of {low} or more"
@@ -93,7 +106,7 @@ def integer(value: Any, name: str, low: int = 0, high: float = math.inf) -> int:
     return int(number)
 
 
-def size(value: Any, name: str, limit: int) -> int:
+def size(value: object, name: str, limit: int) -> int:
     """A positive count, refused at once if it is past the limit."""
     count = integer(value, name, 1)
     if count > limit:
@@ -101,39 +114,42 @@ def size(value: Any, name: str, limit: int) -> int:
     return count
 
 
-def flag(value: Any, name: str) -> bool:
+def flag(value: object, name: str) -> bool:
     if not isinstance(value, (bool, np.bool_)):
         raise ParameterError(f"{name} is {brief(value)}: give true or false")
     return bool(value)
 
 
-def choice(value: Any, name: str, choices: Iterable[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise ParameterError(f"{name} is {brief(value)}: give one of {', '.join(choices)}")
-    return value
+def choice(value: object, name: str, choices: Collection[Word]) -> Word:
+    for word in choices:
+        if isinstance(value, str) and value == word:
+            return word
+    raise ParameterError(f"{name} is {brief(value)}: give one of {', '.join(choices)}")
 
 
-def instance(value: Any, name: str, kind: type, wanted: str) -> Any:
-    if not isinstance(value, kind):
+def instance(value: object, name: str, kind: Callable[..., Stored], wanted: str) -> Stored:
+    """A value of the class ``kind``. Type checkers take an abstract class only as a callable."""
+    if not isinstance(value, cast(type[Stored], kind)):
         text = brief(value) if isinstance(value, (int, Fraction)) else str(value)[:60]
         raise ParameterError(f"{name} is {text}: give {wanted}")
-    return value
+    return cast(Stored, value)
 
 
-def outcome(value: Any, name: str) -> Number:
+def outcome(value: object, name: str) -> Number:
     """A value of a user's function, which may be the truth of an event."""
     truth = isinstance(value, (bool, np.bool_)) or getattr(value, "is_Boolean", False)
     return int(bool(value)) if truth else read_number(value, name)
 
 
-def is_rounded(value: Any, digits: Digits) -> bool:
+def is_rounded(value: Scalar, digits: Digits) -> bool:
     """Whether a number fills the precision that it was worked out in, and that is too little."""
     wanted = math.inf if digits == "exact" else int(digits or 0)
     if isinstance(value, float) or getattr(value, "is_Float", False):
-        return wanted > 15 and float(f"{float(value):.13g}") != float(value)
+        return wanted > _FLOAT_DIGITS and float(f"{float(value):.{_TYPED_DIGITS}g}") != float(value)
     if not hasattr(value, "context"):
         return False
-    return value._mpf_[3] > value.context.prec - 8 and value.context.dps < wanted
+    *_, bits = value._mpf_
+    return bits > value.context.prec - _SPARE_BITS and value.context.dps < wanted
 
 
 def generator(rng: Seed) -> np.random.Generator:
@@ -145,7 +161,7 @@ def generator(rng: Seed) -> np.random.Generator:
         ) from None
 
 
-def is_sequence(value: Any) -> bool:
+def is_sequence(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     if isinstance(value, (str, bytes, Mapping, Set)):
@@ -153,30 +169,36 @@ def is_sequence(value: Any) -> bool:
     return isinstance(value, Iterable) or (hasattr(value, "tolist") and hasattr(value, "rows"))
 
 
-def sequence(values: Any, name: str, read: Reader, length: int | None = None) -> tuple[Any, ...]:
+def sequence(
+    values: object, name: str, read: Reader[Stored], length: int | None = None
+) -> tuple[Stored, ...]:
     """A list of values, each read by ``read``. A Series gives its values, in their order."""
     if not is_sequence(values):
         raise ParameterError(f"{name} is {brief(values)}: give a list")
-    values = frames.entries(values, name)
-    items = _in_bulk(values, read)
+    entries = frames.entries(values, name)
+    items = _in_bulk(entries, read)
     if items is None:
-        items = tuple(read(value, f"{name}[{i}]") for i, value in enumerate(values))
+        items = tuple(read(value, f"{name}[{i}]") for i, value in enumerate(entries))
     if length is not None and len(items) != length:
         raise ParameterError(f"{name} has {len(items):,} entries: give {length:,}")
     return items
 
 
-def one_or_each(value: Any, name: str, read: Reader, length: int) -> Any:
+def one_or_each(
+    value: object, name: str, read: Reader[Stored], length: int
+) -> Stored | tuple[Stored, ...]:
     """One value for all, or a tuple with one for each."""
     return sequence(value, name, read, length) if is_sequence(value) else read(value, name)
 
 
-def for_each(value: Any, length: int) -> tuple[Any, ...]:
+def for_each(value: Stored | tuple[Stored, ...], length: int) -> tuple[Stored, ...]:
     """What `one_or_each` read, as a tuple in either case."""
     return value if isinstance(value, tuple) else (value,) * length
 
 
-def matrix(rows: Any, name: str, read: Reader, length: int) -> tuple[tuple[Any, ...], ...]:
+def matrix(
+    rows: object, name: str, read: Reader[Stored], length: int
+) -> tuple[tuple[Stored, ...], ...]:
     """A square table: nested lists, a DataFrame, or a NumPy, mpmath or SymPy matrix."""
     rows = frames.square_rows(rows, name) if frames.is_frame(rows) else unpacked(rows, name)
     return sequence(rows, name, lambda row, label: sequence(row, label, read, length), length)
@@ -195,29 +217,29 @@ def unpacked(value: Any, name: str) -> Any:
     return list(value) if is_sequence(value) and not isinstance(value, np.ndarray) else value
 
 
-def _in_bulk(values: Any, read: Reader) -> tuple[float, ...] | None:
+def _in_bulk(values: object, read: Reader[Stored]) -> tuple[Stored, ...] | None:
     """Plain floats that are all in range need no reading one by one."""
     bounds = getattr(read, "bounds", read)
     if isinstance(values, (list, tuple)) and set(map(type, values)) == {float}:
         values = np.array(values)
-    floats = type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1
-    if floats and isinstance(bounds, Between):
-        inside = (bounds.low <= values) & (values <= bounds.high) & (abs(values) < 2**53)
-        if inside.all():
-            return tuple(values.tolist())
-    return None
+    if type(values) is not np.ndarray or values.dtype != np.float64 or values.ndim != 1:
+        return None
+    if not isinstance(bounds, Between):
+        return None
+    inside = (bounds.low <= values) & (values <= bounds.high) & (abs(values) < WHOLE_FLOATS)
+    return tuple(values.tolist()) if inside.all() else None
 
 
-class FrozenMap(Mapping[Any, Any]):
+class FrozenMap(Mapping[Key, Stored]):
     """A mapping that can be a parameter of an immutable, hashable model."""
 
-    def __init__(self, pairs: Iterable[tuple[Any, Any]]) -> None:
-        self._items = dict(sorted(pairs, key=lambda pair: pair[0]))
+    def __init__(self, pairs: Iterable[tuple[Key, Stored]]) -> None:
+        self._items = dict(sorted(pairs, key=operator.itemgetter(0)))
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Key) -> Stored:
         return self._items[key]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Key]:
         return iter(self._items)
 
     def __len__(self) -> int:
@@ -230,16 +252,21 @@ class FrozenMap(Mapping[Any, Any]):
         return repr(self._items)
 
 
-def mapping(value: Any, name: str, read_key: Reader, read_value: Reader) -> FrozenMap:
+def mapping(
+    value: object, name: str, read_key: Reader[Key], read_value: Reader[Stored]
+) -> FrozenMap[Key, Stored]:
     """A dictionary, a Series, or a list of (key, value) pairs, in which no key comes twice."""
+    pairs: Iterable[object]
     if isinstance(value, Mapping):
-        value = list(value.items())
+        pairs = value.items()
     elif frames.is_series(value) or frames.is_frame(value):
-        value = frames.pairs(value, name)
-    elif not is_sequence(value):
+        pairs = frames.pairs(value, name)
+    elif is_sequence(value):
+        pairs = frames.entries(value, name)
+    else:
         raise ParameterError(f"{name} is {brief(value)}: give a dictionary")
     items = {}
-    for pair in value:
+    for pair in pairs:
         given, entry = sequence(pair, f"a (key, value) pair of {name}", lambda x, _: x, 2)
         key = read_key(given, f"a key of {name}")
         if key in items:
@@ -266,6 +293,6 @@ def default(value: object) -> Any:
     return value
 
 
-def store(instance: object, **fields: Any) -> None:
+def store(instance: object, **fields: object) -> None:
     """Put checked values into a frozen dataclass, from its ``__post_init__``."""
     vars(instance).update(fields)

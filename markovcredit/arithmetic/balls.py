@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from flint import arb, fmpq
@@ -11,11 +11,14 @@ from flint import arb, fmpq
 from ..errors import PrecisionError
 from .base import Arithmetic, Array, Compute, each
 from .enclosure import enclose, sign_of
-from .numbers import Number, exact, is_expression
+from .numbers import Number, Scalar, exact, is_expression
 from .precision import working_precision
 from .zeros import true_zeros
 
-GUARD_BITS = 32
+if TYPE_CHECKING:
+    from mpmath import mpf
+
+GUARD_BITS = 32  # for the rounding errors of a calculation that does not cancel
 # Enough to tell apart the sixth powers of the closest numbers that can be stated.
 MAX_EXTRA_BITS = 200_000
 # A ball that still holds 0 with this many bits to spare is suspected of being a true zero.
@@ -46,14 +49,14 @@ class Balls(Arithmetic):
         value = exact(value)
         return arb(fmpq(value.numerator, value.denominator))
 
-    def apply(self, function: str, x: Any) -> Any:
+    def apply(self, function: str, x: Scalar) -> Scalar:
         return each(lambda value: getattr(arb(value), function)(), x)
 
-    def sqrt(self, x: Any) -> Any:
+    def sqrt(self, x: Scalar) -> Scalar:
         """A ball that only straddles 0 has a root too, since its value is taken to be real."""
         return each(lambda y: (y.nonnegative_part() if y.contains(0) else y).sqrt(), x)
 
-    def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
+    def carefully(self, compute: Compute, lost_bits: int = 0) -> Scalar:
         return refine(compute, self.bits, lost_bits).balls
 
     def sign(self, x: arb) -> int | None:
@@ -84,7 +87,7 @@ class Differences(NamedTuple):
 class Refined(NamedTuple):
     """Tight balls, and a bound on each difference that is given as 0 without proof, by place."""
 
-    balls: Any
+    balls: Scalar
     bounds: dict[int, arb]
 
 
@@ -93,6 +96,7 @@ def refine(
 ) -> Refined:
     """Run ``compute`` at rising precision until every result has ``bits`` of relative accuracy.
 
+    A result is *loose* while it has fewer, and *unsure* while not even its sign is known.
     No ball around a true zero ever gets there, so exact algebra is asked about those, once.
     Every decision counts bits and never time, so that all machines give the same answer.
     """
@@ -111,9 +115,8 @@ def refine(
 
         unsure = [place for place in loose if accuracy[place] <= 0]
         if differences and _are_vanishing(balls, loose, differences):
-            excess = (
-                max(binary_exponent(balls[place]) for place in loose) + bits + differences.patience
-            )
+            largest = max(binary_exponent(balls[place]) for place in loose)
+            excess = largest + bits + differences.patience
             if excess <= 0:
                 proven = true_zeros(compute, loose) if zeros is None else []
                 bounds = {place: balls[place].abs_upper() for place in loose if place not in proven}
@@ -127,9 +130,9 @@ def refine(
             if zeros:
                 continue
         is_idle = zeros is not None and bool(unsure) and unsure == unsure_before
-        most_bits = (
-            min(MAX_EXTRA_BITS, _MOST_IDLE_BITS // len(balls)) if is_idle else MAX_EXTRA_BITS
-        )
+        most_bits = MAX_EXTRA_BITS
+        if is_idle:
+            most_bits = min(most_bits, _MOST_IDLE_BITS // len(balls))
         if extra >= most_bits + 2 * lost_bits:
             raise PrecisionError(
                 f"a value cannot be told from 0, even with {extra:,} bits to spare. It may be "
@@ -156,7 +159,7 @@ def binary_exponent(ball: arb) -> int:
     return int(mantissa.bit_length() + exponent)
 
 
-def to_floats(balls: Any) -> Any:
+def to_floats(balls: Scalar) -> Scalar:
     """The nearest floats, which keep their sign if they underflow."""
     floats = np.array(balls, dtype=float)
     lost = floats == 0
@@ -164,7 +167,7 @@ def to_floats(balls: Any) -> Any:
     return floats[()]
 
 
-def to_mpf(ball: arb) -> Any:
+def to_mpf(ball: arb) -> "mpf":
     """The midpoint with all its bits, whatever ``mpmath.mp.dps`` is."""
     import mpmath
 

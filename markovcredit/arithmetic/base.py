@@ -2,19 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import LimitError
-from .numbers import Number, exact
+from .numbers import Number, Scalar, exact
 
 # Floats, or objects (balls, expressions), so that NumPy's indexing and operators serve all three.
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = NDArray[Scalar]
 FloatArray: TypeAlias = NDArray[np.float64]
 IndexArray: TypeAlias = NDArray[np.int64]
-Compute: TypeAlias = Callable[["Arithmetic"], Any]
+Compute: TypeAlias = Callable[["Arithmetic"], Scalar]
 
 
 class Limits(NamedTuple):
@@ -61,23 +61,23 @@ class Arithmetic(ABC):
         """The field of `Limits` that applies."""
 
     @abstractmethod
-    def sign(self, x: Any) -> int | None:
+    def sign(self, x: Scalar) -> int | None:
         """-1, 0 or 1; ``None`` for a ball or a formula that could be either."""
 
     @abstractmethod
-    def least(self, x: Any, y: Any) -> Any:
+    def least(self, x: Scalar, y: Scalar) -> Scalar:
         """The smaller of two values."""
 
     @abstractmethod
-    def number(self, value: Number) -> Any:
+    def number(self, value: Number) -> Scalar:
         """A stated or exact number, as a value of this arithmetic."""
 
     @abstractmethod
-    def apply(self, function: str, x: Any) -> Any:
+    def apply(self, function: str, x: Scalar) -> Scalar:
         """The function of that name in NumPy, Arb or SymPy."""
 
     @abstractmethod
-    def carefully(self, compute: Compute, lost_bits: int = 0) -> Any:
+    def carefully(self, compute: Compute, lost_bits: int = 0) -> Scalar:
         """Run a calculation that cancels, at whatever precision gives full relative accuracy.
 
         The sign of each numeric result is certain. ``lost_bits`` is a guess that saves attempts.
@@ -94,22 +94,22 @@ class Arithmetic(ABC):
         """``1 - x`` for stated numbers, which is accurate even where x is nearly 1."""
         return self.array(1 - exact(value) for value in values)
 
-    def exp(self, x: Any) -> Any:
+    def exp(self, x: Scalar) -> Scalar:
         return self.apply("exp", x)
 
-    def expm1(self, x: Any) -> Any:
+    def expm1(self, x: Scalar) -> Scalar:
         return self.apply("expm1", x)
 
-    def log(self, x: Any) -> Any:
+    def log(self, x: Scalar) -> Scalar:
         return self.apply("log", x)
 
-    def log1p(self, x: Any) -> Any:
+    def log1p(self, x: Scalar) -> Scalar:
         return self.apply("log1p", x)
 
-    def sqrt(self, x: Any) -> Any:
+    def sqrt(self, x: Scalar) -> Scalar:
         return self.apply("sqrt", x)
 
-    def tidy(self, x: Any) -> Any:
+    def tidy(self, x: Scalar) -> Scalar:
         """The same value. A formula is grouped by exponential, with factored coefficients."""
         return x
 
@@ -129,6 +129,6 @@ class Arithmetic(ABC):
             raise error
 
 
-def each(function: Callable[[Any], Any], x: Any) -> Any:
+def each(function: Callable[[Scalar], Scalar], x: Scalar) -> Scalar:
     """Apply a function to one value, or to each entry of an array."""
     return np.frompyfunc(function, 1, 1)(x) if isinstance(x, np.ndarray) else function(x)

@@ -4,15 +4,18 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import arb, fmpq
 
 from ..errors import ParameterError
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
 _CONSTANTS = {"Pi": arb.pi, "Exp1": arb.const_e, "EulerGamma": arb.const_euler}
 _METHODS = ["exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "gamma"]
-_FUNCTIONS: dict[str, Any] = {
+_FUNCTIONS: dict[str, Callable[..., arb]] = {
     **{name: getattr(arb, name) for name in [*_METHODS, "erf", "erfc", "erfinv", "erfcinv"]},
     "Add": lambda *terms: sum(terms),
     "Mul": lambda *factors: math.prod(factors),
@@ -26,16 +29,17 @@ _FUNCTIONS: dict[str, Any] = {
 }
 
 
-def is_enclosable(node: Any) -> bool:
+def is_enclosable(node: "Expr") -> bool:
     """Whether `enclose` knows the outermost operation of an expression."""
-    name, own = type(node).__name__, str(type(node).__module__).startswith("sympy.")
-    return node.is_Rational or (own and (name in _CONSTANTS or name in _FUNCTIONS))
+    name = type(node).__name__
+    is_sympys = str(type(node).__module__).startswith("sympy.")  # and not a user's namesake
+    return node.is_Rational or (is_sympys and (name in _CONSTANTS or name in _FUNCTIONS))
 
 
 def enclose(
-    expression: Any,
-    point: Mapping[Any, arb] | None = None,
-    other: Callable[[Any], arb] | None = None,
+    expression: "Expr",
+    point: Mapping["Expr", arb] | None = None,
+    other: Callable[["Expr"], arb] | None = None,
 ) -> arb:
     """A ball around a SymPy expression, at the working precision, with balls for its symbols.
 
@@ -43,12 +47,12 @@ def enclose(
     """
     known = dict(point or {})
 
-    def ball(node: Any) -> arb:
+    def ball(node: "Expr") -> arb:
         if node not in known:
             known[node] = work_out(node)
         return known[node]
 
-    def work_out(node: Any) -> arb:
+    def work_out(node: "Expr") -> arb:
         name = type(node).__name__
         if node.is_Rational:
             return arb(fmpq(int(node.p), int(node.q)))

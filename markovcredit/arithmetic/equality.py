@@ -1,7 +1,7 @@
 """Which exact numbers are equal, however they are written."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import arb
 
@@ -10,6 +10,11 @@ from .balls import balls_at
 from .enclosure import enclose
 from .numbers import Number, exact, is_expression, read_number
 from .symbols import Symbols
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+_TEST_BITS = 1024  # so many that unequal forms hardly ever overlap
 
 
 def unify(values: Sequence[Number]) -> list[Number]:
@@ -21,34 +26,36 @@ def unify(values: Sequence[Number]) -> list[Number]:
     expanded = [
         sympy.cancel(x) if not x.is_polynomial() else x.expand() for x in Symbols().array(values)
     ]
-    forms = dict.fromkeys(expanded)
-    if any(
-        x.atoms(sympy.Function) or any(not y.exp.is_Integer for y in x.atoms(sympy.Pow))
-        for x in forms
-    ):
-        forms = _merge(list(forms))  # log(6) and log(2) + log(3) expand differently
-    return [exact(read_number(x if forms[x] is None else forms[x])) for x in expanded]
+    forms = list(dict.fromkeys(expanded))
+    # log(6) and log(2) + log(3) expand differently.
+    earlier = _earlier_equals(forms) if any(map(_has_function_or_root, forms)) else {}
+    return [exact(read_number(earlier.get(x, x))) for x in expanded]
 
 
-def _merge(forms: list[Any]) -> dict[Any, Any]:
-    """For each form, an earlier one that equals it. Balls at one point tell most of them apart."""
+def _has_function_or_root(form: "Expr") -> bool:
+    import sympy
+
+    has_root = any(not power.exp.is_Integer for power in form.atoms(sympy.Pow))
+    return has_root or bool(form.atoms(sympy.Function))
+
+
+def _earlier_equals(forms: list["Expr"]) -> dict["Expr", "Expr"]:
+    """For each form that equals an earlier one, that one. Balls at one point tell most apart."""
     symbols = sorted(set().union(*(x.free_symbols for x in forms)), key=str)
-    with balls_at(1024):
+    with balls_at(_TEST_BITS):
         point = {symbol: 1 / arb(i + 2).sqrt() / arb.pi() for i, symbol in enumerate(symbols)}
-        balls = [enclose(x, point, lambda _: arb("nan")) for x in forms]
-    merged = dict.fromkeys(forms)
-    for i, (x, ball) in enumerate(zip(forms, balls, strict=True)):
-        for y, other in zip(forms[:i], balls, strict=False):
-            if (
-                merged[y] is None
-                and ball.is_finite()
-                and other.is_finite()
-                and ball.overlaps(other)
-            ):
-                equal = (x - y).equals(0)
-                if equal is None:
-                    raise PrecisionError(
-                        f"{x} and {y} look equal, but cannot be shown so: write them alike"
-                    )
-                merged[x] = y if equal else merged[x]
-    return merged
+        balls = {x: enclose(x, point, lambda _: arb("nan")) for x in forms}
+    comparable = [x for x in forms if balls[x].is_finite()]
+    earlier: dict[Expr, Expr] = {}
+    for i, x in enumerate(comparable):
+        for y in comparable[:i]:
+            if y not in earlier and balls[x].overlaps(balls[y]) and _are_equal(x, y):
+                earlier[x] = y
+    return earlier
+
+
+def _are_equal(x: "Expr", y: "Expr") -> bool:
+    equal = (x - y).equals(0)
+    if equal is None:
+        raise PrecisionError(f"{x} and {y} look equal, but cannot be shown so: write them alike")
+    return equal

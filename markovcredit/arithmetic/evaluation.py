@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 from numbers import Integral
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..errors import LimitError, ParameterError, PrecisionError, warn
 from .balls import Differences, binary_exponent, refine, to_mpf
 from .base import Arithmetic, Compute, each
 from .floats import Floats, usual_float_errors
-from .numbers import has_symbols
+from .numbers import Scalar, has_symbols
 from .symbols import Symbols
 
 Digits: TypeAlias = int | Literal["exact"] | None
@@ -19,7 +19,7 @@ Digits: TypeAlias = int | Literal["exact"] | None
 MAX_DIGITS = 10_000
 
 
-def resolve_digits(digits: Any, *inputs: object) -> Digits:
+def resolve_digits(digits: object, *inputs: object) -> Digits:
     """Check ``digits``. It becomes ``"exact"`` if one of the inputs holds a symbol."""
     if digits is None:
         return "exact" if has_symbols(inputs) else None
@@ -40,13 +40,13 @@ def resolve_digits(digits: Any, *inputs: object) -> Digits:
 class Evaluated(NamedTuple):
     """Results, and the flat places of the differences among them that are 0 without proof."""
 
-    values: Any
+    values: Scalar
     unproven: Collection[int] = ()
 
 
 def evaluate(
     compute: Compute, digits: Digits, *inputs: object, differences: Differences | None = None
-) -> Any:
+) -> Scalar:
     """Run ``compute(ar)`` in the arithmetic that ``digits`` and the inputs' symbols call for.
 
     ``compute`` returns a value, a vector or a matrix. In floats these come back as a ``float`` or
@@ -56,7 +56,7 @@ def evaluate(
     return evaluate_in_full(compute, digits, *inputs, differences=differences).values
 
 
-def evaluate_each(compute: Compute, digits: Digits, *inputs: object) -> list[Any]:
+def evaluate_each(compute: Compute, digits: Digits, *inputs: object) -> list[Scalar]:
     """`evaluate` for a vector of separate results, which in floats are plain ``float``s."""
     values = evaluate(compute, digits, *inputs)
     return values.tolist() if isinstance(values, np.ndarray) else values
@@ -90,14 +90,14 @@ def evaluate_in_full(
     return Evaluated(_contain(each(to_mpf, balls), mpmath.matrix), bounds.keys())
 
 
-def _finish_floats(result: Any) -> Any:
+def _finish_floats(result: Scalar) -> Scalar:
     values = np.array(result, dtype=float)
     if not np.isfinite(values).all():
         raise PrecisionError("the result is out of the range of floats: pass digits=")
     return values if values.ndim else float(values)
 
 
-def _contain(result: Any, matrix: Any) -> Any:
+def _contain(result: Scalar, matrix: type) -> Scalar:
     if not isinstance(result, np.ndarray):
         return result
     return matrix(result.tolist()) if result.ndim == 2 else result.tolist()
@@ -108,15 +108,15 @@ class Memo:
 
     def __init__(self, compute: Compute) -> None:
         self._compute = compute
-        self._results: dict[Arithmetic, Any] = {}
+        self._results: dict[Arithmetic, Scalar] = {}
 
-    def __call__(self, ar: Arithmetic) -> Any:
+    def __call__(self, ar: Arithmetic) -> Scalar:
         if ar.kind == "unasked":  # its budget must not depend on what was asked before
             return self._compute(ar)
         if ar not in self._results:
             self._results[ar] = self._compute(ar)
         return self._results[ar]
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         kept = {ar: value for ar, value in self._results.items() if type(ar) in (Floats, Symbols)}
         return {"_compute": self._compute, "_results": kept}

@@ -3,16 +3,17 @@
 import functools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 import numpy as np
 
 from ..errors import LimitError
 from .balls import Differences, refine, to_floats
 from .base import Arithmetic, Array, Compute, SizeError
-from .numbers import Number, exact, is_expression
+from .numbers import Number, Scalar, exact, is_expression
 
-BITS = 56
+BITS = 56  # a float's 53, and three more so that it is nearly always the nearest one
+_CANCELS = 0.05  # where 1 - x is smaller, the subtraction loses over a digit
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -58,16 +59,16 @@ class Floats(Arithmetic):
     def complements(self, values: Iterable[Number]) -> Array:
         values = tuple(values)
         result = 1 - self.array(values)
-        close = np.flatnonzero(result < 0.05)
+        close = np.flatnonzero(result < _CANCELS)
         result[close] = self.array(1 - exact(values[i]) for i in close)
         return result
 
-    def apply(self, function: str, x: Any) -> Any:
+    def apply(self, function: str, x: Scalar) -> Scalar:
         return getattr(np, function)(x)
 
     def carefully(
         self, compute: Compute, lost_bits: int = 0, differences: Differences | None = None
-    ) -> Any:
+    ) -> Scalar:
         try:
             return to_floats(refine(compute, BITS, lost_bits, differences).balls)
         except SizeError as error:
@@ -84,7 +85,8 @@ class Floats(Arithmetic):
 
     def first_negative(self, values: Array) -> int | None:
         """A negative value that is too small for a float is rounded to -0.0, and counts too."""
-        return next(iter(np.flatnonzero(np.signbit(values)).tolist()), None)
+        places = np.flatnonzero(np.signbit(values))
+        return int(places[0]) if len(places) else None
 
 
 def _too_large() -> LimitError:

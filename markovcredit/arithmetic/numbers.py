@@ -14,14 +14,15 @@ from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational
-from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias, TypeGuard, Union
 
 import numpy as np
 
 from ..errors import LimitError, ParameterError
 
 if TYPE_CHECKING:
-    from sympy import Expr
+    from mpmath import mpf
+    from sympy import Expr, Symbol
 
 # What users pass: any of Python's, NumPy's, mpmath's or SymPy's numbers, or text such as "42bp".
 NumberLike: TypeAlias = SupportsFloat | str
@@ -37,6 +38,7 @@ _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,15})?"
 _TEXT = re.compile(rf"([-+]?{_DECIMAL})\s*(?:/\s*({_DECIMAL}))?\s*(%|bps?)?", re.ASCII)
 _UNITS = {None: 1, "%": 100, "bp": 10_000, "bps": 10_000}
 _PLAIN = {int, float, Fraction, bool, str, type(None)}
+WHOLE_FLOATS = 2**53  # from here on, floats skip some integers
 _LONG = 10**4_000  # Python refuses to write integers of over 4,300 digits
 
 
@@ -50,7 +52,7 @@ class _LongFraction(Fraction):
         return f"Fraction({Decimal(self.numerator)}, {Decimal(self.denominator)})"
 
 
-def is_expression(value: object) -> bool:
+def is_expression(value: object) -> TypeGuard["Expr"]:
     """Whether this is a SymPy expression. Asking does not import SymPy."""
     core = sys.modules.get("sympy.core.expr")
     return isinstance(value, getattr(core, "Expr", ()))
@@ -62,19 +64,20 @@ def read_number(value: object, name: str = "the value") -> Number:
     >>> read_number("42bp"), read_number("1/3"), read_number(Decimal("0.10"))
     (0.0042, Fraction(1, 3), 0.1)
     """
-    if isinstance(value, float) and abs(value) < 2**53:
+    if isinstance(value, float) and abs(value) < WHOLE_FLOATS:
         return float(value)
     number = _read_exactly(value, name)
     if is_expression(number):
         return number
     if number.denominator == 1:
         return number.numerator
-    if abs(number) < 2**53 and exact(float(number)) == number:
+    if abs(number) < WHOLE_FLOATS and exact(float(number)) == number:
         return float(number)
-    return _LongFraction(number) if max(map(abs, number.as_integer_ratio())) > _LONG else number
+    is_long = max(abs(number.numerator), number.denominator) > _LONG
+    return _LongFraction(number) if is_long else number
 
 
-def exact(number: Number) -> Any:
+def exact(number: Number) -> Exact:
     """The ``Fraction`` or SymPy expression that a stated number means."""
     if isinstance(number, float):
         return Fraction(Decimal(repr(float(number))))
@@ -83,7 +86,7 @@ def exact(number: Number) -> Any:
     return number
 
 
-def over_one_denominator(numbers: Iterable[Number]) -> tuple[list[Any], int]:
+def over_one_denominator(numbers: Iterable[Number]) -> tuple[list[Union[int, "Expr"]], int]:
     """Integers and their denominator, which add up far faster than fractions. Formulas get 1."""
     values = list(map(exact, numbers))
     if any(map(is_expression, values)):
@@ -98,10 +101,12 @@ def sign(number: Number) -> int | None:
         return int(number > 0) - int(number < 0)
     if number.is_zero:
         return 0
-    return 1 if number.is_positive else -1 if number.is_negative else None
+    if number.is_positive:
+        return 1
+    return -1 if number.is_negative else None
 
 
-def least(*numbers: Number) -> Any:
+def least(*numbers: Number) -> Exact:
     """The exact minimum, which is a formula where symbols leave it open."""
     if not any(map(is_expression, numbers)):
         return min(map(exact, numbers))
@@ -110,7 +115,7 @@ def least(*numbers: Number) -> Any:
     return sympy.Min(*map(exact, numbers))
 
 
-def greatest(*numbers: Number) -> Any:
+def greatest(*numbers: Number) -> Exact:
     """The exact maximum, which is a formula where symbols leave it open."""
     if not any(map(is_expression, numbers)):
         return max(map(exact, numbers))
@@ -119,7 +124,7 @@ def greatest(*numbers: Number) -> Any:
     return sympy.Max(*map(exact, numbers))
 
 
-def symbols_in(value: Any) -> set[Any]:
+def symbols_in(value: object) -> set["Symbol"]:
     """The SymPy symbols in a number, or in any container or dataclass of numbers."""
     if "sympy" not in sys.modules or type(value) in _PLAIN:
         return set()
@@ -134,12 +139,12 @@ def symbols_in(value: Any) -> set[Any]:
     return set().union(*map(symbols_in, value))
 
 
-def has_symbols(value: Any) -> bool:
+def has_symbols(value: object) -> bool:
     """Whether a number, or any container or dataclass of numbers, holds a SymPy symbol."""
     return bool(symbols_in(value))
 
 
-def _read_exactly(value: Any, name: str) -> Any:
+def _read_exactly(value: object, name: str) -> Exact:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if is_expression(value):
@@ -150,8 +155,10 @@ def _read_exactly(value: Any, name: str) -> Any:
         return _read_decimal(Decimal(str(value)), name)
     if hasattr(value, "_mpf_"):
         return _read_binary(value, name)
-    if isinstance(value, str) and (match := _TEXT.fullmatch(value.strip().lower())):
-        top, bottom = (_read_decimal(Decimal(text), name) for text in (match[1], match[2] or "1"))
+    match = _TEXT.fullmatch(value.strip().lower()) if isinstance(value, str) else None
+    if match:
+        top = _read_decimal(Decimal(match[1]), name)
+        bottom = _read_decimal(Decimal(match[2] or "1"), name)
         if bottom:
             return top / bottom / _UNITS[match[3]]
     raise ParameterError(
@@ -167,7 +174,7 @@ def _read_decimal(value: Decimal, name: str) -> Fraction:
     return Fraction(value)
 
 
-def _read_binary(value: Any, name: str) -> Fraction:
+def _read_binary(value: "mpf", name: str) -> Fraction:
     negative, mantissa, exponent, bits = value._mpf_
     if not mantissa and exponent:
         raise ParameterError(f"{name} is {value}: give a finite number")
@@ -183,7 +190,7 @@ def _check_exponent(exponent: int, name: str) -> None:
         )
 
 
-def _read_expression(value: Any, name: str) -> Any:
+def _read_expression(value: "Expr", name: str) -> Exact:
     import sympy
 
     if value.has(sympy.Order):
@@ -191,9 +198,14 @@ def _read_expression(value: Any, name: str) -> Any:
     infinite = value.has(sympy.nan) or value.is_finite is False
     if infinite or value.is_extended_real is False or not value.is_commutative:
         raise ParameterError(f"{name} is {value}: give a finite real number")
-    decimals = {
-        x: Decimal(repr(float(x)) if x._prec == 53 and float(x) else str(x))
-        for x in value.atoms(sympy.Float)
+    rationals = {
+        x: sympy.Rational(_read_decimal(_decimal_of(x), name)) for x in value.atoms(sympy.Float)
     }
-    value = value.xreplace({x: sympy.Rational(_read_decimal(d, name)) for x, d in decimals.items()})
+    value = value.xreplace(rationals)
     return Fraction(int(value.p), int(value.q)) if value.is_Rational else value
+
+
+def _decimal_of(number: "Expr") -> Decimal:
+    """What a SymPy Float means: the shortest decimal, if it came from a Python float."""
+    was_float = number._prec == sys.float_info.mant_dig and float(number) != 0
+    return Decimal(repr(float(number)) if was_float else str(number))

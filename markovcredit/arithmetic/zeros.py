@@ -1,12 +1,12 @@
 """True zeros, which no ball can settle, by exact algebra that is bounded before it starts."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ..errors import LimitError, MarkovCreditError
 from .base import Compute, Limits
+from .numbers import Scalar
 from .symbols import Symbols
 
 # Each exponential or root is a term of the formulas to come, and a thousand take about a second.
@@ -28,7 +28,7 @@ class _Unasked(Symbols):
         if size > min(limits.exact, limits.unasked):
             raise LimitError(f"too many {what}")
 
-    def apply(self, function: str, x: Any) -> Any:
+    def apply(self, function: str, x: Scalar) -> Scalar:
         self.function_values.append(np.size(x))
         if sum(self.function_values) > _MOST_FUNCTION_VALUES:
             raise LimitError("too many terms")
