@@ -7,11 +7,12 @@ import numpy as np
 from flint import arb
 
 from ...arithmetic import Arithmetic, Array, Balls, Number
+from ..loops.weights import poisson_law
 
 FLOAT_BITS = 54
 _UNDERFLOW_BITS = 1020
 _UNDERFLOW_WIDTHS = 39  # standard deviations below the mean, past which a weight underflows
-_NEWTON_STEPS = 6
+_NEWTON_STEPS = 4  # each one only lowers a bound that is already safe
 _NORMAL_MEAN = 1e9  # from here on the first bound is sharp, and Newton's steps would cancel
 
 
@@ -60,13 +61,8 @@ def at_time(ar: Arithmetic, rate: float, t: Number, depth: int) -> Weights:
     if isinstance(ar, Balls):
         first = ar.exp(-mean) * (1 + arb(0, 2) / arb(2) ** ar.bits)
         return Weights(0, np.cumprod([first, *(mean / j for j in range(1, steps + 1))]))
-    # Outwards from the mode every ratio is at most 1, so nothing overflows.
-    mode = int(mean)
     lowest = max(0, int(mean - _UNDERFLOW_WIDTHS * math.sqrt(mean)))
-    down = np.cumprod(np.arange(mode, lowest, -1) / mean)
-    up = np.cumprod(mean / np.arange(mode + 1, steps + 1))
-    values = np.concatenate([down[::-1], [1.0], up])
-    return Weights(lowest, values / values.sum())
+    return Weights(lowest, poisson_law(mean, lowest, steps + 1))
 
 
 def of_integrals(ar: Arithmetic, rate: float, t: float, r: float, depth: int) -> list[Weights]:

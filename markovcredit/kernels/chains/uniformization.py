@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arithmetic import Array, Exact, Floats
+from ...arithmetic import Arithmetic, Array, Exact, Floats, Scalar
 from . import poisson, work
 from .poisson import Weights
 from .route import Observer, Periods, Route, observed
 
 _HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
 _LEAST_RATE = 1e-6  # so that Λ is above 0 where nothing moves
-_BLOCK_ENTRIES = 65_536  # steps are made and weighed in blocks that stay in the processor's cache
+_BLOCK_ENTRIES = 32_768  # steps are made and weighed in blocks that stay in the processor's cache
 _LEFT_OUT = 5e-13  # of any total: a twentieth of the error that is promised for floats
 
 
@@ -67,18 +67,20 @@ class Uniformization(Route):
         length = min(max(1, _BLOCK_ENTRIES // size), stop)
         # Two in turn, since each block starts from the last row of the one before.
         buffers: Array = np.empty((2, length, size), ar.dtype)
-
-        block = start[None]
-        totals = ar.zeros(len(weights), observed(block, observe).shape[1])
-        done = turn = 0
-        while True:
-            _add_block(totals, weights, done, block, observe)
-            done += len(block)
-            if done == stop or (stops_early and self._is_complete(totals, weights, done)):
-                return totals
-            last, block = block[-1], buffers[turn, : stop - done]
-            take_steps(last, block)
-            turn = 1 - turn
+        totals: Scalar = 0
+        for turn, begin in enumerate(range(0, stop, length)):
+            block = buffers[turn % 2, : stop - begin]
+            end = begin + len(block)
+            if begin == 0:
+                block[0] = start
+                take_steps(start, block[1:])
+            else:
+                take_steps(buffers[1 - turn % 2, -1], block)
+            if any(w.first < end and begin < w.stop for w in weights):
+                totals += _window(ar, weights, begin, end) @ observed(block, observe)
+                if stops_early and end < stop and self._is_complete(totals, weights, end):
+                    break
+        return totals
 
     def _is_complete(self, totals: Array, weights: Sequence[Weights], done: int) -> bool:
         """Whether every state has been reached, and the weight that is left is nothing to any."""
@@ -98,14 +100,11 @@ class Uniformization(Route):
         return is_about_a_count or len(times) > 1
 
 
-def _add_block(
-    totals: Array, weights: Sequence[Weights], begin: int, block: Array, observe: Observer | None
-) -> None:
-    """Add to each total its share of the laws after ``begin``, ``begin + 1``, … steps."""
-    end = begin + len(block)
-    seen = None
-    for total, w in zip(totals, weights, strict=True):
+def _window(ar: Arithmetic, weights: Sequence[Weights], begin: int, end: int) -> Array:
+    """The weights of the steps from ``begin`` up to ``end``, a row for each set."""
+    window = ar.zeros(len(weights), end - begin)
+    for row, w in zip(window, weights, strict=True):
         low, high = max(begin, w.first), min(end, w.stop)
         if low < high:
-            seen = observed(block, observe) if seen is None else seen
-            total += w.values[low - w.first : high - w.first] @ seen[low - begin : high - begin]
+            row[low - begin : high - begin] = w.values[low - w.first : high - w.first]
+    return window

@@ -15,7 +15,8 @@ from .compiler import compiled
 def birth_steps(leave: FloatArray, law: FloatArray, rows: FloatArray) -> None:
     """State k moves to k + 1 with the chance ``leave[k]``."""
     before = law
-    for after in rows:
+    for j in range(len(rows)):
+        after = rows[j]
         after[0] = before[0] - before[0] * leave[0]
         for k in range(len(after) - 1):
             arriving = before[k] * leave[k]
@@ -34,7 +35,8 @@ def sparse_steps(
 ) -> None:
     """The moves out of state i are those from ``first_move[i]`` up to ``first_move[i + 1]``."""
     before = law
-    for after in rows:
+    for j in range(len(rows)):
+        after = rows[j]
         for i in range(len(after)):
             after[i] = 0.0
         for i in range(len(after)):
@@ -69,7 +71,8 @@ def product_steps(
     """
     height, width = leave.shape
     before = law
-    for after in rows:
+    for j in range(len(rows)):
+        after = rows[j]
         for r in range(height):
             here = before[r * width : (r + 1) * width]
             total = after[r * width : (r + 1) * width]

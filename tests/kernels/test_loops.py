@@ -1,0 +1,102 @@
+"""Each compiled loop, and its plain Python, against the generic route in balls."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from markovcredit.arithmetic import Floats, balls_at
+from markovcredit.kernels.chains import Chain, ProductChain, poisson
+from markovcredit.kernels.chains.residues import Residues
+from markovcredit.kernels.chains.route import Periods
+from markovcredit.kernels.chains.squaring import Squaring
+from markovcredit.kernels.chains.uniformization import Uniformization
+from markovcredit.kernels.independent import independent_sum, one_by_one
+from markovcredit.kernels.lattice import Lattice
+from markovcredit.kernels.loops.sums import add_items
+
+FLOATS = Floats()
+RNG = np.random.default_rng(0)
+CHAINS = {
+    "births": Chain.births([3, 1, 0, 2, 5, 5], 2),
+    "jumps": Chain.of(6, [(0, 1, 2), (0, 4, 0.5), (1, 2, 2.5), (2, 5, 1e-9), (1, 3, 1), (4, 5, 3)]),
+    "product": ProductChain([2, 1, 3], [0.5, 1, 0], [[0.1, -0.2, 0], [0.3, 9, -0.1], [1, 0, 0.2]]),
+    "wide product": ProductChain([2, *[1] * 9], [0.1] * 10, RNG.uniform(-0.01, 0.1, (10, 10))),
+}
+
+
+def assert_same(floats, balls, tolerance=1e-13):
+    expected = np.array(balls, dtype=float)
+    assert np.asarray(floats) == pytest.approx(expected, rel=tolerance, abs=1e-290)
+
+
+@pytest.mark.parametrize("mean", [1e-30, 0.5, 7, 3000])
+def test_poisson_weights(mean):
+    first, values = poisson.at_time(FLOATS, 1.0, mean, 10)
+    with balls_at(100) as ar:
+        expected = poisson.at_time(ar, 1.0, mean, 10).values
+    assert_same(values, expected[first : first + len(values)])
+
+
+def stepped(ar, chain, law):
+    rows = ar.zeros(3, chain.size)
+    chain.stepper(ar, 1.02 * chain.fastest_exit)(ar.array(law), rows)
+    return rows
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_steps(name):
+    chain = CHAINS[name]
+    law = (10.0 ** np.random.default_rng(1).uniform(-200, 0, chain.size)).tolist()
+    with balls_at(100) as ar:
+        expected = stepped(ar, chain, law)
+    assert_same(stepped(FLOATS, chain, law), expected)
+    assert_same(stepped(Floats(is_compiled=False), chain, law), expected)
+
+
+@pytest.mark.parametrize("route", [Uniformization, Squaring])
+@pytest.mark.parametrize("name", ["births", "jumps", "product"])
+def test_each_route_answers_alike(route, name):
+    chain, times = CHAINS[name], [Fraction(1, 1000), Fraction(2), Fraction(7)]
+    runs = [Periods(Fraction(1, 3), Fraction(-1, 10), 1), Periods(Fraction(2), Fraction(0), 3)]
+
+    def answers(route):
+        start = chain.listed.point(route.ar)
+        return route.laws(start, times, None), route.integrals(start, runs), route.transition(2)
+
+    with balls_at(600) as ar:
+        expected = answers(Residues(chain, ar))
+        assert_same(
+            np.array(expected[0], float),
+            Uniformization(chain, ar).laws(chain.listed.point(ar), times, None),
+        )
+    for found, truth in zip(answers(route(chain, FLOATS)), expected, strict=True):
+        assert_same(found, truth, 1e-12)
+
+
+@given(
+    st.lists(st.fractions(0, 6, max_denominator=3), min_size=1, max_size=7),
+    st.integers(1, 30),
+    st.sampled_from([1, 100]),
+)
+def test_adding_items(weights, size, decades):
+    whole = Lattice.fit(weights, 1)
+    lattice = Lattice(whole.steps, min(size, whole.size), 1, whole.excess)
+    p = 10.0 ** np.random.default_rng(size).uniform(-decades, 0, (len(weights), 3))
+    p[0, 0], p[-1, 1] = 0, 1
+    with balls_at(100) as ar:
+        present, absent = (np.array([ar.array(row) for row in x]) for x in (p, 1 - p))
+        expected = one_by_one(ar, present, absent, lattice)
+    assert_same(one_by_one(FLOATS, p, 1 - p, lattice), expected)
+    down, up = lattice.rounding
+    plain = add_items.__wrapped__(p.T, 1 - p.T, lattice.steps, up, down, lattice.size)
+    assert_same(plain.T, expected)
+
+
+def test_merged_blocks_of_items():
+    rng = np.random.default_rng(2)
+    lattice, p = Lattice.of(rng.integers(0, 4, 3_000)), rng.uniform(0, 0.9, (3_000, 2))
+    expected = one_by_one(Floats(is_compiled=False), p, 1 - p, lattice)
+    assert_same(independent_sum(FLOATS, p, 1 - p, lattice), expected, 1e-12)
