@@ -1,22 +1,24 @@
 """Portfolios from tables."""
 
 import bisect
+import datetime
 import itertools
 import math
 import re
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from .. import parameters as read
-from ..arithmetic import Number, read_number
+from ..arithmetic import Number, NumberLike, read_number
 from ..risk.portfolio import Portfolio
 from .tables.columns import numbers
+from .tables.grids import Source
 from .tables.labels import Vocabulary, bare_years, tidy_text
-from .tables.options import Options
+from .tables.options import ByColumn, read_options, refuses_unknown_options
 from .tables.table import Column, Table
 
 MAX_POOL = 100_000
@@ -56,8 +58,19 @@ _WANTED = "a portfolio needs a column PD, Hazard, or mid spreads by tenor such a
 Roles: TypeAlias = defaultdict[str | None, list[Column]]
 
 
+@refuses_unknown_options
 def read_portfolio(
-    source: Any, *, recovery: Number = None, pool_p: Number = None, **options: Any
+    source: Source,
+    *,
+    recovery: NumberLike | None = None,
+    pool_p: NumberLike | None = None,
+    columns: ByColumn | None = None,
+    units: ByColumn | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    date: datetime.date | str | None = None,
+    skip_rows: Iterable[int] | None = None,
 ) -> Portfolio:
     """Read a portfolio from CSV, TSV, xlsx, JSON records or a pandas DataFrame.
 
@@ -71,8 +84,13 @@ def read_portfolio(
             default probabilities and 40% otherwise.
         pool_p: The default probability of each loan in a pool: a row marked "Poisson" whose PD,
             an expected number of defaults, is 1 or more. By default, the mean of the other rows.
-        **options: ``columns={title: role}``, ``units={title: "%", "bp" or "fraction"}``,
-            ``decimal``, ``encoding``, ``sheet``, ``date`` and ``skip_rows``.
+        columns: ``{title or number from 1: role}``, such as ``{"Rate": "pd", 3: "ignore"}``.
+        units: ``{title or number from 1: "%", "bp" or "fraction"}``.
+        decimal: The decimal mark, where the file leaves it open.
+        encoding: That of a text file, such as ``"cp1250"``.
+        sheet: The name of a workbook's sheet.
+        date: The date of the rows to read, where the file has several.
+        skip_rows: The numbers of the rows to leave out, as the messages count them.
 
     Examples:
         >>> from pathlib import Path
@@ -81,7 +99,8 @@ def read_portfolio(
         >>> len(loans), loans.p, round(loans.losses(rho=0.2).mean(), 6)
         (2, (0.02, 0.05), 27.006)
     """
-    table = Table(source, Options.of(options), _score, _WANTED)
+    options = read_options(columns, units, decimal, encoding, sheet, date, skip_rows)
+    table = Table(source, options, _score, _WANTED)
     roles = _roles(table)
     titles = _texts(table, _name_columns(table, roles), "name") or [""] * len(table.rows)
     names = tuple(title or str(i) for i, title in enumerate(titles, 1))

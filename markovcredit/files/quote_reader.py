@@ -4,13 +4,13 @@ import datetime
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 from .. import parameters as read
-from ..arithmetic import Number, exact
+from ..arithmetic import Number, NumberLike, exact
 from ..errors import FileFormatError, ParameterError
 from ..formatting import data_frame
 from ..pricing.instruments import read_coupon
@@ -18,8 +18,9 @@ from ..pricing.quotes import Quote
 from .contracts import Span, instrument_of, kind_of, maturity_of, no_instrument
 from .quote_layout import Layout, Price, is_coupon_label, score
 from .tables.cells import read_cell
+from .tables.grids import Source
 from .tables.labels import tidy_text
-from .tables.options import Options
+from .tables.options import ByColumn, read_options, refuses_unknown_options
 from .tables.table import Table
 
 MAX_QUOTES = 2_000
@@ -39,8 +40,19 @@ class Quotes(tuple[Quote, ...]):
         return data_frame([dict(zip(keys, row, strict=True)) for row in rows])
 
 
+@refuses_unknown_options
 def read_quotes(
-    source: Any, *, coupon: Number = None, maturity: Any = None, **options: Any
+    source: Source,
+    *,
+    coupon: NumberLike | None = None,
+    maturity: NumberLike | datetime.date | None = None,
+    columns: ByColumn | None = None,
+    units: ByColumn | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    date: datetime.date | str | None = None,
+    skip_rows: Iterable[int] | None = None,
 ) -> Quotes:
     """Read quotes from CSV, TSV, xlsx, JSON records or a pandas DataFrame.
 
@@ -53,7 +65,8 @@ def read_quotes(
         coupon: The running coupon of upfronts that have none in the file, such as ``"500bp"``.
             With it, a spread beside an upfront is the par spread; without it, the coupon.
         maturity: The maturity in years of quotes that have none in the file.
-        **options: As for `read_portfolio`. ``date`` is also the trade date of dated maturities.
+        columns, units, decimal, encoding, sheet, skip_rows: As for `read_portfolio`.
+        date: The date of the rows to read, and the trade date of dated maturities.
 
     Examples:
         >>> from pathlib import Path
@@ -63,7 +76,8 @@ def read_quotes(
         (4, 0.3375, 0.0398, '3-6% 7y')
     """
     wanted = "quotes need columns such as Tranche, Maturity and Spread, or tranches against tenors"
-    table = Table(source, Options.of(options), score, wanted)
+    options = read_options(columns, units, decimal, encoding, sheet, date, skip_rows)
+    table = Table(source, options, score, wanted)
     layout = Layout(table)
     contracts = _by_contract(layout)
     read.size(len(contracts), "the number of quotes", MAX_QUOTES)
@@ -226,7 +240,7 @@ class _Reader:
                     f"{found} is taken as its coupon: if it is the par spread, give the coupon "
                     "with coupon= (--coupon)"
                 )
-                warnings.warn(str(self._error(message, price)), stacklevel=5)
+                warnings.warn(str(self._error(message, price)), stacklevel=6)
             return spread
         if spread == exact(self.coupon):
             return spread

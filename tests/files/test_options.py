@@ -1,5 +1,6 @@
 """An option that the user gave is used, or else refused or named in a warning."""
 
+import inspect
 import json
 from pathlib import Path
 
@@ -90,3 +91,13 @@ def test_a_poisson_row_with_a_pd_below_one_is_one_borrower():
     assert mc.read_portfolio(FAULTS / "poisson-borrowers.csv").sizes == (1,) * 300
     mixed = mc.read_portfolio(saved("PD,Default\n0.25,Poisson\n0.75,Poisson\n2,Poisson"))
     assert (mixed.sizes, mixed.p) == ((1, 1, 4), (0.25, 0.75, 0.5))
+
+
+@pytest.mark.parametrize("reader", [mc.read_portfolio, mc.read_quotes])
+def test_a_misspelt_option_is_refused_and_the_signature_shows_the_right_ones(reader):
+    with pytest.raises(mc.ParameterError, match="there is no option skiprows: give columns, "):
+        reader(saved(LOANS), skiprows=[2])
+    signature = inspect.signature(reader)
+    signature.bind("file.csv", skip_rows=[2])
+    with pytest.raises(TypeError):
+        signature.bind("file.csv", skiprows=[2])

@@ -6,13 +6,18 @@ import json
 import os
 import re
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from ...errors import FileFormatError, ParameterError
-from ..disk import decode, read_bytes
+from ..disk import PathLike, decode, read_bytes
 from .cells import read_decimal
 from .rows import Grid, Row, check_size
 from .workbooks import sheets_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Source: TypeAlias = Union[PathLike, "DataFrame"]
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 

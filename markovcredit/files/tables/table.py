@@ -100,7 +100,7 @@ class Table:
         self._note_hidden()
         self._find_unused_options()
         for message in self.unused_options:
-            warnings.warn(message, stacklevel=3)
+            warnings.warn(message, stacklevel=4)
         self.notes += self.unused_options
         others = (x for x in self.columns if x.place not in self.used and self.has_values(x))
         ignored = ", ".join(str(column).removeprefix("column ") for column in others)
