@@ -3,11 +3,11 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 from .. import parameters as read
-from ..arithmetic import Digits, Number, Symbols, exact
-from .piecewise import PiecewiseRate, read_date
+from ..arithmetic import Digits, Exact, Number, NumberLike, Scalar, Symbols, exact
+from .piecewise import ByTime, PiecewiseRate, read_date
 
 read_rate = read.Between(-1, 1, "a rate per year from -1 to 1, such as 0.03 or '3%'")
 
@@ -29,26 +29,34 @@ class DiscountCurve(PiecewiseRate):
     _read_rate = read_rate
 
     @classmethod
-    def from_zero_rates(cls, rates: Mapping[Number, Number]) -> "DiscountCurve":
+    def from_zero_rates(cls, rates: ByTime) -> "DiscountCurve":
         """From ``{t: z}``, where the discount factor to t is exp(-zt)."""
         zeros = read.mapping(rates, "rates", read_date, read_rate)
         return cls._through({t: exact(t) * exact(z) for t, z in zeros.items()})
 
     @classmethod
-    def from_factors(cls, factors: Mapping[Number, Number]) -> "DiscountCurve":
+    def from_factors(cls, factors: ByTime) -> "DiscountCurve":
         """From ``{t: discount factor}``, log-linear in between."""
-        ar, given = Symbols(), read.mapping(factors, "factors", read_date, read.positive)
+        ar = Symbols()
+        given = read.mapping(factors, "factors", read_date, read.positive)
         return cls._through({t: -ar.log(ar.number(factor)) for t, factor in given.items()})
 
-    def discount(self, t: Number, digits: Digits = None) -> Any:
+    def discount(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """The value today of 1 at time t."""
         return self._decay(t, digits)
 
     @classmethod
-    def _through(cls, integrals: Mapping[Number, Number]) -> "DiscountCurve":
-        points = itertools.pairwise([(0, 0), *integrals.items()])
-        return cls(list(integrals), [(y - x) / (exact(b) - exact(a)) for (a, x), (b, y) in points])
+    def _through(cls, integrals: Mapping[Number, Exact]) -> "DiscountCurve":
+        """The curve with the given ∫₀ᵗ f at each t. Its rates are the slopes between them."""
+        points = [(0, 0), *integrals.items()]
+        rates = [(y - x) / (exact(b) - exact(a)) for (a, x), (b, y) in itertools.pairwise(points)]
+        return cls(list(integrals), rates)
 
 
-def read_discount(rate: Any, name: str = "rate") -> DiscountCurve:
-    return rate if isinstance(rate, DiscountCurve) else DiscountCurve([1], [read_rate(rate, name)])
+RateLike: TypeAlias = NumberLike | DiscountCurve
+
+
+def read_discount(rate: object, name: str = "rate") -> DiscountCurve:
+    if isinstance(rate, DiscountCurve):
+        return rate
+    return DiscountCurve([1], [read_rate(rate, name)])

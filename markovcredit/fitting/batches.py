@@ -4,19 +4,40 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
+from typing import TypedDict, TypeVar, Unpack
 
 from .. import frames
+from ..arithmetic import NumberLike
+from ..curves.discount import RateLike
 from ..errors import ParameterError
 from ..kernels.tasks import outcomes
-from ..models.base import Model
+from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote
 from .calibration import calibrate
+from .fit import Fit
+from .unknowns import Shape
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Day = TypeVar("Day")
+
+
+class CalibrationOptions(TypedDict, total=False):
+    """The options of `calibrate`."""
+
+    rate: RateLike
+    recovery: OneOrEach
+    convention: str
+    notionals: OneOrEach
+    fixed: Iterable[str]
+    free: Iterable[str] | None
+    weights: OneOrEach
+    tolerance: NumberLike
 
 
 def sweep(
-    function: Callable[[Any], Any], items: Iterable[Any], executor: Executor | None = None
-) -> list[Any]:
+    function: Callable[[Item], Result], items: Iterable[Item], executor: Executor | None = None
+) -> list[Result | Exception]:
     """``function(item)`` for each item, in order. One that fails loses none of the others.
 
     The place of a failed item holds its exception, and one warning tells how many there were.
@@ -33,7 +54,7 @@ def sweep(
         >>> sweep(both_default, [0, 0.5, 1])
         [0.25, 0.375, 0.5]
     """
-    results = []
+    results: list[Result | Exception] = []
     failures = []
     with outcomes(function, frames.entries(items, "items"), executor) as calls:
         for place, outcome in enumerate(calls):
@@ -52,11 +73,11 @@ def sweep(
 
 
 def calibrate_each(
-    start: Model,
-    days: Mapping[Any, Iterable[Quote]],
+    start: Shape,
+    days: Mapping[Day, Quote | Iterable[Quote]],
     executor: Executor | None = None,
-    **options: Any,
-) -> dict[Any, Any]:
+    **options: Unpack[CalibrationOptions],
+) -> dict[Day, Fit[Shape] | Exception]:
     """`calibrate` to each day's quotes from the same start: ``{day: Fit}``, or the day's exception.
 
     Examples:
@@ -68,6 +89,5 @@ def calibrate_each(
     """
     if not isinstance(days, Mapping):
         raise ParameterError(f"days is a {type(days).__name__}: give a dictionary {{day: quotes}}")
-    return dict(
-        zip(days, sweep(partial(calibrate, start, **options), days.values(), executor), strict=True)
-    )
+    fits = sweep(partial(calibrate, start, **options), days.values(), executor)
+    return dict(zip(days, fits, strict=True))

@@ -1,38 +1,42 @@
 """Bounded least squares on the quotes."""
 
+import itertools
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, Floats, Number, usual_float_errors
+from ..arithmetic import FloatArray, Floats, NumberLike, usual_float_errors
+from ..curves.discount import RateLike
 from ..errors import ParameterError
 from ..models.base import Model, read_model
+from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote, model_levels, need_numbers, read_quotes_given
 from ..pricing.valuation import Book
 from .fit import Fit
 from .search import BP, Search
-from .unknowns import Unknown, as_gaps, named, unknowns_of, with_values
+from .unknowns import Shape, Unknown, as_gaps, named, unknowns_of, with_values
 
-MAX_UNKNOWNS = 200
+MAX_UNKNOWNS = 200  # each costs one more pricing of the quotes at every step
 
 
 @usual_float_errors
 def calibrate(
-    start: Model,
-    quotes: Iterable[Quote],
-    rate: Any = 0.03,
-    recovery: Any = 0.4,
+    start: Shape,
+    quotes: Quote | Iterable[Quote],
+    rate: RateLike = 0.03,
+    recovery: OneOrEach = 0.4,
     convention: str = "midpoint",
     *,
-    notionals: Any = 1,
+    notionals: OneOrEach = 1,
     fixed: Iterable[str] = (),
     free: Iterable[str] | None = None,
-    weights: Any = 1,
-    tolerance: Number = BP,
-) -> Fit:
+    weights: OneOrEach = 1,
+    tolerance: NumberLike = BP,
+) -> Fit[Shape]:
     """The model of the shape of ``start`` that minimises Σ (weight · (model - market))².
 
     A basis point of upfront counts like a basis point of spread. Rates and correlations stay at 0
@@ -55,67 +59,104 @@ def calibrate(
         >>> fit.converged, bool(abs(fit.errors).max() < 1e-8), fit.undetermined
         (True, True, ())
     """
-    start, quotes = read_model(start, "start"), read_quotes_given(quotes)
+    read_model(start, "start")
+    quotes = read_quotes_given(quotes)
     need_numbers(start, quotes, rate, recovery, notionals, weights, tolerance)
-    book = Book(
-        [quote.instrument for quote in quotes], start, rate, recovery, convention, notionals
-    )
-    weights = read.one_or_each(weights, "weights", read.non_negative, len(quotes))
-    weights, tolerance = (
-        Floats().array(read.for_each(weights, len(quotes))),
-        read.positive(tolerance, "tolerance"),
-    )
-    if not weights.any():
-        raise ParameterError("the weights are all 0: give some quote a weight above 0")
-    unknowns, market = _choose(start, fixed, free), np.array([quote._level for quote in quotes])
-    names = [unknown.name for unknown in unknowns]
+    instruments = [quote.instrument for quote in quotes]
+    book = Book(instruments, start, rate, recovery, convention, notionals)
+    each_weight = _read_weights(weights, len(quotes))
+    allowed = float(read.positive(tolerance, "tolerance"))
+    unknowns = _choose(start, fixed, free)
 
-    def levels(values: Array) -> Array:
-        model = with_values(start, dict(zip(names, values.tolist(), strict=True)))
-        return model_levels(quotes, *book.legs(Floats(), model)[:2])
-
-    def searching(function: Callable[[Array], Array], over: Sequence[Unknown]) -> Search:
-        return Search(function, over, market, weights / weights.max())
-
-    if ranked := as_gaps(unknowns):  # first keep the order of the start: each swap is a kink
-        sums, gaps = ranked
-        first = searching(lambda values: levels(sums @ values), gaps)
-        guess = sums @ first.values(first.run(float(tolerance))[0])
-        unknowns = [x._replace(value=min(y, x.high)) for x, y in zip(unknowns, guess, strict=True)]
-    search = searching(levels, unknowns)
-    point, converged = search.run(float(tolerance))
-    parameters = dict(zip(names, search.values(point).tolist(), strict=True))
-    errors = levels(search.values(point)) - market
-    missed = tuple(
-        q for q, e, w in zip(quotes, errors, weights, strict=True) if w and abs(e) > tolerance
-    )
-    undetermined = tuple(
-        name for name, loose in zip(names, search.undetermined(point), strict=True) if loose
-    )
-    if missed:
-        worst = int(np.argmax(abs(errors) * (weights > 0)))
+    fit = _Problem(start, unknowns, quotes, book, each_weight, allowed).solve()
+    if fit.missed:
+        worst = int(np.argmax(np.where(each_weight > 0, abs(fit.errors), 0)))
         warnings.warn(
-            f"the best fit found misses {len(missed)} of {len(quotes)} quotes, the "
-            f"{quotes[worst].instrument} by {errors[worst] / BP:+.4g} bp: check the quotes, or "
+            f"the best fit found misses {len(fit.missed)} of {len(quotes)} quotes, the "
+            f"{quotes[worst].instrument} by {fit.errors[worst] / BP:+.4g} bp: check the quotes, or "
             "try another start or a richer model",
             stacklevel=2,
         )
-    elif not converged:
+    elif not fit.converged:
         warnings.warn("the search did not converge: go on from fit.model", stacklevel=2)
-    return Fit(
-        with_values(start, parameters), quotes, errors, parameters, converged, missed, undetermined
-    )
+    return fit
 
 
-def _choose(start: Model, fixed: Any, free: Any) -> list[Unknown]:
+@dataclass(frozen=True)
+class _Problem(Generic[Shape]):
+    """The quotes as a function of the unknowns of a model."""
+
+    start: Shape
+    unknowns: Sequence[Unknown]
+    quotes: tuple[Quote, ...]
+    book: Book
+    weights: FloatArray
+    tolerance: float
+
+    def solve(self) -> Fit[Shape]:
+        market = np.array([quote._level for quote in self.quotes])
+        weights = self.weights / self.weights.max()
+        search = Search(self.levels, self._first_guess(market, weights), market, weights)
+        point, converged = search.run(self.tolerance)
+
+        values = search.values(point)
+        parameters = self._by_name(values)
+        errors = self.levels(values) - market
+        is_missed = (self.weights > 0) & (abs(errors) > self.tolerance)
+        return Fit(
+            model=with_values(self.start, parameters),
+            quotes=self.quotes,
+            errors=errors,
+            parameters=parameters,
+            converged=converged,
+            missed=tuple(itertools.compress(self.quotes, is_missed)),
+            undetermined=tuple(itertools.compress(parameters, search.undetermined(point))),
+        )
+
+    def levels(self, values: FloatArray) -> FloatArray:
+        """The spread or upfront of each quote, with these values for the unknowns."""
+        model = with_values(self.start, self._by_name(values))
+        protection, annuity, _ = self.book.legs(Floats(), model)
+        return model_levels(self.quotes, protection, annuity)
+
+    def _first_guess(self, market: FloatArray, weights: FloatArray) -> Sequence[Unknown]:
+        """The best fit that keeps ranked unknowns in the order of the start: a swap is a kink."""
+        ranked = as_gaps(self.unknowns)
+        if ranked is None:
+            return self.unknowns
+        sums, gaps = ranked
+        search = Search(lambda values: self.levels(sums @ values), gaps, market, weights)
+        point, _ = search.run(self.tolerance)
+        guesses = sums @ search.values(point)
+        return [
+            unknown._replace(value=min(guess, unknown.high))
+            for unknown, guess in zip(self.unknowns, guesses, strict=True)
+        ]
+
+    def _by_name(self, values: FloatArray) -> dict[str, float]:
+        names = (unknown.name for unknown in self.unknowns)
+        return dict(zip(names, values.tolist(), strict=True))
+
+
+def _read_weights(given: object, quotes: int) -> FloatArray:
+    stated = read.one_or_each(given, "weights", read.non_negative, quotes)
+    weights = Floats().array(read.for_each(stated, quotes))
+    if not weights.any():
+        raise ParameterError("the weights are all 0: give some quote a weight above 0")
+    return weights
+
+
+def _choose(start: Model, fixed: Iterable[str], free: Iterable[str] | None) -> list[Unknown]:
+    """The unknowns to fit: the free ones, or else all but the data; less the fixed ones."""
     if isinstance(fixed, Mapping):
         raise ParameterError(
             f"fixed is {fixed}: give just the names, and put the values in the start model"
         )
     unknowns = unknowns_of(start)
-    wanted = (
-        {x.name for x in unknowns if not x.given} if free is None else named(unknowns, free, "free")
-    )
+    if free is None:
+        wanted = {unknown.name for unknown in unknowns if not unknown.given}
+    else:
+        wanted = named(unknowns, free, "free")
     wanted -= named(unknowns, fixed, "fixed")
     if not wanted:
         raise ParameterError("no parameter is left to fit: hold fewer, or name some with free=")

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.linalg import norm
 
-from ..arithmetic import Array
+from ..arithmetic import FloatArray
 
 _DIFFERENCE = 1e-6  # near the square root of the relative error of a price
 _FIRST_REACH = 2.0  # a step is at most half the reach, so at first a factor e in a rate
@@ -26,6 +26,7 @@ _GOOD = 0.7  # the share of the promised gain that needs no correction, and earn
 _POOR = 0.2  # the share below which the reach shrinks
 _CORRECTIONS = 4  # for one step; more would cost as much as new slopes
 _PATIENCE = 10  # the steps over which creeping is judged
+_SOLVER_STEPS = 10  # for each unknown; the default of 1 lets each meet or leave a bound only once
 
 
 class Effort(NamedTuple):
@@ -38,8 +39,8 @@ class Effort(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    point: Array
-    residuals: Array
+    point: FloatArray
+    residuals: FloatArray
     at_rest: bool
 
     @property
@@ -51,11 +52,11 @@ class Outcome(NamedTuple):
 class Descent:
     """The least |residuals(x)| for low ≤ x ≤ high. Residuals are NaN where x is inadmissible."""
 
-    residuals: Callable[[Array], Array]
-    low: Array
-    high: Array
+    residuals: Callable[[FloatArray], FloatArray]
+    low: FloatArray
+    high: FloatArray
 
-    def run(self, point: Array, effort: Effort) -> Outcome:
+    def run(self, point: FloatArray, effort: Effort) -> Outcome:
         """Go downhill from an admissible point."""
         here = self.residuals(point)
         reach = _FIRST_REACH
@@ -76,7 +77,7 @@ class Descent:
                 return Outcome(point, here, at_rest=True)
         return Outcome(point, here, at_rest=False)
 
-    def slopes(self, point: Array, difference: float) -> Array:
+    def slopes(self, point: FloatArray, difference: float) -> FloatArray:
         """The Jacobian by one-sided differences. A column is NaN if neither side is admissible."""
         here = self.residuals(point)
         slopes = np.full((len(here), len(point)), np.nan)
@@ -89,24 +90,17 @@ class Descent:
         return slopes
 
     def _improve(
-        self, point: Array, slopes: Array, reach: float, least_gain: float
-    ) -> tuple[Array | None, float]:
+        self, point: FloatArray, slopes: FloatArray, reach: float, least_gain: float
+    ) -> tuple[FloatArray | None, float]:
         """A lower point, or ``None`` if no step is worth taking, and the reach for the next."""
         here = self.residuals(point)
         while True:
             damping = float(norm(here)) / reach
             target = self.aim(point, here, slopes, damping)
-            promised = norm(here) - norm(here + slopes @ (target - point))
+            promised = float(norm(here) - norm(here + slopes @ (target - point)))
             if promised <= least_gain:
                 return None, reach
-            for _ in range(_CORRECTIONS):
-                if not self._gain(point, target) < _GOOD * promised:
-                    break
-                bent = self.residuals(target) - slopes @ (target - point)
-                corrected = self.aim(point, bent, slopes, damping)
-                if not self._gain(target, corrected) > 0:
-                    break
-                target = corrected
+            target = self._corrected(point, target, slopes, damping, _GOOD * promised)
             gain = self._gain(point, target)
             if gain >= _GOOD * promised:
                 return target, min(reach * _GROWTH, _LONGEST_REACH)
@@ -116,7 +110,29 @@ class Descent:
             if gain > least_gain:
                 return target, reach
 
-    def aim(self, point: Array, residuals: Array, slopes: Array, damping: float) -> Array:
+    def _corrected(
+        self,
+        point: FloatArray,
+        target: FloatArray,
+        slopes: FloatArray,
+        damping: float,
+        enough: float,
+    ) -> FloatArray:
+        """The target, led back towards the floor of the valley until the step gains enough."""
+        for _ in range(_CORRECTIONS):
+            gain = self._gain(point, target)
+            if np.isnan(gain) or gain >= enough:
+                break
+            bent = self.residuals(target) - slopes @ (target - point)  # r + b
+            corrected = self.aim(point, bent, slopes, damping)
+            if not self._gain(target, corrected) > 0:
+                break
+            target = corrected
+        return target
+
+    def aim(
+        self, point: FloatArray, residuals: FloatArray, slopes: FloatArray, damping: float
+    ) -> FloatArray:
         """point + d, for the d within the bounds that minimises |r + J d|² + |damping · d|²."""
         from scipy.optimize import lsq_linear
 
@@ -124,9 +140,11 @@ class Descent:
         matrix = np.vstack([slopes / damping, np.eye(len(point))])
         wanted = np.append(-residuals / damping, np.zeros(len(point)))
         room = (self.low - point, self.high - point)
-        step = lsq_linear(matrix, wanted, room, method="bvls", max_iter=10 * len(point)).x
+        step = lsq_linear(
+            matrix, wanted, room, method="bvls", max_iter=_SOLVER_STEPS * len(point)
+        ).x
         return np.clip(point + step, self.low, self.high)
 
-    def _gain(self, old: Array, new: Array) -> float:
+    def _gain(self, old: FloatArray, new: FloatArray) -> float:
         """NaN, which fails every comparison, if the new point is inadmissible."""
         return float(norm(self.residuals(old)) - norm(self.residuals(new)))

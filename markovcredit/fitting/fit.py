@@ -2,22 +2,39 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Generic, Literal, TypedDict, TypeVar
 
 import numpy as np
 
-from ..arithmetic import Array
+from ..arithmetic import FloatArray
 from ..formatting import columns, data_frame
 from ..models.base import Model
 from ..pricing.quotes import Quote
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Fitted_co = TypeVar("Fitted_co", bound=Model, covariant=True)
+
+_IN_BP = 1e4  # basis points in 1
+
+
+class Record(TypedDict):
+    """One quote of a fit, in fractions."""
+
+    instrument: str
+    quoted_as: Literal["spread", "upfront"]
+    market: float
+    model: float
+    error: float
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Generic[Fitted_co]):
     """A calibrated model, and the truth about it.
 
     Attributes:
-        model: The best model found.
+        model: The best model found, of the type of the start.
         quotes: The quotes, in the order given.
         errors: Model less market for each quote, as fractions.
         parameters: The fitted numbers, by name.
@@ -27,37 +44,44 @@ class Fit:
             it, and change the quotes by less than 0.01 bp; and those that ran to infinity.
     """
 
-    model: Model
+    model: Fitted_co
     quotes: tuple[Quote, ...]
-    errors: Array
+    errors: FloatArray
     parameters: Mapping[str, float]
     converged: bool
     missed: tuple[Quote, ...]
     undetermined: tuple[str, ...]
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each quote, in fractions."""
         return data_frame(self._records())
 
     def __repr__(self) -> str:
+        return "\n\n".join([self._summary(), self._quote_table(), self._parameter_table()])
+
+    def _summary(self) -> str:
+        state = "converged" if self.converged else "did NOT converge"
+        total = _IN_BP * np.abs(self.errors).sum()
+        summary = f"{type(self.model).__name__}: {state}; the errors sum to {total:.4g} bp"
+        if self.missed:
+            summary += f"; {len(self.missed)} of {len(self.quotes)} quotes are missed"
+        return summary
+
+    def _quote_table(self) -> str:
         rows = [("instrument", "market", "model", "error (bp)")]
         for row in self._records():
-            scale, unit = (100, "%") if row["quoted_as"] == "upfront" else (1e4, " bp")
-            market, model = (f"{scale * row[key]:.6g}{unit}" for key in ("market", "model"))
-            rows.append((row["instrument"], market, model, f"{1e4 * row['error']:+.4f}"))
-        parameters = (
+            market = _as_quoted(row["market"], row["quoted_as"])
+            model = _as_quoted(row["model"], row["quoted_as"])
+            rows.append((row["instrument"], market, model, f"{_IN_BP * row['error']:+.4f}"))
+        return columns(rows)
+
+    def _parameter_table(self) -> str:
+        return columns(
             (name, f"{value:.6g}", "undetermined" if name in self.undetermined else "")
             for name, value in self.parameters.items()
         )
-        state = "converged" if self.converged else "did NOT converge"
-        missed = (
-            f"; {len(self.missed)} of {len(self.quotes)} quotes are missed" if self.missed else ""
-        )
-        total = 1e4 * np.abs(self.errors).sum()
-        summary = f"{type(self.model).__name__}: {state}; the errors sum to {total:.4g} bp{missed}"
-        return "\n\n".join([summary, columns(rows), columns(parameters)])
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         return [
             {
                 "instrument": str(quote.instrument),
@@ -68,3 +92,9 @@ class Fit:
             }
             for quote, error in zip(self.quotes, self.errors.tolist(), strict=True)
         ]
+
+
+def _as_quoted(level: float, quoted_as: str) -> str:
+    if quoted_as == "upfront":
+        return f"{100 * level:.6g}%"
+    return f"{_IN_BP * level:.6g} bp"

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.linalg import norm
+from numpy.typing import NDArray
 
-from ..arithmetic import Array
+from ..arithmetic import FloatArray
 from ..errors import LimitError, ParameterError, PrecisionError
 from .descent import Descent, Effort, Outcome
 from .unknowns import Unknown
@@ -18,7 +19,7 @@ _RESOLUTION = 0.01  # in basis points: quotes are not stated more finely
 _ROUGH = Effort(relative_gain=1e-2, absolute_gain=1e-2, creep=0, steps=30)
 _FINE = Effort(relative_gain=1e-6, absolute_gain=1e-7, creep=_RESOLUTION / 10, steps=200)
 
-_RESTARTS = 3
+_RESTARTS = 3  # at most, while quotes are missed and no two searches agree
 _DRAWS = 20  # for each restart, since a draw may be inadmissible
 _MODERATE = 0.1  # rates far above this wipe out every tranche, and leave no slope to follow
 _SAME_MINIMUM = 5e-4  # the relative gap between the errors of two searches that agree
@@ -36,10 +37,10 @@ class Search:
 
     def __init__(
         self,
-        levels: Callable[[Array], Array],
+        levels: Callable[[FloatArray], FloatArray],
         unknowns: Sequence[Unknown],
-        market: Array,
-        weights: Array,
+        market: FloatArray,
+        weights: FloatArray,
     ) -> None:
         self.market = market
         self.weights = weights
@@ -57,7 +58,7 @@ class Search:
         if not self._is_admissible(self.start):
             raise ParameterError("the start gives a quote no finite price: try another start")
 
-    def values(self, point: Array) -> Array:
+    def values(self, point: FloatArray) -> FloatArray:
         """The bounds and the start come back unrounded: a hair from ρ = 1 is a harder model."""
         values = np.clip(_SCALE * np.sinh(point), self._least_values, self._most_values)
         return np.select(
@@ -66,19 +67,19 @@ class Search:
             values,
         )
 
-    def errors(self, point: Array) -> Array:
+    def errors(self, point: FloatArray) -> FloatArray:
         """In weighted basis points."""
         return (self._at(point) - self.market) * self.weights / BP
 
-    def relative_errors(self, point: Array) -> Array:
+    def relative_errors(self, point: FloatArray) -> FloatArray:
         """Far from the fit, ratios show the way better than differences, which one quote rules."""
         ratios = np.arcsinh(self._at(point) / BP) - np.arcsinh(self.market / BP)
         return np.where(self.weights > 0, ratios, 0)
 
-    def run(self, tolerance: float) -> tuple[Array, bool]:
+    def run(self, tolerance: float) -> tuple[FloatArray, bool]:
         """The best point found, and whether it is a minimum."""
         best = self._descend(self.start)
-        rng = np.random.default_rng(0)
+        rng = np.random.default_rng(0)  # fixed, so that a calibration can be repeated
         for _ in range(_RESTARTS):
             if best.at_rest and abs(best.residuals).max() * BP <= tolerance:
                 break
@@ -93,7 +94,7 @@ class Search:
                 best = other
         return best.point, best.at_rest
 
-    def undetermined(self, point: Array) -> Array:
+    def undetermined(self, point: FloatArray) -> NDArray[np.bool_]:
         """For each parameter, whether it can move unseen by the quotes, or ran to infinity."""
         slopes = np.nan_to_num(self._differences.slopes(point, _WIDE_DIFFERENCE))
         at_top = point >= self.high - _AT_BOUND
@@ -104,7 +105,7 @@ class Search:
         is_rate = self._most_values > 1
         return (effects < _RESOLUTION) | (at_top & is_rate)
 
-    def _own_effect(self, point: Array, slopes: Array, j: int, move: float) -> float:
+    def _own_effect(self, point: FloatArray, slopes: FloatArray, j: int, move: float) -> float:
         """What a move of parameter j does to the quotes that the others, in bounds, cannot undo."""
         effect = slopes[:, j] * move
         others = slopes.copy()
@@ -112,13 +113,13 @@ class Search:
         undoing = self._differences.aim(point, effect, others, _PRICE_OF_MOVING) - point
         return float(np.hypot(norm(effect + others @ undoing), _PRICE_OF_MOVING * norm(undoing)))
 
-    def _descend(self, start: Array) -> Outcome:
+    def _descend(self, start: FloatArray) -> Outcome:
         rough = self._ratios.run(start, _ROUGH)
         fine = self._differences.run(rough.point, _FINE)
         # A model that pays no premium at all has no slope to follow, but is at no minimum.
         return fine if fine.size < _NO_PREMIUM else fine._replace(at_rest=False)
 
-    def _another_start(self, rng: np.random.Generator) -> Array | None:
+    def _another_start(self, rng: np.random.Generator) -> FloatArray | None:
         """An admissible point around the first start, with its large values brought down."""
         centre = np.minimum(self.start, np.arcsinh(_MODERATE / _SCALE))
         for _ in range(_DRAWS):
@@ -127,10 +128,10 @@ class Search:
                 return point
         return None
 
-    def _is_admissible(self, point: Array) -> bool:
+    def _is_admissible(self, point: FloatArray) -> bool:
         return bool(np.isfinite(self._at(point)).all())
 
-    def _at(self, point: Array) -> Array:
+    def _at(self, point: FloatArray) -> FloatArray:
         """NaN where the model is inadmissible, which makes the descent step back."""
         key = point.tobytes()
         if key not in self._seen:

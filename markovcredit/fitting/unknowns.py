@@ -5,18 +5,22 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, Floats
+from ..arithmetic import FloatArray, Floats, Number
 from ..curves.hazard import HazardCurve
 from ..errors import ParameterError
 from ..formatting import show_key
 from ..models.base import Model
 
+Shape = TypeVar("Shape", bound=Model)
+
 _MOST_LISTED = 12  # names in one message
+# The index of an entry of a list: the [3] of "own[3]", and of "own[3].rates[0]".
+_PLACE_IN_LIST = re.compile(r"\[\d+\](?=(\.rates\[\d+\])?$)")
 
 
 class Unknown(NamedTuple):
@@ -28,75 +32,117 @@ class Unknown(NamedTuple):
     ranked: bool  # in a list whose order shapes the model
 
 
+class _Place(NamedTuple):
+    """Where a value sits: its full name, and the innermost model and parameter that hold it."""
+
+    name: str
+    owner: Model
+    parameter: str
+
+    def inside(self, suffix: str) -> "_Place":
+        return _Place(self.name + suffix, self.owner, self.parameter)
+
+
+_Visit: TypeAlias = Callable[[_Place, Number], Number]
+
+
 def unknowns_of(model: Model) -> list[Unknown]:
+    """Every number of a model that has bounds."""
     found = []
 
-    def note(name: str, value: Any, owner: Model, key: str) -> Any:
-        start, bounds = Floats().number(value), owner._bounds[key]
-        low = -bounds[1] if start < 0 else min(bounds[0], start)  # a negative start opens that side
-        roles = owner._is_given(key), key == owner._ranked
-        found.append(Unknown(name, start, low, max(bounds[1], start), *roles))
+    def note(place: _Place, value: Number) -> Number:
+        found.append(_unknown(place, Floats().number(value)))
         return value
 
-    _rebuild(model, "", note, model, "")
+    _rebuild_model(model, "", note)
     return found
 
 
-def with_values(model: Model, values: Mapping[str, Any]) -> Model:
-    return _rebuild(model, "", lambda name, value, *_: values.get(name, value), model, "")
+def with_values(model: Shape, values: Mapping[str, Number]) -> Shape:
+    """A copy with new values for some unknowns, by name."""
+    return _rebuild_model(model, "", lambda place, old: values.get(place.name, old))
 
 
-def as_gaps(unknowns: Sequence[Unknown]) -> tuple[Array, list[Unknown]] | None:
-    """Each ranked unknown as its gap above the next, and the matrix that sums the gaps up again."""
-    sums, gaps, lists = np.eye(len(unknowns)), list(unknowns), defaultdict(list)
-    for i, unknown in enumerate(unknowns):
+def as_gaps(unknowns: Sequence[Unknown]) -> tuple[FloatArray, list[Unknown]] | None:
+    """Each ranked unknown as its gap above the next, and the matrix that sums the gaps up again.
+
+    Gaps of 0 or more keep each list in its order. ``None`` if no list has an order to keep.
+    """
+    lists = defaultdict(list)
+    for row, unknown in enumerate(unknowns):
         if unknown.ranked:
-            lists[re.sub(r"\[\d+\](?=(\.rates\[\d+\])?$)", "", unknown.name, count=1)].append(i)
+            lists[_PLACE_IN_LIST.sub("", unknown.name, count=1)].append(row)
+    if all(len(rows) == 1 for rows in lists.values()):
+        return None
+    sums = np.eye(len(unknowns))
+    gaps = list(unknowns)
     for rows in lists.values():
-        rising = sorted(rows, key=lambda i: (unknowns[i].value, -i))
+        rising = sorted(rows, key=lambda row: (unknowns[row].value, -row))
         for below, above in itertools.pairwise(rising):
             sums[above] += sums[below]
-            gaps[above] = gaps[above]._replace(value=unknowns[above].value - unknowns[below].value)
-    return (sums, gaps) if any(len(rows) > 1 for rows in lists.values()) else None
+            gap = unknowns[above].value - unknowns[below].value
+            gaps[above] = unknowns[above]._replace(value=gap)
+    return sums, gaps
 
 
 def named(unknowns: Iterable[Unknown], names: str | Iterable[str] | None, option: str) -> set[str]:
     """The unknowns that some names mean: ``jumps`` means all of ``jumps[k]``."""
     if names is None:
         return set()
-    is_many = read.is_sequence(names) or isinstance(names, Set)
     known = [unknown.name for unknown in unknowns]
+    if not (read.is_sequence(names) or isinstance(names, Set)):
+        return _meant_by(names, known, option)
     chosen = set()
-    for name in names if is_many else [names]:
-        parts = (f"{name}[", f"{name}.")
-        matches = {x for x in known if x == name or x.startswith(parts)}
-        if not matches:
-            listed = ", ".join(known[:_MOST_LISTED])
-            if len(known) > _MOST_LISTED:
-                listed += ", …"
-            raise ParameterError(f"{option} names {name!r}, which the model lacks: it has {listed}")
-        chosen |= matches
+    for name in names:
+        chosen |= _meant_by(name, known, option)
     return chosen
 
 
-def _rebuild(value: Any, name: str, leaf: Callable[..., Any], owner: Model, field: str) -> Any:
-    """A copy in which each number that has bounds is replaced by ``leaf``."""
+def _meant_by(name: object, known: Sequence[str], option: str) -> set[str]:
+    """The name itself, and all that lies inside it."""
+    prefixes = (f"{name}[", f"{name}.")
+    matches = {full for full in known if full == name or full.startswith(prefixes)}
+    if not matches:
+        listed = ", ".join(known[:_MOST_LISTED])
+        if len(known) > _MOST_LISTED:
+            listed += ", …"
+        raise ParameterError(f"{option} names {name!r}, which the model lacks: it has {listed}")
+    return matches
+
+
+def _unknown(place: _Place, start: float) -> Unknown:
+    """The bounds stretch to hold the start, and a negative start opens that whole side."""
+    low, high = place.owner._bounds[place.parameter]
+    return Unknown(
+        name=place.name,
+        value=start,
+        low=-high if start < 0 else min(low, start),
+        high=max(high, start),
+        given=place.owner._is_given(place.parameter),
+        ranked=place.parameter == place.owner._ranked,
+    )
+
+
+def _rebuild_model(model: Shape, prefix: str, visit: _Visit) -> Shape:
+    """A copy in which each number that has bounds is replaced by what ``visit`` makes of it."""
+    changes = {
+        parameter: _rebuild(value, _Place(prefix + parameter, model, parameter), visit)
+        for parameter, value in model._parameters().items()
+    }
+    return model.replace(**changes)
+
+
+def _rebuild(value: Any, place: _Place, visit: _Visit) -> Any:
+    """The same for the value of a parameter, which may be of any kind."""
     if isinstance(value, Model):
-        changes = {
-            key: _rebuild(x, f"{name}.{key}".lstrip("."), leaf, value, key)
-            for key, x in value._parameters().items()
-        }
-        return value.replace(**changes)
+        return _rebuild_model(value, f"{place.name}.", visit)
     if isinstance(value, tuple):
-        return tuple(_rebuild(x, f"{name}[{i}]", leaf, owner, field) for i, x in enumerate(value))
-    if field not in owner._bounds:
+        return tuple(_rebuild(x, place.inside(f"[{i}]"), visit) for i, x in enumerate(value))
+    if place.parameter not in place.owner._bounds:
         return value
     if isinstance(value, HazardCurve):
-        return dataclasses.replace(
-            value, rates=_rebuild(value.rates, f"{name}.rates", leaf, owner, field)
-        )
+        rates = _rebuild(value.rates, place.inside(".rates"), visit)
+        return dataclasses.replace(value, rates=rates)
     if isinstance(value, Mapping):
-        return {
-            k: _rebuild(x, f"{name}[{show_key(k)}]", leaf, owner, field) for k, x in value.items()
-        }
-    return leaf(name, value, owner, field)
+        return {k: _rebuild(x, place.inside(f"[{show_key(k)}]"), visit) for k, x in value.items()}
+    return visit(place, value)

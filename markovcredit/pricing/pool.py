@@ -1,10 +1,10 @@
 """The names behind an instrument, and payoffs as functions of what has defaulted."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..arithmetic import (
     Array,
     Floats,
     Number,
+    NumberLike,
     exact,
     greatest,
     has_symbols,
@@ -24,6 +25,8 @@ from ..arithmetic import (
 from ..errors import ParameterError
 from ..kernels.lattice import GRID_POINTS, Lattice
 from ..models.base import Model
+
+OneOrEach: TypeAlias = NumberLike | Iterable[NumberLike]
 
 _LEAST_POINTS = 100  # of a grid, under the top of a layer; with fewer, it gets a finer grid
 
