@@ -8,8 +8,12 @@ from collections.abc import Sequence
 import click
 
 from ..errors import MarkovCreditError
-from . import formulas, laws, markets, risk
+from .commands import COMMANDS
+from .compiling import announcing_compiles
 from .output import tell
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130  # as a shell reports Ctrl+C: 128 + SIGINT
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -23,16 +27,7 @@ def command() -> None:
     """
 
 
-for subcommand in (
-    laws.defaults,
-    laws.models,
-    formulas.formula,
-    formulas.verify,
-    markets.price,
-    markets.calibrate,
-    markets.implied,
-    risk.risk,
-):
+for subcommand in COMMANDS:
     command.add_command(subcommand)
 
 
@@ -41,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page has no ρ
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), announcing_compiles():
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         try:
             return command.main(arguments, "markovcredit", standalone_mode=False) or 0
@@ -54,5 +49,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except OSError as error:
             tell(f"error: {error.filename or 'output'}: {error.strerror or error}")
         except click.Abort:
-            return 130
-    return 2
+            return _INTERRUPTED
+    return _BAD_INPUT

@@ -1,57 +1,126 @@
-"""Options that several commands share, and the files that they name."""
+"""Options that several commands share. A group of them reaches a command as one object."""
 
 import functools
-import io
-import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Literal, TypeAlias, TypedDict
 
 import click
 
+from ..arithmetic import NumberLike
 from ..curves.conventions import CONVENTIONS
 from ..curves.discount import DiscountCurve
-from ..errors import ParameterError
-from ..files.disk import write_bytes
-from ..files.tables.options import NO_EFFECT, Options, flag_of
-from ..plots import plot
-from .output import tell
-from .settings import parse_value
+from ..files.contracts import Maturity, maturity_of
+from .values import parse_value
+
+Command: TypeAlias = Callable[..., None]
+Decorator: TypeAlias = Callable[[Command], Command]
+Rate: TypeAlias = NumberLike | DiscountCurve
 
 _PICTURES = (".png", ".svg", ".pdf")
+_USUAL_MATURITY = "5Y"
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda command: functools.reduce(lambda f, option: option(f), reversed(options), command)
+@dataclass(frozen=True)
+class TermOptions:
+    """What `term_options` gives a command, as ``terms``."""
+
+    rate: Rate
+    recovery: str | None
+    convention: str
+    portfolio: str | None
+    target: Literal["quotes", "portfolio"] | None
+    maturity: str | None
+    coupon: str | None
+
+    def maturities(self) -> list[Maturity]:
+        return [maturity_of(text) for text in (self.maturity or _USUAL_MATURITY).split(",")]
 
 
-def _by_column(_: Any, option: click.Parameter, pairs: Sequence[str]) -> dict[Any, str]:
+class FileOptions(TypedDict, total=False):
+    """What `file_options` gives a command, as ``files``: the readers' keywords that were set."""
+
+    columns: dict[str | int, str]
+    units: dict[str | int, str]
+    decimal: Literal[".", ","]
+    encoding: str
+    sheet: str
+    date: str
+    skip_rows: Sequence[int]
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _gathered(argument: str, make: Callable[..., object], names: Iterable[str]) -> Decorator:
+    """Hand a command the options ``names`` as one argument, which ``make`` builds from them."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**values: object) -> None:
+            group = {name: values.pop(name) for name in names}
+            values[argument] = make(**group)
+            command(**values)
+
+        return run
+
+    return decorate
+
+
+def _those_set(**values: object) -> dict[str, object]:
+    return {name: value for name, value in values.items() if value}
+
+
+def _by_column(
+    _: click.Context, option: click.Parameter, pairs: Sequence[str]
+) -> dict[str | int, str]:
+    """``TITLE=VALUE`` pairs. A title of digits is the column's number."""
     if not all("=" in pair for pair in pairs):
         raise click.BadParameter(f"write it as {option.metavar}")
-    chosen: dict[Any, str] = {}
+    chosen: dict[str | int, str] = {}
     for pair in pairs:
-        title, _, value = pair.rpartition("=")
+        title, _equals, value = pair.rpartition("=")
         key = int(title) if re.fullmatch("[0-9]{1,9}", title) else title
         if chosen.setdefault(key, value) != value:
             raise click.BadParameter(f"{title} is both {chosen[key]} and {value}: give it once")
     return chosen
 
 
-def _rate(_: Any, __: Any, text: str) -> Any:
+def _rate(_: click.Context, __: click.Parameter, text: str) -> Rate:
     rate = parse_value(text)
     return DiscountCurve.from_zero_rates(rate) if isinstance(rate, dict) else rate
 
 
-def _writable(_: Any, option: click.Parameter, path: str | None) -> str | None:
+def _writable(_: click.Context, option: click.Parameter, path: str | None) -> str | None:
     """Checked first, so that long work is not lost to a slip in the name."""
-    if path is not None and (not Path(path).parent.is_dir() or Path(path).is_dir()):
+    if path is None:
+        return None
+    file = Path(path)
+    if file.is_dir() or not file.parent.is_dir():
         raise click.BadParameter(f"{path} cannot be written: give a file in a folder that exists")
-    if path is not None and option.name == "plot" and Path(path).suffix.lower() not in _PICTURES:
+    if option.name == "plot" and file.suffix.lower() not in _PICTURES:
         raise click.BadParameter(f"give a file that ends in {', '.join(_PICTURES)}")
     return path
 
 
+format_option = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="The form of the output; a table by default.",
+)
+digits_option = click.option(
+    "--digits", metavar="N|exact", help="N proven digits, or exact numbers; floats by default."
+)
 model_arguments = _together(
     click.argument("model"), click.argument("settings", nargs=-1, metavar="[KEY=VALUE]...")
 )
@@ -72,6 +141,7 @@ rate_option = click.option(
     help="The interest rate, 3% by default; or zero rates by year, as 1:2%,5:3%.",
 )
 term_options = _together(
+    _gathered("terms", TermOptions, TermOptions.__annotations__),
     rate_option,
     click.option(
         "--recovery",
@@ -103,6 +173,7 @@ term_options = _together(
     click.option("--coupon", metavar="C", help="The running coupon of upfronts, such as 500bp."),
 )
 file_options = _together(
+    _gathered("files", _those_set, FileOptions.__annotations__),
     click.option(
         "--column",
         "columns",
@@ -129,61 +200,3 @@ file_options = _together(
         "--skip-row", "skip_rows", multiple=True, type=int, metavar="N", help="Leave out this row."
     ),
 )
-
-
-def for_file(
-    options: dict[str, Any], file: str | None = None, is_one_of_two: bool = False
-) -> dict[str, Any]:
-    """The options for reading a file. With two files, ``--for`` tells whose they are."""
-    given = {name: options[name] for name in Options.__dataclass_fields__ if options[name]}
-    if is_one_of_two and given and options["target"] is None:
-        raise ParameterError(
-            "there are two files to read: add --for quotes or --for portfolio, to say which the "
-            "file options are for"
-        )
-    if file and not is_one_of_two and options["target"] not in (None, file):
-        warn_unused("--for", f"the only file to read is the {file}")
-    return {} if is_one_of_two and options["target"] != file else given
-
-
-def warn_unused(option: str, reason: str) -> None:
-    tell(f"warning: {option} {NO_EFFECT}: {reason}")
-
-
-def warn_of_no_file(options: dict[str, Any]) -> None:
-    """Name each option that is about a table, when none is read. ``--date`` has another use."""
-    flags = [flag_of(name) for name in for_file(options) if name != "date"]
-    if options["target"]:
-        flags.append("--for")
-    for flag in flags:
-        warn_unused(flag, "no portfolio or file of quotes is read")
-
-
-def told(result: Any) -> Any:
-    """What a reader returned, after saying how it was read."""
-    for note in result.notes:
-        if NO_EFFECT not in note:  # that came as a warning
-            tell(note)
-    return result
-
-
-def draw(
-    result: Any,
-    path: str | None,
-    title: str = "",
-    marks: dict[str, float] | None = None,
-    **limits: Any,
-) -> None:
-    if path is None:
-        return
-    from matplotlib.figure import Figure
-
-    figure, picture = Figure(figsize=(7, 4.3), layout="constrained"), io.BytesIO()
-    ax = figure.subplots()
-    ax.set_title(title, parse_math=False)
-    for (label, x), style in zip((marks or {}).items(), itertools.cycle(["--", ":", "-."])):
-        ax.axvline(x, color="gray", linestyle=style, gid=label)
-    plot(result, ax).set(**limits)
-    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=150)
-    write_bytes(path, picture.getvalue())
-    tell(f"drew {path}")

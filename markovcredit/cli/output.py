@@ -7,28 +7,32 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Literal, TypeAlias
 
-import click
-
-from ..arithmetic import Digits, is_expression
+from ..arithmetic import Digits, Scalar, is_expression
+from ..files.tables.options import NO_EFFECT
 from ..formatting import columns, is_long, printable, show
 
-format_option = click.option(
-    "--format",
-    "style",
-    type=click.Choice(["table", "csv", "json"]),
-    default="table",
-    help="The form of the output; a table by default.",
-)
-digits_option = click.option(
-    "--digits", metavar="N|exact", help="N proven digits, or exact numbers; floats by default."
-)
+Style: TypeAlias = Literal["table", "csv", "json"]
+
+_NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def tell(message: str) -> None:
     """One line on standard error."""
     print(printable(message), file=sys.stderr)
+
+
+def warn_unused(option: str, reason: str) -> None:
+    tell(f"warning: {option} {NO_EFFECT}: {reason}")
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    """Say how a file was read."""
+    for note in notes:
+        if NO_EFFECT not in note:  # that came as a warning
+            tell(note)
 
 
 @contextmanager
@@ -52,31 +56,42 @@ def working(title: str, total: int | None = None) -> Iterator[Callable[[], None]
         yield partial(bar.advance, bar.add_task(title, total=total))
 
 
-def value_of(number: Any, digits: Digits = None) -> Any:
+def value_of(number: Scalar, digits: Digits = None) -> str | float:
     """A result for CSV or JSON: a whole float, or a string when digits were asked for."""
     if hasattr(number, "_mpf_") or is_expression(number) or is_long(number):
         return show(number, digits)
     return number.item() if hasattr(number, "item") else number
 
 
-def write_json(document: Mapping[str, Any]) -> None:
+def write_json(document: Mapping[str, object]) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
 
 
-def write_rows(style: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_rows(style: Style, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As CSV, or else as aligned columns."""
     if style == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows(map(_inert, row) for row in [header, *rows])
+        for row in [header, *rows]:
+            writer.writerow(map(_inert, row))
     else:
-        text = ([printable("" if x is None else show(x)) for x in row] for row in rows)
-        print(columns([header, *text]))
+        texts = [list(map(_shown, row)) for row in rows]
+        print(columns([header, *texts]))
 
 
-def _inert(cell: Any) -> Any:
+def write_records(style: Style, records: Sequence[Mapping[str, object]]) -> None:
+    """Rows that all have the same keys, which are the header."""
+    write_rows(style, list(records[0]), [list(record.values()) for record in records])
+
+
+def _shown(cell: object) -> str:
+    return "" if cell is None else printable(show(cell))
+
+
+def _inert(cell: object) -> object:
     """A spreadsheet would run text that starts like a formula."""
     if is_long(cell):
         return show(cell)
-    if not isinstance(cell, str) or re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?", cell):
+    if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
         return cell
-    cell = printable(cell)
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    text = printable(cell)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

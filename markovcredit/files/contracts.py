@@ -4,18 +4,29 @@ import datetime
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, NotRequired, TypeAlias, TypedDict
 
-from ..arithmetic import Number
+from ..arithmetic import NumberLike
 from ..errors import ParameterError
 from ..pricing.instruments import CDS, Index, Instrument, NthToDefault, Tranche
 from .tables.cells import read_day
-from .tables.labels import bare_years, read_label, tidy_text
+from .tables.labels import Label, bare_years, read_label, tidy_text
+
+Maturity: TypeAlias = Fraction | datetime.date  # years, or a day
 
 _ORDINALS = {"ftd": 1, "first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5}
 _NTH = re.compile(
     rf"\bftd\b|\b({'|'.join(_ORDINALS)}|\d{{1,6}})(?: ?(?:st|nd|rd|th))? (?:to default|td)\b"
 )
+# Such as 3-Jun or Jul-10, which is what a spreadsheet makes of 3-6 and 7-10.
+_LIKE_A_DATE = re.compile(r"\d\d?[-. ]+[A-Za-z]{3}|[A-Za-z]{3}[- ]\d\d?")
+_THINNEST_PERCENT = 0.25  # among percentages, a tranche that ends lower is taken for a slip
+
+
+class _Terms(TypedDict):
+    maturity: Maturity
+    coupon: NumberLike
+    trade_date: NotRequired[datetime.date]
 
 
 class Span(NamedTuple):
@@ -27,49 +38,56 @@ class Span(NamedTuple):
 
     def ends(self, others: Sequence["Span"] = ()) -> tuple[Fraction, Fraction]:
         """Bare ends are percentages if any in the file is above 1, and otherwise fractions."""
+        if self.in_percent:
+            return self.low / 100, self.high / 100
         highs = {span.high for span in (self, *others) if not span.in_percent}
-        if not self.in_percent and highs == {1} and self.low == 0:
+        if highs == {1} and self.low == 0:
             raise ParameterError("the tranche 0-1 could end at 1% or at 100%: write 0-1% or 0-100%")
-        if not self.in_percent and max(highs) > 1 and self.high < 0.25:
+        if max(highs) <= 1:
+            return self.low, self.high
+        if self.high < _THINNEST_PERCENT:
             raise ParameterError(
                 f"the tranche that ends at {float(self.high)} looks like fractions, but others "
                 "are in percent: write all alike"
             )
-        scale = 100 if self.in_percent or max(highs) > 1 else 1
-        return self.low / scale, self.high / scale
+        return self.low / 100, self.high / 100
 
 
-def kind_of(cell: Any) -> str | int | None:
+def span_of(label: Label) -> Span | None:
+    return Span(*label.span, label.span_in_percent) if label.span else None
+
+
+def kind_of(cell: object) -> str | int | None:
     """What a label names: "tranche", "index", "cds", or the n of an n-th-to-default."""
     label = read_label(cell)
     if label.span:
         return "tranche"
     if nth := _NTH.search(label.words):
-        return _ORDINALS.get(nth[1] or "ftd") or int(nth[1])
+        ordinal = nth[1] or "ftd"
+        return _ORDINALS[ordinal] if ordinal in _ORDINALS else int(ordinal)
     return next((kind for kind in ("index", "cds") if kind in label.words.split()), None)
 
 
-def maturity_of(cell: Any) -> Any:
-    """Years, or a date."""
+def maturity_of(cell: object) -> Maturity:
     if isinstance(cell, Fraction):
         return cell
     label = read_label(cell)
-    if (
-        found := bare_years(cell) or read_day(cell) or (None if label.span else label.tenor)
-    ) is None:
+    tenor = None if label.span else label.tenor  # "3-5Y" is no maturity
+    found = bare_years(cell) or read_day(cell) or tenor
+    if found is None:
         raise ParameterError(f"{tidy_text(cell)[:40]!r} is no maturity: write 5Y, 6M or 2031-12-20")
     return found
 
 
 def instrument_of(
-    title: Any,
+    title: object,
     ends: tuple[Fraction, Fraction] | None,
-    maturity: Any,
-    coupon: Number,
-    trade_date: Any,
+    maturity: Maturity,
+    coupon: NumberLike,
+    trade_date: datetime.date | str | None,
 ) -> Instrument:
     """The market quotes 0-100% as the index, so that is what it means here."""
-    terms: dict[str, Any] = {"maturity": maturity, "coupon": coupon}
+    terms = _Terms(maturity=maturity, coupon=coupon)
     if isinstance(maturity, datetime.date):
         if not isinstance(trade_date, datetime.date):
             raise ParameterError(
@@ -89,12 +107,10 @@ def instrument_of(
     raise ParameterError(no_instrument(title))
 
 
-def no_instrument(title: Any) -> str:
+def no_instrument(title: object) -> str:
     message = (
         f"{tidy_text(title)[:40]!r} is no instrument: write 3-6%, Index, CDS or 2nd to default"
     )
-    if read_day(title) or re.fullmatch(
-        r"\d\d?[-. ]+[A-Za-z]{3}|[A-Za-z]{3}[- ]\d\d?", tidy_text(title)
-    ):
+    if read_day(title) or _LIKE_A_DATE.fullmatch(tidy_text(title)):
         message += ". A spreadsheet may have made a date of it: format the cell as text"
     return message

@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..arithmetic import is_expression
 from ..arithmetic.numbers import MAX_EXPONENT
@@ -21,7 +21,11 @@ from . import formulas
 from .disk import PathLike, decode, read_bytes, write_bytes
 from .tables.cells import read_decimal
 
+# A model as its file has it: its name under "model", and its parameters, not yet checked.
+Description: TypeAlias = dict[str, object]
+
 FORMAT = 1
+_TOML_INTEGERS = 2**63  # TOML promises no larger ones, so those are saved as text
 
 # A host program may limit the integers that Python reads to 640 digits, but not the decimals.
 _LONG_INTEGER = re.compile(r"([=,\[\n][ \t]*[-+]?[1-9][0-9_]{600,})(?=\s*(?:[,\]}#\n]|$))")
@@ -63,7 +67,7 @@ def load(path: PathLike) -> Model:
         raise type(error)(f"{path}: {error}") from None
 
 
-def read_description(path: PathLike) -> dict[str, Any]:
+def read_description(path: PathLike) -> Description:
     text, _ = decode(read_bytes(path), path)
     try:
         description = tomllib.loads(_LONG_INTEGER.sub(r"\1.0", text), parse_float=_read_float)
@@ -95,22 +99,24 @@ def _read_float(text: str) -> Decimal:
         ) from None
 
 
-def describe(model: Model) -> dict[str, Any]:
+def describe(model: Model) -> Description:
     """A model as the tables, lists, numbers and strings of its file."""
     name = next((name for name, kind in MODELS.items() if kind is type(model)), None)
     if name is None:
         raise FileFormatError(f"{type(model).__name__} cannot be saved: add it to MODELS first")
-    return {"model": name, **{key: _encode(value) for key, value in model._parameters().items()}}
+    parameters = {key: _encode(value) for key, value in model._parameters().items()}
+    return {"model": name, **parameters}
 
 
-def build(description: Mapping[str, Any]) -> Model:
+def build(description: Mapping[str, object]) -> Model:
     """The model that `describe` described. A table with no ``model`` is a correlated binomial."""
     given = dict(description)
     name = given.pop("model", "correlated-binomial")
     kind = find_model(name)
-    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
-    for key in given.keys() - fields.keys():
-        raise ParameterError(f"{name} has no parameter {key!r}: it takes {', '.join(fields)}")
+    fields = fields_of(kind)
+    for key in given:
+        if key not in fields:
+            raise ParameterError(f"{name} has no parameter {key!r}: it takes {', '.join(fields)}")
     for key, field in fields.items():
         if key not in given and field.default is dataclasses.MISSING:
             raise ParameterError(f"{name} needs the parameter {key}: it takes {', '.join(fields)}")
@@ -130,18 +136,24 @@ def build(description: Mapping[str, Any]) -> Model:
         ) from None
 
 
-def find_model(name: Any) -> type[Model]:
+def fields_of(kind: type) -> dict[str, "dataclasses.Field[object]"]:
+    """The parameters of a kind of model, by name."""
+    return {field.name: field for field in dataclasses.fields(kind)}
+
+
+def find_model(name: object) -> type[Model]:
     """A model by its name, in any case, with or without hyphens."""
     name = name if isinstance(name, str) else brief(name)
+    letters = re.sub("[-_ ]", "", name).lower()
     for known, kind in MODELS.items():
-        if re.sub("[-_ ]", "", name).lower() == known.replace("-", ""):
+        if letters == known.replace("-", ""):
             return kind
     near = difflib.get_close_matches(name, MODELS, 1)
     hint = f"did you mean {near[0]}?" if near else f"give one of {', '.join(MODELS)}"
     raise ParameterError(f"there is no model {name!r}: {hint}")
 
 
-def _encode(value: Any) -> Any:
+def _encode(value: object) -> object:
     if isinstance(value, Model):
         return describe(value)
     if isinstance(value, HazardCurve):
@@ -154,10 +166,13 @@ def _encode(value: Any) -> Any:
         return formulas.to_tree(value)
     if isinstance(value, Fraction):
         return formulas.ratio_text(value.numerator, value.denominator)
-    return str(Decimal(value)) if isinstance(value, int) and abs(value) >= 2**63 else value
+    if isinstance(value, int) and abs(value) >= _TOML_INTEGERS:
+        return formulas.ratio_text(value, 1)
+    return value
 
 
-def _decode(value: Any) -> Any:
+def _decode(value: object) -> Any:
+    """The inverse of `_encode`. The model or the curve that takes the result checks it."""
     if isinstance(value, list):
         return [_decode(item) for item in value]
     if not isinstance(value, dict):
@@ -174,5 +189,6 @@ def _decode(value: Any) -> Any:
     return {_decode_key(key): _decode(item) for key, item in value.items()}
 
 
-def _decode_key(key: Any) -> Any:
+def _decode_key(key: object) -> object:
+    """A pair of states, or a set of names, is saved as ``"0,1"``."""
     return tuple(key.split(",")) if isinstance(key, str) and "," in key else key

@@ -272,7 +272,7 @@ def _probabilities(
     return [p / size for p, size in zip(values, sizes, strict=True)], sizes
 
 
-def _recoveries(table: Table, roles: Roles, given: Number, default: Number) -> list[Number]:
+def _recoveries(table: Table, roles: Roles, given: Number, default: Number) -> Sequence[Number]:
     if given is not None:
         table.notes.append(
             f"every recovery is {read.brief(read.fraction(given, 'recovery'))}, as asked"

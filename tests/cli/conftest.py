@@ -4,6 +4,7 @@ from typing import NamedTuple
 import pytest
 
 from markovcredit.cli import main
+from markovcredit.cli.compiling import NOTICE
 from tests.reference import ROOT
 
 
@@ -17,6 +18,8 @@ class Result(NamedTuple):
 def run(capsys):
     def run(line):
         words = [str(ROOT / w) if w.startswith("examples/") else w for w in shlex.split(line)]
-        return Result(main(words), *capsys.readouterr())
+        status = main(words)
+        out, err = capsys.readouterr()
+        return Result(status, out, err.replace(f"{NOTICE}\n", ""))  # the cache may be cold
 
     return run

@@ -100,6 +100,7 @@ def test_risk_keeps_the_expected_loss(run):
         ("calibrate contagion", "a file of quotes"),
         ("calibrate contagion examples/itraxx-2004.csv --fix rho", "lacks"),
         ("implied contagion examples/itraxx-2004.csv", "no parameter 'rho'"),
+        ("implied contagion examples/itraxx-2004.csv", "--parameter is needed"),
     ],
 )
 def test_a_failure_ends_with_its_cause(run, line, cause):

@@ -1,19 +1,15 @@
-"""The commands about models themselves."""
+"""``markovcredit defaults``: the law of the number of defaults."""
 
-import dataclasses
 import inspect
-import re
-import textwrap
-from typing import Any
 
 import click
 
-from ..errors import ParameterError
-from ..files.model_files import describe
-from ..models import MODELS
-from .options import draw, model_arguments, plot_option
-from .output import digits_option, format_option, value_of, working, write_json, write_rows
-from .settings import read_digits, read_model
+from ...errors import ParameterError
+from ...files.model_files import describe
+from ..options import digits_option, format_option, model_arguments, plot_option
+from ..output import Style, value_of, working, write_json, write_rows
+from ..pictures import draw
+from ..settings import read_digits, read_model
 
 
 @click.command()
@@ -31,7 +27,7 @@ def defaults(
     t: str | None,
     method: str | None,
     digits: str | None,
-    style: str,
+    style: Style,
     plot: str | None,
 ) -> None:
     """The law of the number of defaults.
@@ -48,38 +44,20 @@ def defaults(
         raise ParameterError(
             f"--method is {method}, but this model has only one route: leave it out"
         )
-    route: dict[str, Any] = {"method": method} if method else {}
+    route = {"method": method} if method else {}
     with working("Computing"):
         law = chosen.defaults(t, read_digits(digits), **route)
     probabilities = [value_of(p, law.digits) for p in law.probabilities]
     if style == "json":
-        about = {
+        document = {
             "model": describe(chosen),
             "t": t,
             "digits": law.digits,
             "certified": law.certified,
+            "support": law.support.tolist(),
+            "probabilities": probabilities,
         }
-        write_json({**about, "support": law.support.tolist(), "probabilities": probabilities})
+        write_json(document)
     else:
         write_rows(style, ["defaults", "probability"], enumerate(probabilities))
     draw(law, plot)
-
-
-@click.command()
-def models() -> None:
-    """List the models and their parameters.
-
-    \b
-    Example:
-      markovcredit models
-    """
-    for name, kind in MODELS.items():
-        manual = inspect.getdoc(kind) or ""
-        print(f"{name}: {manual.splitlines()[0]}".replace("``", ""))
-        meanings = dict(re.findall(r"(?m)^    (\w+): (.*(?:\n {8}.*)*)", manual))
-        for field in dataclasses.fields(kind):  # type: ignore[arg-type]
-            meaning = " ".join(meanings.get(field.name, "").replace("`", "").split())
-            if field.default not in (dataclasses.MISSING, None):
-                meaning += f" Default: {str(field.default).lower()}."
-            print(textwrap.fill(f"  {field.name:<15}{meaning}", 100, subsequent_indent=" " * 17))
-        print()

@@ -1,0 +1,120 @@
+"""``markovcredit formula``: a law in closed form, as text, LaTeX or a script."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from ...errors import ParameterError
+from ...formatting import latex, printable, show
+from ..options import model_arguments
+from ..settings import read_model
+
+if TYPE_CHECKING:
+    from sympy import Basic, Expr, Rel, Symbol
+
+# A product or a power; or a sum, a difference or a ratio of words. 1/3 and 1e-3 are numbers.
+_EXPRESSION = re.compile(r"[*^]|[a-z]\s*[-+/]\s*[a-z]", re.IGNORECASE)
+# What a printed formula may take from SymPy, besides the functions in it.
+_SYMPY_NAMES = {"E", "Eq", "Function", "Ne", "S", "Symbol", "oo", "pi", "sqrt"}
+
+
+@click.command()
+@model_arguments
+@click.option("--t", metavar="T", help="The horizon in years, or a symbol for it.")
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "latex", "python"]),
+    default="text",
+    help="The form of the output; text by default.",
+)
+def formula(model: str, settings: list[str], t: str | None, style: str) -> None:
+    """The law of the number of defaults as formulas.
+
+    MODEL and KEY=VALUE are as for `defaults`, but a bare word is a symbol. No text is evaluated, so
+    a value cannot be an expression such as 2*a; use Python for that.
+
+    \b
+    Example:
+      markovcredit formula contagion names=3 hazard=a jumps=b --t t
+    """
+    chosen = read_model(model, settings, _symbol)
+    horizon = _symbol(t.strip()) if t else t
+    law = chosen.defaults(horizon, "exact")
+    writers = {"text": _text, "latex": _latex, "python": _python}
+    print(writers[style](list(law.probabilities), law.conditions))
+
+
+def _symbol(word: str) -> Symbol | str:
+    """A symbol for a name. Any other word is left for the model to read as a number."""
+    import sympy
+
+    if _EXPRESSION.search(word):
+        raise ParameterError(
+            f"{word[:40]!r} is an expression, but no text is evaluated here: give a number or one "
+            "word, or use Python"
+        )
+    is_name = word.isidentifier() and word.lower() not in ("nan", "inf", "infinity")
+    return sympy.Symbol(word) if is_name else word
+
+
+def _text(formulas: Sequence[Expr], conditions: Sequence[Rel]) -> str:
+    lines = [f"P({k}) = {show(p)}" for k, p in enumerate(formulas)]
+    lines += [f"if {show(x.lhs)} {x.rel_op} {show(x.rhs)}" for x in conditions]
+    return "\n".join(map(printable, lines))
+
+
+def _latex(formulas: Sequence[Expr], conditions: Sequence[Rel]) -> str:
+    lines = [f"P({k}) &= {latex(p)}" for k, p in enumerate(formulas)]
+    if conditions:
+        lines.append(r"&\text{if } " + r",\ ".join(map(latex, conditions)))
+    body = " \\\\\n".join(map(printable, lines))
+    return "\n".join([r"\begin{aligned}", body, r"\end{aligned}"])
+
+
+def _python(formulas: Sequence[Expr], conditions: Sequence[Rel]) -> str:
+    """A script that rebuilds the formulas. An odd name from a file is only ever a string in it."""
+    import sympy
+    from sympy.core.function import Application, AppliedUndef
+
+    parts = [part for x in (*formulas, *conditions) for part in sympy.preorder_traversal(x)]
+    functions = {type(x).__name__ for x in parts if isinstance(x, Application | sympy.Integral)}
+    undefined = {type(x).__name__ for x in parts if isinstance(x, AppliedUndef)}
+    importable = functions | _SYMPY_NAMES
+    variables = _variable_names(parts, taken={*importable, "probabilities"})
+
+    renamed = {symbol: sympy.Symbol(name) for symbol, name in variables.items()}
+    rows = [show(x.xreplace(renamed), code=True) for x in formulas]
+    relations = [show(x.xreplace(renamed), code=True) for x in conditions]
+    used = set(re.findall(r"\w+", " ".join(rows + relations)))
+    if variables:
+        used.add("Symbol")
+    if undefined:
+        used.add("Function")
+    imports = sorted((importable & used) - undefined)
+
+    lines = [f"from sympy import {', '.join(imports)}", ""]
+    lines += [f"{name} = Symbol({symbol.name!r})" for symbol, name in variables.items()]
+    lines += [f"{name} = Function({name!r})" for name in sorted(undefined)]
+    lines += ["probabilities = [", *(f"    {row}," for row in rows), "]"]
+    lines.append(f"conditions = [{', '.join(relations)}]")
+    return "\n".join(lines)
+
+
+def _variable_names(parts: Sequence[Basic], taken: set[str]) -> dict[Symbol, str]:
+    """For each symbol, a Python name that is its own if that is safe and free."""
+    import sympy
+
+    names: dict[Symbol, str] = {}
+    for symbol in sympy.ordered({x for x in parts if x.is_Symbol}):
+        is_safe = symbol.name.isidentifier() and symbol.name.isascii()
+        name = symbol.name if is_safe else "x"
+        while keyword.iskeyword(name) or name in taken or name in names.values():
+            name += "_"
+        names[symbol] = name
+    return names

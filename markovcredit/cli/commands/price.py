@@ -1,0 +1,147 @@
+"""``markovcredit price``: the values of tranches, the index, CDS and baskets."""
+
+import re
+from collections.abc import Sequence
+
+import click
+
+from ...arithmetic import Digits, Scalar, evaluate, exact, read_number
+from ...errors import ParameterError
+from ...files.contracts import instrument_of, span_of
+from ...files.model_files import build
+from ...files.tables.cells import read_day
+from ...files.tables.labels import read_label
+from ...pricing import valuation
+from ...pricing.instruments import Instrument
+from ...pricing.valuation import FIGURES, Value
+from ..market import Market
+from ..options import (
+    FileOptions,
+    TermOptions,
+    digits_option,
+    file_options,
+    format_option,
+    model_arguments,
+    plot_option,
+    term_options,
+)
+from ..output import Style, tell, value_of, working, write_json, write_records, write_rows
+from ..pictures import draw
+from ..settings import read_digits
+
+_HEADER = [
+    "instrument",
+    "spread (bp)",
+    "upfront (%)",
+    "coupon (bp)",
+    "protection",
+    "annuity",
+    "expected loss",
+]
+_PERCENT = 100
+_BASIS_POINTS = 10_000
+
+
+@click.command()
+@model_arguments
+@click.option(
+    "--tranche",
+    "--instrument",
+    "labels",
+    multiple=True,
+    metavar="LABEL",
+    help="Such as 3-7, index, cds or 2nd-to-default. Repeat it, or list them with commas.",
+)
+@click.option("--quotes", metavar="FILE", help="Price the instruments of this file of quotes.")
+@term_options
+@digits_option
+@format_option
+@plot_option
+@file_options
+def price(
+    model: str,
+    settings: list[str],
+    labels: Sequence[str],
+    quotes: str | None,
+    terms: TermOptions,
+    digits: str | None,
+    style: Style,
+    plot: str | None,
+    files: FileOptions,
+) -> None:
+    """Price tranches, the index, CDS and baskets.
+
+    MODEL and KEY=VALUE are as for `defaults`. MODEL may also be a portfolio file, which means a
+    Gaussian copula on its names. CSV and JSON hold plain fractions.
+
+    \b
+    Examples:
+      markovcredit price gaussian-copula names=125 hazard=80bp rho=0.3 --tranche 0-3,3-6,index
+      markovcredit price cds-spreads.csv rho=0.3 --tranche 0-3,3-7,7-10 --maturity 5
+    """
+    market = Market(model, settings, quotes, terms, files)
+    instruments = _instruments(labels, terms, files)
+    instruments += [quote.instrument for quote in market.quotes()]
+    if not instruments:
+        raise ParameterError("there is nothing to price: add --tranche 0-3,3-7 or --quotes FILE")
+    with working("Pricing"):
+        description, pricing = market.model_and_terms()
+        values = valuation.price(
+            instruments, build(description), digits=read_digits(digits), **pricing
+        )
+    if any(value.on_grid for value in values):
+        tell("the losses have no usable common unit, so they are on a grid that keeps their mean")
+
+    if style == "table":
+        write_rows(style, _HEADER, map(_for_people, instruments, values))
+    elif style == "csv":
+        write_records(style, list(map(_record, instruments, values)))
+    else:
+        certified = all(value.certified for value in values)
+        write_json({"certified": certified, "prices": list(map(_record, instruments, values))})
+    draw(dict(zip(instruments, values, strict=True)), plot)
+
+
+def _instruments(lists: Sequence[str], terms: TermOptions, files: FileOptions) -> list[Instrument]:
+    """Each label at its own maturity, or else at each of ``--maturity``."""
+    titles = [title for text in lists for title in re.split("[,;]", text) if title.strip()]
+    labels = [read_label(title) for title in titles]
+    maturities = terms.maturities()
+    if labels and terms.maturity and all(label.tenor for label in labels):
+        tell("warning: --maturity has no effect on --tranche: each label has its own maturity")
+    spans = [span_of(label) for label in labels]
+    all_spans = [span for span in spans if span]
+    trade_date = read_day(files.get("date"))
+
+    instruments = []
+    for title, label, span in zip(titles, labels, spans, strict=True):
+        ends = span.ends(all_spans) if span else None
+        for maturity in [label.tenor] if label.tenor else maturities:
+            instruments.append(instrument_of(title, ends, maturity, terms.coupon or 0, trade_date))
+    return instruments
+
+
+def _record(instrument: Instrument, value: Value) -> dict[str, object]:
+    figures = {name: value_of(getattr(value, name), value.digits) for name in FIGURES}
+    return {"instrument": str(instrument), **figures}
+
+
+def _for_people(instrument: Instrument, value: Value) -> list[object]:
+    """A row under `_HEADER`, in the market's units."""
+    return [
+        str(instrument),
+        _scaled(value.spread, _BASIS_POINTS, value.digits),
+        _scaled(value.upfront, _PERCENT, value.digits),
+        read_number(exact(instrument.coupon) * _BASIS_POINTS),
+        _scaled(value.protection, 1, value.digits),
+        _scaled(value.annuity, 1, value.digits),
+        _scaled(value.expected_loss, 1, value.digits),
+    ]
+
+
+def _scaled(figure: Scalar, factor: int, digits: Digits) -> object:
+    """The product, with all the digits that were asked for."""
+    if digits is None:
+        return f"{factor * figure:.7g}"
+    product = evaluate(lambda ar: ar.number(read_number(figure)) * factor, digits)
+    return value_of(product, digits)

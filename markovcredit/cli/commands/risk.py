@@ -1,0 +1,130 @@
+"""``markovcredit risk``: the tail of a portfolio's losses."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+from click.core import ParameterSource
+
+from ... import parameters as read
+from ...distribution import Distribution
+from ...files.portfolio_reader import read_portfolio
+from ...formatting import printable
+from ..options import FileOptions, Rate, file_options, format_option, plot_option, rate_option
+from ..output import Style, tell, tell_notes, warn_unused, working, write_json, write_rows
+from ..pictures import draw
+
+_DECADES_DRAWN = 6  # below the chance of passing the highest value at risk
+_WHOLE_FROM = 1e6  # seven digits are shown, so a larger loss has no decimals
+
+
+class _Measures(NamedTuple):
+    """The last two are by confidence level."""
+
+    expected_loss: float
+    standard_deviation: float
+    value_at_risk: dict[float, float]
+    expected_shortfall: dict[float, float]
+
+
+@click.command()
+@click.argument("portfolio")
+@click.option("--rho", required=True, metavar="R", help="The asset correlation, from 0 to 1.")
+@click.option(
+    "--t", metavar="T", help="The horizon in years. Default probabilities have their own."
+)
+@click.option(
+    "--level",
+    "levels",
+    multiple=True,
+    default=["0.99", "0.999"],
+    metavar="Q",
+    help="A confidence level; 0.99 and 0.999 by default.",
+)
+@click.option("--df", metavar="N", help="Use a Student copula with N degrees of freedom.")
+@click.option("--recovery", metavar="R", help="One recovery for all names, in place of the file's.")
+@click.option("--grid", metavar="AMOUNT", help="The unit of the grid of losses.")
+@click.option(
+    "--pool-p", metavar="P", help="The default probability of each loan in a Poisson pool."
+)
+@rate_option
+@format_option
+@plot_option
+@file_options
+def risk(
+    portfolio: str,
+    rho: str,
+    t: str | None,
+    levels: Sequence[str],
+    df: str | None,
+    recovery: str | None,
+    grid: str | None,
+    pool_p: str | None,
+    rate: Rate,
+    style: Style,
+    plot: str | None,
+    files: FileOptions,
+) -> None:
+    """Expected loss, value at risk and expected shortfall under a Gaussian copula.
+
+    PORTFOLIO is a CSV, TSV, xlsx or JSON file. Losses are in the unit of its exposures, and are not
+    discounted.
+
+    \b
+    Example:
+      markovcredit risk examples/loans.csv --rho 0.2 --level 99.9%
+    """
+    chances = [float(read.probability(level, "--level")) for level in levels]
+    book = read_portfolio(portfolio, recovery=recovery, pool_p=pool_p, **files)
+    tell_notes(book.notes)
+    rate_source = click.get_current_context().get_parameter_source("rate")
+    if book.spreads is None and rate_source is ParameterSource.COMMANDLINE:
+        warn_unused(
+            "--rate", "it serves only to turn spreads into hazards, and nothing is discounted"
+        )
+    if book.p is not None and t is not None:
+        tell(f"taking the default probabilities as {book.horizon}-year ones, at a constant hazard")
+    with working("Integrating"):
+        law = book.losses(rho, t, df, rate, grid)
+        measures = _measures(law, chances)
+    if law.on_grid:
+        finer = "" if grid else "; the tail figures take a finer one where they need it"
+        tell(f"the losses are on a grid of {law.unit}, which keeps their mean{finer}")
+
+    if style == "json":
+        about = {"names": len(book), "unit": float(law.unit), "on_grid": law.on_grid}
+        write_json({**about, **measures._asdict()})
+    else:
+        _write(style, measures)
+    marks = {f"value at risk, {100 * q:g}%": loss for q, loss in measures.value_at_risk.items()}
+    lowest = math.log10(1 - max(chances)) - _DECADES_DRAWN
+    draw(law, plot, printable(Path(portfolio).name), marks, heights=(lowest, 0))
+
+
+def _measures(law: Distribution, chances: Sequence[float]) -> _Measures:
+    return _Measures(
+        expected_loss=law.mean(),
+        standard_deviation=law.std(),
+        value_at_risk={q: float(law.value_at_risk(q)) for q in chances},
+        expected_shortfall={q: law.expected_shortfall(q) for q in chances},
+    )
+
+
+def _write(style: Style, measures: _Measures) -> None:
+    header = ["measure", "level", "loss"]
+    rows: list[tuple[str, str | None, float]] = [
+        ("expected_loss", None, measures.expected_loss),
+        ("standard_deviation", None, measures.standard_deviation),
+    ]
+    rows += [("value_at_risk", str(q), x) for q, x in measures.value_at_risk.items()]
+    rows += [("expected_shortfall", str(q), x) for q, x in measures.expected_shortfall.items()]
+    if style == "table":
+        write_rows(style, header, [(name.replace("_", " "), q, _money(x)) for name, q, x in rows])
+    else:
+        write_rows(style, header, rows)
+
+
+def _money(loss: float) -> str:
+    return f"{loss:,.0f}" if loss > _WHOLE_FROM else f"{loss:,.7g}"

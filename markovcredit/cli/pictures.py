@@ -1,0 +1,40 @@
+"""The picture that ``--plot`` asks for."""
+
+import io
+import itertools
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..files.disk import write_bytes
+from ..plots import FIGURE_SIZE, Plottable, plot
+from .output import tell
+
+_DOTS_PER_INCH = 150
+_DASHES = ("--", ":", "-.")
+
+
+def draw(
+    result: Plottable,
+    path: str | None,
+    title: str = "",
+    marks: Mapping[str, float] | None = None,
+    heights: tuple[float, float] | None = None,
+) -> None:
+    """Draw to a file, if one is named. ``marks`` are upright lines, and ``heights`` the y range."""
+    if path is None:
+        return
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=FIGURE_SIZE, layout="constrained")
+    ax = figure.subplots()
+    ax.set_title(title, parse_math=False)
+    dashes = itertools.cycle(_DASHES)
+    for label, x in (marks or {}).items():
+        ax.axvline(x, color="gray", linestyle=next(dashes), gid=label)
+    plot(result, ax)
+    if heights is not None:
+        ax.set_ylim(heights)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+    write_bytes(path, picture.getvalue())
+    tell(f"drew {path}")
