@@ -18,9 +18,11 @@ from .fitting.batches import calibrate_each, sweep
 from .fitting.calibration import calibrate
 from .fitting.fit import Fit
 from .fitting.implied import base_correlations, flattest_smile, implied_correlations
+from .models.base import Model
 from .models.binomials.beta_binomial import BetaBinomial
 from .models.binomials.correlated_binomial import CorrelatedBinomial
 from .models.binomials.coupled_binomial import CoupledBinomial
+from .models.binomials.davis_lo import DavisLo
 from .models.binomials.sector_binomial import SectorBinomial
 from .models.chains.contagion import Contagion
 from .models.chains.default_chain import DefaultChain
@@ -52,6 +54,7 @@ __all__ = [
     "Contagion",
     "CorrelatedBinomial",
     "CoupledBinomial",
+    "DavisLo",
     "DefaultChain",
     "DiscountCurve",
     "Distribution",
@@ -64,6 +67,7 @@ __all__ = [
     "Index",
     "LimitError",
     "MarkovCreditError",
+    "Model",
     "NetworkContagion",
     "NthToDefault",
     "ParameterError",

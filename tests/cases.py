@@ -89,6 +89,9 @@ CASES = {
             0.4,
         ),
     ),
+    "davis-lo": Case(
+        mc.DavisLo(names=4, hazard=CURVE, q=0.3), 2, lambda: o.infectious(4, o.by(0.06, 1), 0.3)
+    ),
     "shocks": Case(
         mc.Shocks(names=4, shocks=SHOCKS),
         2,

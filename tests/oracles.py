@@ -233,3 +233,17 @@ def student(chances, rho, df):
         )
         for state in states(len(chances))
     }
+
+
+def infectious(names, p, q):
+    """Davis and Lo's model, over every direct default and every link from one to another name."""
+    p, q = real(p), real(q)
+    joint = defaultdict(lambda: mp.zero)
+    for direct in states(names):
+        links = [j for i in range(names) for j in range(names) if direct[i] and not direct[j]]
+        for carried in states(len(links)):
+            infected = set(itertools.compress(links, carried))
+            state = tuple(int(direct[j] or j in infected) for j in range(names))
+            draws = [p if x else 1 - p for x in direct] + [q if x else 1 - q for x in carried]
+            joint[state] += math.prod(draws)
+    return dict(joint)

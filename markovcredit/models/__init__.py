@@ -6,6 +6,7 @@ from .base import Model
 from .binomials.beta_binomial import BetaBinomial
 from .binomials.correlated_binomial import CorrelatedBinomial
 from .binomials.coupled_binomial import CoupledBinomial
+from .binomials.davis_lo import DavisLo
 from .binomials.sector_binomial import SectorBinomial
 from .chains.contagion import Contagion
 from .chains.default_chain import DefaultChain
@@ -28,6 +29,7 @@ MODELS: dict[str, type[Model]] = {
         BetaBinomial,
         CoupledBinomial,
         SectorBinomial,
+        DavisLo,
         Shocks,
         CommonShock,
         SystematicDefault,

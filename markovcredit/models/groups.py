@@ -3,13 +3,12 @@
 import bisect
 import itertools
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from .. import parameters as read
 from ..errors import ParameterError
 
 
-def read_sizes(sizes: Any, lists: Mapping[str, Any], limit: int) -> tuple[int, ...]:
+def read_sizes(sizes: object, lists: Mapping[str, object], limit: int) -> tuple[int, ...]:
     """The size of each group: ``sizes``, or else 1 for each entry of the lists among ``lists``."""
     if sizes is None:
         groups = next((len(x) for x in lists.values() if isinstance(x, tuple)), None)

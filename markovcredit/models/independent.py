@@ -1,18 +1,22 @@
 """Several independent pools as one portfolio."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Limits, Number
+from ..arithmetic import Arithmetic, Array, FloatArray, Limits, Number
 from ..kernels.convolution import convolve_all
 from ..kernels.lattice import Lattice
 from .base import Model, read_model, read_pools
+from .contract import Time
 from .default_times import WithDefaultTimes
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +35,7 @@ class Independent(WithDefaultTimes):
         [1/4, 0, 1/2, 0, 1/4]
     """
 
-    models: Sequence[Any]
+    models: read.Parameter[Iterable[Model], tuple[Model, ...]]
 
     _limits = Limits(floats=2_000_000, digits=20_000, exact=200, symbols=30)
 
@@ -55,24 +59,30 @@ class Independent(WithDefaultTimes):
     def _proven(self) -> bool:
         return all(model._proven for model in self.models)
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         parts = ((model, lattice.select(names)) for model, names in self._pools())
         laws = [model._checked_laws(ar, times, part) for model, part in parts if part.size > 1]
         return lattice.fold(
             ar, convolve_all(ar, laws or [ar.zeros(1, len(times)) + 1], lattice.size)
         )
 
-    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
-        return np.hstack([model._sample(rng, paths) for model in self.models])
+    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
+        return np.hstack(
+            [
+                model._sample(rng, paths)
+                for model in self.models
+                if isinstance(model, WithDefaultTimes)
+            ]
+        )
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return [knot for model in self.models for knot in model._knots(horizon)]
 
-    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+    def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         parts = ((model, lattice.select(names)) for model, names in self._pools())
         return [x for model, part in parts if part.size > 1 for x in model._assumptions(t, part)]
 
-    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+    def _largest_total(self, t: Time, weights: Array) -> Number | None:
         totals = [model._largest_total(t, weights[names]) for model, names in self._pools()]
         known = [total for total in totals if total is not None]
         return sum(known) if len(known) == len(totals) else None

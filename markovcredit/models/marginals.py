@@ -1,7 +1,7 @@
 """Models that take either a probability ``p`` by a fixed horizon, or a ``hazard``."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -10,13 +10,20 @@ from ..arithmetic import Arithmetic, Array, Number, sign
 from ..curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
 from ..errors import ParameterError
 from .base import RATE_BOUNDS, Model
+from .contract import Time
+from .fields import Hazards, Numbers
 
 
 class WithMarginals(Model):
     """A model whose names have given default probabilities, one for all or one for each."""
 
-    p: Number
-    hazard: Hazard
+    if TYPE_CHECKING:
+
+        @property
+        def p(self) -> Numbers | None: ...
+
+        @property
+        def hazard(self) -> Hazards | None: ...
 
     _bounds: ClassVar = {
         "p": (0, 1),
@@ -32,28 +39,35 @@ class WithMarginals(Model):
 
     def _read_marginals(self, for_each_name: bool) -> None:
         if (self.p is None) == (self.hazard is None):
+            got = "neither p nor" if self.p is None else "both p and"
             raise ParameterError(
-                f"{type(self).__name__} got {'neither p nor' if self.p is None else 'both p and'} "
+                f"{type(self).__name__} got {got} "
                 "hazard: give p for a fixed horizon, or hazard for a time axis"
             )
-        name, reader = ("hazard", read_hazard) if self.has_time_axis else ("p", read.probability)
-        value = getattr(self, name)
+        name = "hazard" if self.has_time_axis else "p"
+        reader = read_hazard if self.has_time_axis else read.probability
         if for_each_name:
-            read.store(self, **{name: read.one_or_each(value, name, reader, self.names)})
+            value = read.one_or_each(self._p_or_hazard, name, reader, self.names)
         else:
-            read.store(self, **{name: reader(value, name)})
+            value = reader(self._p_or_hazard, name)
+        read.store(self, **{name: value})
 
     @property
-    def _marginals(self) -> tuple[Any, ...]:
-        return read.for_each(self.hazard if self.has_time_axis else self.p, 1)
+    def _p_or_hazard(self) -> Hazards:
+        return self.hazard if self.has_time_axis else self.p
 
-    def _chances(self, ar: Arithmetic, times: Sequence[Number]) -> tuple[Array, Array]:
+    @property
+    def _marginals(self) -> tuple[Hazard, ...]:
+        """The probabilities or the hazards: one for all names, or one for each."""
+        return read.for_each(self._p_or_hazard, 1)
+
+    def _chances(self, ar: Arithmetic, times: Sequence[Time]) -> tuple[Array, Array]:
         """Default and survival, with a row for each marginal and a column for each time."""
         if self.has_time_axis:
             return chances(ar, cumulative_hazards(ar, self._marginals, times))
-        both = ar.array(self._marginals), ar.complements(self._marginals)
-        p, q = (x[:, None].repeat(len(times), axis=1) for x in both)
-        return p, q
+        p = ar.array(self._marginals)[:, None]
+        q = ar.complements(self._marginals)[:, None]
+        return p.repeat(len(times), axis=1), q.repeat(len(times), axis=1)
 
     def _is_given(self, parameter: str) -> bool:
         return isinstance(getattr(self, parameter), (tuple, HazardCurve))
@@ -61,7 +75,7 @@ class WithMarginals(Model):
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return knots_of(self._marginals) if self.has_time_axis else ()
 
-    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+    def _largest_total(self, t: Time, weights: Array) -> Number | None:
         if self.has_time_axis:
             at_risk = can_strike(self._marginals, t)
         else:
@@ -69,7 +83,7 @@ class WithMarginals(Model):
         return (weights * at_risk).sum()
 
 
-def can_strike(hazards: Sequence[Hazard], t: Number) -> Array:
+def can_strike(hazards: Sequence[Hazard], t: Time) -> Array:
     """Whether each hazard has been above 0 at some time before t."""
     totals = (x._exact_integral(t) if isinstance(x, HazardCurve) else x for x in hazards)
     return np.array([sign(total) != 0 and sign(t) != 0 for total in totals], dtype=bool)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Limits, Number, exact, sign
-from ...curves.hazard import Hazard
+from ...arithmetic import Arithmetic, Array, Limits, exact, sign
 from ...errors import InadmissibleError
+from ..contract import Time
+from ..fields import NumberField, OptionalHazardField, OptionalNumberField
 from .conditional import MAX_NAMES, ConditionalModel
 
 
@@ -30,9 +31,9 @@ class BetaBinomial(ConditionalModel):
     """
 
     names: int
-    p: Number = None
-    hazard: Hazard = None
-    rho: Number
+    p: OptionalNumberField = read.default(None)
+    hazard: OptionalHazardField = read.default(None)
+    rho: NumberField
 
     def __post_init__(self) -> None:
         names, rho = read.size(self.names, "names", MAX_NAMES), read.correlation(self.rho, "rho")
@@ -60,7 +61,7 @@ class BetaBinomial(ConditionalModel):
     def _damping(self, ar: Arithmetic) -> tuple[Array, Array]:
         return ar.zeros(self.names) + 1, np.arange(self.names, dtype=object)
 
-    def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
+    def _count_law(self, ar: Arithmetic, t: Time, names: int) -> Array:
         def law(fine: Arithmetic) -> Array:
             p, q = self._chance(fine, t)
             rho, rest = fine.number(self.rho), fine.number(1 - exact(self.rho))

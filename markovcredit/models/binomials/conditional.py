@@ -2,15 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Digits, Number, evaluate
+from ...arithmetic import Arithmetic, Array, Digits, Number, Scalar, evaluate
 from ...errors import InadmissibleError
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.independent import binomial
 from ...kernels.lattice import Lattice
+from ..contract import Time
+from ..fields import Numbers, TimeLike
 from ..marginals import WithMarginals
 
 MAX_NAMES = 2_000_000
@@ -19,7 +21,10 @@ MAX_NAMES = 2_000_000
 class ConditionalModel(WithMarginals):
     """p_0 = p and p_(n+1) = p_n + (1 - p_n) ρ_n, where ρ_n is the correlation given n defaults."""
 
-    rho: Any
+    if TYPE_CHECKING:
+
+        @property
+        def rho(self) -> Numbers: ...
 
     _is_exchangeable = True
 
@@ -28,7 +33,7 @@ class ConditionalModel(WithMarginals):
         """The first ``count`` of the ρ_n."""
 
     @abstractmethod
-    def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
+    def _count_law(self, ar: Arithmetic, t: Time, names: int) -> Array:
         """The law of the defaults among some of the names. It may have negative entries."""
 
     @abstractmethod
@@ -40,7 +45,7 @@ class ConditionalModel(WithMarginals):
     def _is_mixture(self) -> bool:
         """Whether the law is a mixture of binomials, and so admissible for any number of names."""
 
-    def conditional_probabilities(self, t: Number = None, digits: Digits = None) -> Any:
+    def conditional_probabilities(self, t: TimeLike = None, digits: Digits = None) -> Scalar:
         """p_0 … p_(N-1), where p_n = 1 - (1 - p) Π_(i<n) (1 - ρ_i): Mori's equation 12."""
         t = self._time(t)
 
@@ -52,7 +57,7 @@ class ConditionalModel(WithMarginals):
 
         return evaluate(conditionals, digits, self, t)
 
-    def conditional_correlations(self, digits: Digits = None) -> Any:
+    def conditional_correlations(self, digits: Digits = None) -> Scalar:
         """ρ_0 … ρ_(N-2)."""
 
         def correlations(ar: Arithmetic) -> Array:
@@ -61,7 +66,7 @@ class ConditionalModel(WithMarginals):
 
         return evaluate(correlations, digits, self)
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         if self._is_mixture:
             lattice = lattice.select(lattice.weighty())
         names = len(lattice.steps)
@@ -72,7 +77,7 @@ class ConditionalModel(WithMarginals):
         counts = np.array([self._admissible_law(ar, t, names) for t in times]).T
         return weigh_counts(ar, counts, lattice)
 
-    def _admissible_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
+    def _admissible_law(self, ar: Arithmetic, t: Time, names: int) -> Array:
         law = self._count_law(ar, t, names)
         k = None if self._is_mixture else ar.first_negative(law)
         if k is not None:
@@ -83,11 +88,11 @@ class ConditionalModel(WithMarginals):
             )
         return law
 
-    def _chance(self, ar: Arithmetic, t: Number) -> tuple[Any, Any]:
+    def _chance(self, ar: Arithmetic, t: Time) -> tuple[Scalar, Scalar]:
         p, q = self._chances(ar, [t])
         return p[0, 0], q[0, 0]
 
-    def _conditionals(self, ar: Arithmetic, t: Number, count: int) -> tuple[Array, Array]:
+    def _conditionals(self, ar: Arithmetic, t: Time, count: int) -> tuple[Array, Array]:
         """The first ``count`` of the p_n, and of the 1 - p_n."""
         p, q = self._chance(ar, t)
         spared = np.cumprod([q, *(1 - self._correlations(ar, count - 1))])
@@ -97,7 +102,7 @@ class ConditionalModel(WithMarginals):
     def _counts_first(self) -> bool:
         return not self._is_mixture  # only the whole law tells whether it is admissible
 
-    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+    def _largest_total(self, t: Time, weights: Array) -> Number | None:
         return super()._largest_total(t, weights) if self._is_mixture else None
 
     def _known_correlation(self, i: int, j: int) -> Number:

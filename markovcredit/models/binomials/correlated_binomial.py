@@ -2,17 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from flint import arb
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Balls, Floats, Limits, Number, balls_at, sign
-from ...curves.hazard import Hazard
+from ...arithmetic import Arithmetic, Array, Balls, Floats, Limits, Scalar, balls_at, sign
 from ...errors import LimitError, ParameterError
 from ...kernels.exchangeable import law_from_moments
 from ...kernels.mixtures import Mixture, mixture_law
+from ..contract import Time
+from ..fields import NumberField, NumbersField, OptionalHazardField, OptionalNumberField
 from .conditional import MAX_NAMES, ConditionalModel, impossible_counts
 
 MAX_ALTERNATING = 20_000
@@ -42,10 +42,10 @@ class CorrelatedBinomial(ConditionalModel):
     """
 
     names: int
-    p: Number = None
-    hazard: Hazard = None
-    rho: Any
-    decay: Number = 0
+    p: OptionalNumberField = read.default(None)
+    hazard: OptionalHazardField = read.default(None)
+    rho: NumbersField
+    decay: NumberField = read.default(0)
 
     def __post_init__(self) -> None:
         names = read.size(self.names, "names", MAX_NAMES)
@@ -79,7 +79,7 @@ class CorrelatedBinomial(ConditionalModel):
         """e^(-nλ) as powers, since an exponential at thousands of bits costs many products."""
         return np.cumprod([ar.number(1), *[ar.exp(-ar.number(self.decay))] * count])[:count]
 
-    def _count_law(self, ar: Arithmetic, t: Number, names: int) -> Array:
+    def _count_law(self, ar: Arithmetic, t: Time, names: int) -> Array:
         p, q = self._chance(ar, t)
         if ar.sign(p) == 0 or ar.sign(q) == 0 or self.rho == 1:
             return np.concatenate([[q], ar.zeros(names - 1), [p]])
@@ -101,7 +101,7 @@ class CorrelatedBinomial(ConditionalModel):
 
         return ar.carefully(alternating_sum, lost_bits=2 * names)
 
-    def _atoms_if_cheaper(self, ar: Arithmetic, p: Any, names: int) -> int:
+    def _atoms_if_cheaper(self, ar: Arithmetic, p: Scalar, names: int) -> int:
         """How many atoms the mixture needs, or 0 if the alternating sum is faster."""
         if not self._is_mixture or not float(self.rho) or not float(ar.log(p)) > -700:
             return 0
@@ -113,7 +113,7 @@ class CorrelatedBinomial(ConditionalModel):
         seconds = 0.01 + atoms * (1e-5 + (3e-7 * atoms if self.decay != 0 else 0))
         return int(atoms) if seconds < min(0.03 * (names / 1000) ** 2.5, _MOST_SECONDS) else 0
 
-    def _mixture(self, ar: Balls, t: Number, count: int) -> Mixture:
+    def _mixture(self, ar: Balls, t: Time, count: int) -> Mixture:
         """The law as Σ w_k Binomial(N, p_∞ xᵏ), where w_k (1 - xᵏ) = Σ_j c_j w_(k-j).
 
         Without damping, x = 1 - ρ, p_∞ = 1, and c_1 = 1 - p is the only coefficient. With it,

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Limits, Number
+from ...arithmetic import Arithmetic, Array, Limits, Number, Scalar
 from ...kernels.exchangeable import weigher
 from ...kernels.lattice import Lattice
 from ..base import read_pools
+from ..contract import Time
+from ..fields import NumberField, TimeLike
 from .conditional import ConditionalModel
 from .coupled_model import CoupledModel
 from .coupling import Coupling, read_pool
@@ -38,7 +39,7 @@ class CoupledBinomial(CoupledModel):
 
     first: ConditionalModel
     second: ConditionalModel
-    rho: Number
+    rho: NumberField
     strict: bool = True
 
     _limits = Limits(floats=600, digits=600, exact=8, symbols=6)
@@ -53,7 +54,7 @@ class CoupledBinomial(CoupledModel):
             self, rho=read.correlation(self.rho, "rho"), strict=read.flag(self.strict, "strict")
         )
 
-    def max_rho(self, t: Number = None, digits: int | None = None) -> Any:
+    def max_rho(self, t: TimeLike = None, digits: int | None = None) -> Scalar:
         """The largest cross-correlation at which no joint probability is negative."""
         return self._largest(t, digits)[0]
 
@@ -61,7 +62,7 @@ class CoupledBinomial(CoupledModel):
     def _sectors(self) -> Sequence[ConditionalModel]:
         return self.first, self.second
 
-    def _couplings(self, t: Number) -> list[tuple[str, Number, Coupling]]:
+    def _couplings(self, t: Time) -> list[tuple[str, Number, Coupling]]:
         return [("rho", self.rho, Coupling(self.first, self.second, t))]
 
     def _joint(self, ar: Arithmetic, tables: Sequence[Array]) -> Array:

@@ -5,14 +5,16 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Digits, Floats, Limits, Number, evaluate
+from ...arithmetic import Arithmetic, Array, Digits, Floats, Limits, Number, Scalar, evaluate
 from ...errors import InadmissibleError, warn
 from ...kernels.lattice import Lattice
 from ..base import Model
+from ..contract import Time
+from ..fields import TimeLike
 from ..groups import group_of
 from .conditional import ConditionalModel
 from .coupling import Coupling
@@ -32,7 +34,7 @@ class CoupledModel(Model):
     def _sectors(self) -> Sequence[ConditionalModel]: ...
 
     @abstractmethod
-    def _couplings(self, t: Number) -> list[tuple[str, Number, Coupling]]:
+    def _couplings(self, t: Time) -> list[tuple[str, Number, Coupling]]:
         """Each coupling, after the name and the value of its correlation."""
 
     @abstractmethod
@@ -53,7 +55,7 @@ class CoupledModel(Model):
     def has_time_axis(self) -> bool:
         return self._sectors[0].has_time_axis
 
-    def joint_law(self, t: Number = None, digits: Digits = None) -> Any:
+    def joint_law(self, t: TimeLike = None, digits: Digits = None) -> Scalar:
         """The chance of each vector of counts, with an axis for each sector.
 
         With ``strict=False`` it may hold negative entries, and then comes with a warning.
@@ -71,7 +73,7 @@ class CoupledModel(Model):
     def _sizes(self) -> list[int]:
         return [sector.names for sector in self._sectors]
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         laws = np.array(
             [self._from_tables(ar, t, partial(self._weighed, lattice=lattice)) for t in times]
         )
@@ -82,7 +84,7 @@ class CoupledModel(Model):
             )
         return laws.T
 
-    def _from_tables(self, ar: Arithmetic, t: Number, derive: Callable[..., Array]) -> Array:
+    def _from_tables(self, ar: Arithmetic, t: Time, derive: Callable[..., Array]) -> Array:
         couplings = self._couplings(t)
 
         def everything(fine: Arithmetic) -> Array:
@@ -104,7 +106,7 @@ class CoupledModel(Model):
             )
         return values[checked:]
 
-    def _largest(self, t: Number, digits: Digits) -> list[Any]:
+    def _largest(self, t: Time, digits: Digits) -> list[Scalar]:
         self._check_size(Floats(), self.names)
         largest = functools.cache(lambda coupling: coupling.largest(digits))
         return [largest(coupling) for *_, coupling in self._couplings(self._time(t))]

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from ...arithmetic import (
     Array,
     Digits,
     Number,
+    Scalar,
     balls_at,
     evaluate,
     exact,
@@ -25,6 +25,7 @@ from ...arithmetic import (
 from ...errors import InadmissibleError, ParameterError
 from ...formatting import show
 from ...kernels.exchangeable import law_from_moments
+from ..contract import Time
 from .conditional import ConditionalModel, impossible_counts
 
 
@@ -34,7 +35,7 @@ class Coupling:
 
     first: ConditionalModel
     second: ConditionalModel
-    t: Number
+    t: Time
 
     @property
     def pools(self) -> tuple[ConditionalModel, ConditionalModel]:
@@ -84,7 +85,7 @@ class Coupling:
         moments[rows] = moments[:, columns] = ar.number(0)
         return moments
 
-    def largest(self, digits: Digits = None, side: int = 1) -> Any:
+    def largest(self, digits: Digits = None, side: int = 1) -> Scalar:
         """The admissible correlation furthest from 0 on one side, by bisection."""
         if resolve_digits(digits, self) == "exact":
             raise ParameterError(
@@ -154,5 +155,5 @@ class _Refusal:
         return message + ". Pass strict=False to get the law of the total" * self.has_total
 
 
-def read_pool(value: Any, name: str) -> ConditionalModel:
+def read_pool(value: object, name: str) -> ConditionalModel:
     return read.instance(value, name, ConditionalModel, "a CorrelatedBinomial or a BetaBinomial")

@@ -1,17 +1,18 @@
 """Any number of correlated binomials, glued through one two-valued factor: Mori's section 3.4."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Limits, Number, exact
+from ...arithmetic import Arithmetic, Array, Limits, Number, Scalar, exact
 from ...errors import ParameterError
 from ...kernels.convolution import convolve_all
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.lattice import Lattice
 from ..base import read_pools
+from ..contract import Time
+from ..fields import NumberField, NumbersField, TimeLike
 from .conditional import ConditionalModel
 from .correlated_binomial import CorrelatedBinomial
 from .coupled_model import CoupledModel
@@ -41,9 +42,9 @@ class SectorBinomial(CoupledModel):
         (0.0081, 0.096)
     """
 
-    sectors: Sequence[ConditionalModel]
-    factor_p: Number
-    loadings: Any
+    sectors: read.Parameter[Iterable[ConditionalModel], tuple[ConditionalModel, ...]]
+    factor_p: NumberField
+    loadings: NumbersField
     strict: bool = True
 
     _limits = Limits(floats=5_000, digits=5_000, exact=12, symbols=6)
@@ -61,7 +62,7 @@ class SectorBinomial(CoupledModel):
             )
         read.store(self, sectors=sectors, loadings=loadings, factor_p=factor_p, strict=strict)
 
-    def max_loadings(self, t: Number = None, digits: int | None = None) -> list[Any]:
+    def max_loadings(self, t: TimeLike = None, digits: int | None = None) -> list[Scalar]:
         """For each sector, the largest loading at which no joint probability is negative."""
         return self._largest(t, digits)
 
@@ -69,7 +70,7 @@ class SectorBinomial(CoupledModel):
     def _sectors(self) -> Sequence[ConditionalModel]:
         return self.sectors
 
-    def _couplings(self, t: Number) -> list[tuple[str, Number, Coupling]]:
+    def _couplings(self, t: Time) -> list[tuple[str, Number, Coupling]]:
         factor = CorrelatedBinomial(names=1, p=self.factor_p, rho=0)
         pairs = enumerate(
             zip(self.sectors, read.for_each(self.loadings, len(self.sectors)), strict=True)

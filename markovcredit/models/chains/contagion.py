@@ -4,14 +4,15 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from ... import frames
 from ... import parameters as read
-from ...arithmetic import Number, exact, over_one_denominator, read_number, sign
+from ...arithmetic import Number, NumberLike, exact, over_one_denominator, read_number, sign
 from ...errors import ParameterError
 from ...kernels.chains import Chain
 from ..base import RATE_BOUNDS
+from ..fields import NumberField, Numbers, NumbersLike
 from .count_chain import MAX_NAMES, CountChain
 
 
@@ -38,8 +39,8 @@ class Contagion(CountChain):
     """
 
     names: int
-    hazard: Number
-    jumps: Any
+    hazard: NumberField
+    jumps: read.Parameter[NumbersLike | Mapping[int, NumberLike], Numbers | Mapping[int, Number]]
 
     _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
 

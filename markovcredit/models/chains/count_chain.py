@@ -4,7 +4,7 @@ import functools
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -14,9 +14,12 @@ from ...arithmetic import (
     Array,
     Differences,
     Digits,
+    FloatArray,
     Floats,
     Limits,
     Number,
+    NumberLike,
+    Scalar,
     evaluate,
     exact,
     sign,
@@ -29,11 +32,14 @@ from ...kernels.chains.passages import occupation, sample_passages
 from ...kernels.chains.textbook import textbook_transition
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.lattice import Lattice
+from ..contract import Time
 from ..default_times import WithDefaultTimes
+from ..fields import TimeLike
 from .orders import for_each_order
 
 MAX_NAMES = 100_000
 _MATRIX_LIMITS = Limits(floats=2_999, digits=300, exact=40, symbols=20)
+Method: TypeAlias = Literal["auto", "expm"]
 _METHODS = ("auto", "expm")
 
 
@@ -53,7 +59,7 @@ class CountChain(WithDefaultTimes):
     def _chain(self) -> Chain: ...
 
     def defaults(
-        self, t: Number = None, digits: Digits = None, method: str = "auto"
+        self, t: TimeLike = None, digits: Digits = None, method: Method = "auto"
     ) -> Distribution:
         """The law of N(t): the first row of exp(Qt). See `transition` for ``method``."""
         if read.choice(method, "method", _METHODS) == "auto":
@@ -61,11 +67,11 @@ class CountChain(WithDefaultTimes):
         t = self._time(t)
         return self._by_another_route(functools.partial(self._textbook_law, t), t, digits)
 
-    def generator(self, digits: Digits = None) -> Any:
+    def generator(self, digits: Digits = None) -> Scalar:
         """Q, as a NumPy, mpmath or SymPy matrix."""
         return evaluate(self._generator, digits, self)
 
-    def transition(self, t: Number, digits: Digits = None, method: str = "auto") -> Any:
+    def transition(self, t: NumberLike, digits: Digits = None, method: Method = "auto") -> Scalar:
         """exp(Qt). ``method="expm"`` uses SciPy's, mpmath's or SymPy's own matrix exponential.
 
         That textbook route is for comparison: it makes no promise about small entries.
@@ -80,39 +86,39 @@ class CountChain(WithDefaultTimes):
 
         return evaluate(transition, digits, self, t)
 
-    def ordered_default(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
+    def ordered_default(self, times: Mapping[int, NumberLike], digits: Digits = None) -> Scalar:
         """P(T_k ≤ t for every k: t in ``times``): Herbertsson's Proposition 2."""
         return self._ordered(times, np.greater_equal, digits)
 
-    def ordered_survival(self, times: Mapping[int, Number], digits: Digits = None) -> Any:
+    def ordered_survival(self, times: Mapping[int, NumberLike], digits: Digits = None) -> Scalar:
         """P(T_k > t for every k: t in ``times``)."""
         return self._ordered(times, np.less, digits)
 
-    def joint_default(self, times: Iterable[Number], digits: Digits = None) -> Any:
+    def joint_default(self, times: Iterable[NumberLike], digits: Digits = None) -> Scalar:
         """P(τ_1 ≤ t_1, …, τ_q ≤ t_q) for any q names: Propositions 3 and 4, and beyond.
 
         With rising times this is E[Π_i (N(t_i) - i) / (m - i)], where i counts from 0.
         """
         times = self._times_of_names(times)
 
-        def chance(order: Sequence[int]) -> Any:
+        def chance(order: Sequence[int]) -> Scalar:
             events = [(times[j], self._counts - i, self.names - i) for i, j in enumerate(order)]
             return self._expect_along(events, digits)
 
         return for_each_order(times, chance)
 
-    def joint_survival(self, times: Iterable[Number], digits: Digits = None) -> Any:
+    def joint_survival(self, times: Iterable[NumberLike], digits: Digits = None) -> Scalar:
         """P(τ_1 > t_1, …, τ_q > t_q) for any q names."""
         times = self._times_of_names(times)
         alive = self._counts[::-1]
 
-        def chance(order: Sequence[int]) -> Any:
+        def chance(order: Sequence[int]) -> Scalar:
             events = [(times[j], alive - i, self.names - i) for i, j in enumerate(order[::-1])]
             return self._expect_along(events[::-1], digits)
 
         return for_each_order(times, chance)
 
-    def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Any:
+    def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Scalar:
         """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
         ranks = read.sequence(k if read.is_sequence(k) else [k], "k", self._rank)
         waits = self._evaluate(
@@ -127,13 +133,13 @@ class CountChain(WithDefaultTimes):
                 waits[i] = self._infinity(digits)
         return waits if read.is_sequence(k) else np.array(waits).item()
 
-    def expected_default_time(self, digits: Digits = None) -> Any:
+    def expected_default_time(self, digits: Digits = None) -> Scalar:
         """E[τ] in years, which is the mean of the E[T_k]; infinite if a name may never default."""
         if self._chain.first_trap() < self.names:
             return self._infinity(digits)
         return self._evaluate(lambda ar: self._time_moments(ar)[0], digits)
 
-    def default_time_correlation(self, digits: Digits = None) -> Any:
+    def default_time_correlation(self, digits: Digits = None) -> Scalar:
         """Corr(τ_1, τ_2): of the default times themselves, so it has no horizon."""
         if self.names < 2 or self._chain.first_trap() < self.names:
             raise ParameterError(
@@ -141,7 +147,7 @@ class CountChain(WithDefaultTimes):
                 "this correlation needs two names that surely default: use correlation(t)"
             )
 
-        def correlation(ar: Arithmetic) -> Any:
+        def correlation(ar: Arithmetic) -> Scalar:
             mean, square, product = self._time_moments(ar)
             return (product - mean * mean) / (square - mean * mean)
 
@@ -149,7 +155,7 @@ class CountChain(WithDefaultTimes):
             return evaluate(lambda ar: ar.number(0), digits, self)
         covariance = Differences("the correlation")
 
-        def checked(ar: Arithmetic) -> Any:
+        def checked(ar: Arithmetic) -> Scalar:
             self._check_size(ar, self.names)
             if isinstance(ar, Floats):
                 return ar.carefully(correlation, differences=covariance)
@@ -157,7 +163,7 @@ class CountChain(WithDefaultTimes):
 
         return evaluate(checked, digits, self, differences=covariance)
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         self._check_size(ar, self.names)
         return weigh_counts(ar, chains.laws(ar, self._chain, times).T, lattice)
 
@@ -168,11 +174,11 @@ class CountChain(WithDefaultTimes):
         rows = chains.integrals(ar, self._chain, dates, rates).reshape(-1, self.names + 1)
         return functools.partial(weigh_counts, ar, rows.T)
 
-    def _largest_total(self, t: Number, weights: Array) -> Number:
+    def _largest_total(self, t: Time, weights: Array) -> Number:
         most = 0 if sign(t) == 0 else max(self._chain.reachable())
         return np.sort(weights)[::-1][:most].sum()
 
-    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         return rng.permuted(sample_passages(self._chain, rng, paths), axis=1)
 
     def _generator(self, ar: Arithmetic) -> Array:
@@ -186,17 +192,19 @@ class CountChain(WithDefaultTimes):
     def _counts(self) -> Array:
         return np.arange(self.names + 1)
 
-    def _evaluate(self, compute: Callable[[Arithmetic], Any], digits: Digits, *inputs: Any) -> Any:
-        def checked(ar: Arithmetic) -> Any:
+    def _evaluate(
+        self, compute: Callable[[Arithmetic], Scalar], digits: Digits, *inputs: Scalar
+    ) -> Scalar:
+        def checked(ar: Arithmetic) -> Scalar:
             self._check_size(ar, self.names)
             return compute(ar)
 
         return evaluate(checked, digits, self, inputs)
 
-    def _infinity(self, digits: Digits) -> Any:
+    def _infinity(self, digits: Digits) -> Scalar:
         return evaluate(lambda ar: ar.number(1), digits, self) * math.inf
 
-    def _ordered(self, times: Any, relation: np.ufunc, digits: Digits) -> Any:
+    def _ordered(self, times: object, relation: np.ufunc, digits: Digits) -> Scalar:
         """The chance that ``relation(N(t), k)`` holds for every k: t."""
         by_rank = read.mapping(times, "times", self._rank, self._time)
         events = [(t, relation(self._counts, k), 1) for k, t in by_rank.items()]
@@ -205,10 +213,10 @@ class CountChain(WithDefaultTimes):
             lambda order: self._expect_along([events[i] for i in order], digits),
         )
 
-    def _expect_along(self, events: Sequence[tuple[Number, Array, int]], digits: Digits) -> Any:
+    def _expect_along(self, events: Sequence[tuple[Number, Array, int]], digits: Digits) -> Scalar:
         """E[Π weights[N(t)]⁺ / total] over events (t, weights, total), in the order of time."""
 
-        def expectation(ar: Arithmetic) -> Any:
+        def expectation(ar: Arithmetic) -> Scalar:
             law, now = self._chain.point(ar), exact(0)
             for t, weights, total in events:
                 law = chains.laws(ar, self._chain, [exact(t) - now], law)[0]
@@ -217,7 +225,7 @@ class CountChain(WithDefaultTimes):
 
         return self._evaluate(expectation, digits, [event[0] for event in events])
 
-    def _time_moments(self, ar: Arithmetic) -> tuple[Any, Any, Any]:
+    def _time_moments(self, ar: Arithmetic) -> tuple[Scalar, Scalar, Scalar]:
         """E[τ], E[τ²] and E[τ_1 τ_2], from τ = ∫ 1{τ > s} ds and the time spent in each state."""
         alive = self._counts[::-1]
         stay_from = functools.partial(occupation, ar, self._chain)
@@ -226,10 +234,10 @@ class CountChain(WithDefaultTimes):
         stays = first, 2 * stay_from(first), 2 * stay_from(other_alive)
         return tuple(stay @ alive / self.names for stay in stays)
 
-    def _rank(self, k: Any, name: str) -> int:
+    def _rank(self, k: object, name: str) -> int:
         return read.integer(k, name, 1, self.names)
 
-    def _times_of_names(self, times: Any) -> Sequence[Number]:
+    def _times_of_names(self, times: object) -> Sequence[Number]:
         times = read.sequence(times, "times", self._time)
         read.integer(len(times), "the number of times", 1, self.names)
         return times

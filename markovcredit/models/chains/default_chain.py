@@ -1,16 +1,22 @@
 """The generator builder: any upward rates on the number of defaults."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from ... import parameters as read
-from ...arithmetic import Number, has_symbols
+from ...arithmetic import Number, NumberLike, has_symbols
 from ...errors import ParameterError
 from ...kernels.chains import Chain
 from ...kernels.lattice import Lattice
+from ..contract import Time
 from .count_chain import MAX_NAMES, CountChain
+
+if TYPE_CHECKING:
+    from sympy import Basic
+
+Move: TypeAlias = tuple[int, int]  # from one count to a higher one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +39,9 @@ class DefaultChain(CountChain):
     """
 
     names: int
-    rates: Mapping[tuple[int, int], Number]
+    rates: read.Parameter[
+        Mapping[Move, NumberLike] | Iterable[tuple[Move, NumberLike]], Mapping[Move, Number]
+    ]
 
     _bounds: ClassVar = {"rates": (0, 1e5)}
 
@@ -45,7 +53,7 @@ class DefaultChain(CountChain):
     def _chain(self) -> Chain:
         return Chain.of(self.names + 1, ((i, j, rate) for (i, j), rate in self.rates.items()))
 
-    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+    def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         """A rate such as a - b takes an order of its symbols for granted."""
         formulas = dict.fromkeys(rate for rate in self.rates.values() if has_symbols(rate))
         return [
@@ -54,7 +62,7 @@ class DefaultChain(CountChain):
             if any(term.could_extract_minus_sign() for term in rate.as_ordered_terms())
         ]
 
-    def _move(self, pair: Any, name: str) -> tuple[int, int]:
+    def _move(self, pair: object, name: str) -> tuple[int, int]:
         i, j = read.sequence(pair, name, read.integer, 2)
         if not i < j <= self.names:
             raise ParameterError(

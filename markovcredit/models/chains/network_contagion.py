@@ -1,9 +1,9 @@
 """Herbertsson's default contagion between names that differ."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,9 +13,12 @@ from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
+    FloatArray,
     Floats,
     Limits,
     Number,
+    NumberLike,
+    Scalar,
     evaluate,
     read_number,
     sign,
@@ -28,7 +31,9 @@ from ...kernels.chains.squaring import MAX_STATES
 from ...kernels.exchangeable import weigher
 from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
+from ..contract import Time
 from ..default_times import WithDefaultTimes
+from ..fields import Matrix, MatrixLike, SizesField
 from ..groups import group_of, read_sizes
 
 MAX_NAMES, MAX_GROUPS = 10_000, 1_000
@@ -55,9 +60,9 @@ class NetworkContagion(WithDefaultTimes):
         -2*exp(-1) + exp(-2) + 1
     """
 
-    hazard: Any
-    jumps: Any
-    sizes: Any = None
+    hazard: read.Parameter[Iterable[NumberLike], tuple[Number, ...]]
+    jumps: read.Parameter[MatrixLike, Matrix]
+    sizes: SizesField = read.default(None)
 
     _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
     _limits = Limits(*[MAX_NAMES] * 4)
@@ -87,7 +92,7 @@ class NetworkContagion(WithDefaultTimes):
     def names(self) -> int:
         return sum(self.sizes)
 
-    def generator(self, digits: Digits = None) -> Any:
+    def generator(self, digits: Digits = None) -> Scalar:
         """Q on the vectors of counts, in lexicographic order. Only for small networks."""
 
         def generator(ar: Arithmetic) -> Array:
@@ -96,7 +101,7 @@ class NetworkContagion(WithDefaultTimes):
 
         return evaluate(generator, digits, self)
 
-    def joint_law(self, t: Number, digits: Digits = None) -> Any:
+    def joint_law(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """The chance of each vector of counts by time t, with an axis for each group."""
         t, shape = self._time(t), [size + 1 for size in self.sizes]
         return evaluate(
@@ -106,7 +111,7 @@ class NetworkContagion(WithDefaultTimes):
             t,
         )
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         return self._observed(ar, times, partial(weigher, sizes=self.sizes, lattice=lattice)).T
 
     def _integrals(
@@ -132,7 +137,7 @@ class NetworkContagion(WithDefaultTimes):
     def _chain(self) -> ProductChain:
         return ProductChain(self.sizes, self.hazard, self.jumps)
 
-    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         ar, sizes, path = Floats(), np.array(self.sizes), np.arange(paths)
         jumps, starts = np.array(list(map(ar.array, self.jumps))), np.cumsum(sizes) - sizes
         intensities = np.tile(ar.array(self.hazard), (paths, 1))
@@ -154,7 +159,7 @@ class NetworkContagion(WithDefaultTimes):
             [rng.permuted(part, axis=1) for part in np.split(times, starts[1:], axis=1)]
         )
 
-    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+    def _largest_total(self, t: Time, weights: Array) -> Number | None:
         """Every name that the first defaults can infect, unless negative jumps may spare some."""
         at_risk = np.array([sign(a) != 0 and sign(t) != 0 for a in self.hazard])
         signs = np.array([[sign(b) for b in row] for row in self.jumps])

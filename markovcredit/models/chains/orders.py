@@ -2,14 +2,17 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
-from ...arithmetic import Number, Symbols, assuming, exact, has_symbols, is_expression
+from ...arithmetic import Number, Scalar, Symbols, assuming, exact, has_symbols, is_expression
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 MOST_CASES = 6  # all the orders of three times
 
 
-def for_each_order(times: Sequence[Number], result: Callable[[Sequence[int]], Any]) -> Any:
+def for_each_order(times: Sequence[Number], result: Callable[[Sequence[int]], Scalar]) -> Scalar:
     """``result`` of the places of the times in rising order; a case for each order that can be.
 
     With too many, the times rise as they were given, and the result is undefined otherwise.
@@ -29,7 +32,7 @@ def for_each_order(times: Sequence[Number], result: Callable[[Sequence[int]], An
     return sympy.Piecewise(*cases, (result(orders[-1]), True))
 
 
-def _possible_orders(times: Sequence[Any], places: list[int]) -> Iterator[list[int]]:
+def _possible_orders(times: Sequence["Basic"], places: list[int]) -> Iterator[list[int]]:
     """Each order in which no time comes before one that is known to be no later."""
     if not places:
         yield []
@@ -39,12 +42,12 @@ def _possible_orders(times: Sequence[Any], places: list[int]) -> Iterator[list[i
             yield from ([first, *order] for order in _possible_orders(times, rest))
 
 
-def _goes_before(times: Sequence[Any], i: int, j: int) -> bool:
+def _goes_before(times: Sequence["Basic"], i: int, j: int) -> bool:
     gap = (times[j] - times[i]).expand()
     if gap.is_zero:
         return i < j
     return bool(gap.is_nonnegative or (times[i].is_zero and not times[j].is_zero))
 
 
-def _rising(times: Sequence[Any], order: Sequence[int]) -> list[Any]:
+def _rising(times: Sequence["Basic"], order: Sequence[int]) -> list["Basic"]:
     return [times[i] <= times[j] for i, j in itertools.pairwise(order)]

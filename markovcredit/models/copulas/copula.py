@@ -4,7 +4,6 @@ import itertools
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
     Array,
+    FloatArray,
     Floats,
     Number,
     exact,
@@ -27,7 +27,9 @@ from ...kernels.convolution import convolve
 from ...kernels.factor import Factor
 from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
+from ..contract import Time
 from ..default_times import WithDefaultTimes
+from ..fields import CorrelationsField, TimeLike
 from ..marginals import WithMarginals
 from ..systematic.comonotonic import fronts
 
@@ -39,7 +41,7 @@ _read_rho = read.Between(0, 1, "an asset correlation from 0 to 1, such as 0.3 or
 class Copula(WithMarginals, WithDefaultTimes):
     """Latent variables √ρ_i Z + √(1 - ρ_i) ε_i, or normal ones with a full correlation matrix."""
 
-    rho: Any
+    rho: CorrelationsField
 
     @abstractmethod
     def _thresholds(self, ar: Arithmetic, p: Array, q: Array) -> Array:
@@ -54,7 +56,7 @@ class Copula(WithMarginals, WithDefaultTimes):
 
     @usual_float_errors
     def simulate_defaults(
-        self, t: Number = None, paths: int = 100_000, rng: read.Seed = None
+        self, t: TimeLike = None, paths: int = 100_000, rng: read.Seed = None
     ) -> Distribution:
         """The frequencies of each number of defaults in a simulation.
 
@@ -100,7 +102,7 @@ class Copula(WithMarginals, WithDefaultTimes):
         """Whether names with these ρ_i are independent."""
         return False
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         whole, kept = lattice, lattice.weighty()
         lattice, (p, q) = lattice.select(kept), self._chances(ar, times)
         if len(p) > 1:
@@ -175,10 +177,10 @@ class Copula(WithMarginals, WithDefaultTimes):
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return 0 if self._are_independent(self._one_factor([i, j])[0]) else None
 
-    def _largest_total(self, t: Number, weights: Array) -> Number | None:
+    def _largest_total(self, t: Time, weights: Array) -> Number | None:
         return None if self._is_matrix else super()._largest_total(t, weights)
 
-    def _draw(self, rng: np.random.Generator, paths: int) -> Array:
+    def _draw(self, rng: np.random.Generator, paths: int) -> FloatArray:
         normals = rng.standard_normal((paths, self.names))
         if self._is_matrix:
             return self._exponentials(rng, normals @ vars(self)["_root"])
@@ -187,7 +189,7 @@ class Copula(WithMarginals, WithDefaultTimes):
             rng, np.sqrt(rho) * rng.standard_normal((paths, 1)) + np.sqrt(1 - rho) * normals
         )
 
-    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         return arrival_times(self._marginals, self._draw(rng, paths))
 
 

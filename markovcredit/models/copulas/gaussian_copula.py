@@ -2,17 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Digits, Limits, Number, evaluate
-from ...curves.hazard import Hazard
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Compute,
+    Digits,
+    Limits,
+    Number,
+    NumberLike,
+    Scalar,
+    evaluate,
+)
 from ...errors import ParameterError
 from ...kernels.factor import Factor, normal_laws
 from ...kernels.lattice import Lattice
 from ...kernels.special import normal_quantile, normal_tails
+from ..contract import Time
+from ..fields import CorrelationsField, OptionalHazardsField, OptionalNumbersField, TimeLike
 from .copula import MAX_NAMES, Copula
 
 
@@ -36,14 +46,14 @@ class GaussianCopula(Copula):
     """
 
     names: int
-    p: Any = None
-    hazard: Hazard = None
-    rho: Any
+    p: OptionalNumbersField = read.default(None)
+    hazard: OptionalHazardsField = read.default(None)
+    rho: CorrelationsField
 
     def __post_init__(self) -> None:
         self._read_copula()
 
-    def large_pool(self, t: Number = None, digits: Digits = None) -> "LargePool":
+    def large_pool(self, t: TimeLike = None, digits: Digits = None) -> "LargePool":
         """The law of the defaulted fraction of a pool of infinitely many such names."""
         if isinstance(self.rho, tuple) or len(self._marginals) > 1:
             raise ParameterError(
@@ -88,26 +98,26 @@ class LargePool:
     """
 
     model: GaussianCopula
-    t: Number
+    t: Time
     digits: Digits
 
-    def mean(self) -> Any:
+    def mean(self) -> Scalar:
         """E[X], which is p."""
         return self.model.default_probability(self.t, digits=self.digits)
 
-    def cdf(self, x: Number) -> Any:
+    def cdf(self, x: NumberLike) -> Scalar:
         """P(X ≤ x)."""
         return self._tail(x, 0)
 
-    def sf(self, x: Number) -> Any:
+    def sf(self, x: NumberLike) -> Scalar:
         """P(X > x)."""
         return self._tail(x, 1)
 
-    def ppf(self, q: Number) -> Any:
+    def ppf(self, q: NumberLike) -> Scalar:
         """The quantile Φ((Φ⁻¹(p) + √ρ Φ⁻¹(q)) / √(1 - ρ))."""
         q = read.probability(q, "q")
 
-        def quantile(ar: Arithmetic) -> Any:
+        def quantile(ar: Arithmetic) -> Scalar:
             p, spared, loading, residual = self._parts(ar)
             if self.model.rho == 0 or 0 in (ar.sign(p[0]), ar.sign(spared[0])):
                 return p[0]
@@ -121,10 +131,10 @@ class LargePool:
 
         return evaluate(quantile, self.digits, self.model, self.t, q)
 
-    def _tail(self, x: Number, side: int) -> Any:
+    def _tail(self, x: Number, side: int) -> Scalar:
         x = read.fraction(x, "x")
 
-        def tail(ar: Arithmetic) -> Any:
+        def tail(ar: Arithmetic) -> Scalar:
             p, spared, loading, residual = self._parts(ar)
             if x == 1 or self.model.rho == 0 or 0 in (ar.sign(p[0]), ar.sign(spared[0])):
                 above = _beyond(ar, lambda fine: self._parts(fine)[0][0] - fine.number(x))
@@ -139,12 +149,12 @@ class LargePool:
 
         return evaluate(tail, self.digits, self.model, self.t, x)
 
-    def _parts(self, ar: Arithmetic) -> tuple[Array, Array, Any, Any]:
+    def _parts(self, ar: Arithmetic) -> tuple[Array, Array, Scalar, Scalar]:
         (p, q), rho = self.model._chances(ar, [self.t]), [self.model.rho]
         return p[0], q[0], ar.sqrt(ar.array(rho))[0], ar.sqrt(ar.complements(rho))[0]
 
 
-def _beyond(ar: Arithmetic, margin: Any) -> Any:
+def _beyond(ar: Arithmetic, margin: Compute) -> Scalar:
     """1 if the margin is positive, and 0 if not."""
     value = ar.carefully(margin)
     known = ar.sign(value)

@@ -1,16 +1,15 @@
 """The Student copula."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Floats, Limits, Number
-from ...curves.hazard import Hazard
+from ...arithmetic import Arithmetic, Array, Floats, Limits
 from ...kernels.factor import Factor, student_laws
 from ...kernels.lattice import Lattice
 from ...kernels.special import student_quantile
+from ..fields import CorrelationsField, NumberField, OptionalHazardsField, OptionalNumbersField
 from .copula import MAX_NAMES, Copula
 
 _read_df = read.Between(0.5, 1e6, "degrees of freedom from 0.5 to 1e6; beyond, use GaussianCopula")
@@ -37,10 +36,10 @@ class StudentCopula(Copula):
     """
 
     names: int
-    p: Any = None
-    hazard: Hazard = None
-    rho: Any
-    df: Number
+    p: OptionalNumbersField = read.default(None)
+    hazard: OptionalHazardsField = read.default(None)
+    rho: CorrelationsField
+    df: NumberField
 
     _limits = Limits(floats=MAX_NAMES, digits=125, exact=12, symbols=12)
 

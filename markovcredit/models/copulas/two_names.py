@@ -1,7 +1,6 @@
 """Two names: their joint table, and the link between asset and default correlation."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,8 @@ from ...arithmetic import (
     Digits,
     Floats,
     Number,
+    NumberLike,
+    Scalar,
     evaluate,
     evaluate_each,
     exact,
@@ -22,10 +23,11 @@ from ...arithmetic import (
 )
 from ...errors import InadmissibleError, ParameterError
 from ...formatting import show
+from ..fields import NumbersLike
 from .gaussian_copula import GaussianCopula
 
 
-def two_name_table(p: Any, rho: Number, digits: Digits = None) -> Any:
+def two_name_table(p: NumbersLike, rho: NumberLike, digits: Digits = None) -> Scalar:
     """The 2 × 2 joint law: entry [x, y] is P(X = x, Y = y), where 1 is a default.
 
     Both default with probability p_x p_y + ρ √(p_x (1 - p_x) p_y (1 - p_y)).
@@ -54,7 +56,7 @@ def two_name_table(p: Any, rho: Number, digits: Digits = None) -> Any:
     return evaluate(checked, digits, pair, rho)
 
 
-def correlation_range(p: Any, digits: Digits = None) -> tuple[Any, Any]:
+def correlation_range(p: NumbersLike, digits: Digits = None) -> tuple[Scalar, Scalar]:
     """The least and the greatest default correlation that two default probabilities allow.
 
     With the odds o = p / (1 - p), these are -min(r, 1/r) for r = √(o_x o_y), and min(r, 1/r) for
@@ -73,7 +75,7 @@ def correlation_range(p: Any, digits: Digits = None) -> tuple[Any, Any]:
     return low, high
 
 
-def default_correlation(p: Any, rho: Number, digits: Digits = None) -> Any:
+def default_correlation(p: NumbersLike, rho: NumberLike, digits: Digits = None) -> Scalar:
     """The default correlation of two names whose Gaussian asset correlation is ``rho``.
 
     It is (Φ₂(Φ⁻¹(p_x), Φ⁻¹(p_y); ρ) - p_x p_y) / √(p_x (1 - p_x) p_y (1 - p_y)).
@@ -89,7 +91,7 @@ def default_correlation(p: Any, rho: Number, digits: Digits = None) -> Any:
     return GaussianCopula(names=2, p=pair, rho=rho).correlation(digits=digits)
 
 
-def asset_correlation(p: Any, rho: Number, digits: int | None = None) -> Any:
+def asset_correlation(p: NumbersLike, rho: NumberLike, digits: int | None = None) -> Scalar:
     """The Gaussian asset correlation that gives the default correlation ``rho``.
 
     This inverts `default_correlation`. There is no formula for it.
@@ -130,23 +132,23 @@ def _exact_miss(pair: tuple[Number, ...], x: Number, rho: Number, digits: int) -
     return exact(read.real(default_correlation(pair, x, digits + 10), "rho")) - exact(rho)
 
 
-def _negated(value: Any, digits: Digits) -> Any:
+def _negated(value: object, digits: Digits) -> Scalar:
     """Negating an mpmath number would round it to the caller's precision."""
     return evaluate(lambda ar: -ar.number(read.real(value, "rho")), digits, value)
 
 
-def _read_pair(p: Any) -> tuple[Number, ...]:
+def _read_pair(p: object) -> tuple[Number, ...]:
     return read.for_each(read.one_or_each(p, "p", read.probability, 2), 2)
 
 
-def _read_uncertain(p: Any) -> tuple[Number, ...]:
+def _read_uncertain(p: object) -> tuple[Number, ...]:
     pair = _read_pair(p)
     if 0 in pair or 1 in pair:
         raise ParameterError(f"p is {pair}, but a certain name has no correlation: give 0 < p < 1")
     return pair
 
 
-def _spread(ar: Arithmetic, pair: tuple[Number, ...]) -> Any:
+def _spread(ar: Arithmetic, pair: tuple[Number, ...]) -> Scalar:
     return ar.sqrt(ar.array(pair).prod() * ar.complements(pair).prod())
 
 

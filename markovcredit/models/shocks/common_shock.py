@@ -1,16 +1,16 @@
 """A shock for each name, and one that brings down all."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ... import frames
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Digits, Limits, evaluate
+from ...arithmetic import Arithmetic, Array, Digits, Limits, NumberLike, evaluate
 from ...curves.hazard import Hazard
 from ...errors import InadmissibleError, ParameterError
+from ..fields import HazardField, HazardsField, MatrixLike
 from .shock_model import MAX_NAMES, ShockModel
 
 MAX_ESTIMATED = 2_000
@@ -38,8 +38,8 @@ class CommonShock(ShockModel):
     """
 
     names: int
-    own: Any
-    common: Hazard
+    own: HazardsField
+    common: HazardField
     discrete: bool = False
     frequency: int = 1
 
@@ -52,7 +52,11 @@ class CommonShock(ShockModel):
 
     @classmethod
     def estimate(
-        cls, p: Any, rho: Any, frequency: int | None = None, digits: Digits = None
+        cls,
+        p: Iterable[NumberLike],
+        rho: NumberLike | MatrixLike,
+        frequency: int | None = None,
+        digits: Digits = None,
     ) -> "CommonShock":
         """Mitov's estimator (3): keep each one-year probability, and average over the pairs.
 

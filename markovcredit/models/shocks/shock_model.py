@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -12,9 +12,12 @@ from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
+    FloatArray,
     Floats,
     Limits,
     Number,
+    NumberLike,
+    Scalar,
     assuming,
     evaluate,
     exact,
@@ -34,8 +37,12 @@ from ...errors import ParameterError
 from ...kernels.lattice import Lattice
 from ...kernels.unions import Chances, union_laws
 from ..base import RATE_BOUNDS
+from ..contract import Time
 from ..default_times import WithDefaultTimes
 from ..marginals import can_strike
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 MAX_NAMES = 1_000_000
 _PERIODS = Limits(floats=10**300, digits=10**300, exact=5_000, symbols=5_000, unasked=100)
@@ -59,7 +66,7 @@ class ShockModel(WithDefaultTimes):
     def _shared(self) -> Sequence[tuple[Array, Hazard]]:
         """The other shocks, each with the names that it hits."""
 
-    def joint_survival(self, times: Iterable[Number], digits: Digits = None) -> Any:
+    def joint_survival(self, times: Iterable[NumberLike], digits: Digits = None) -> Scalar:
         """P(τ_0 > t_0, τ_1 > t_1, …): Mitov's Proposition 1. Names past the last time are free.
 
         Each shock must stay away until the latest time of the names that it hits.
@@ -97,7 +104,7 @@ class ShockModel(WithDefaultTimes):
         )
         return read.probability if discrete else read_hazard
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         sets, sizes = [hit for hit, _ in self._shared], [x for _, x in self._shared]
         own, shared = self._chances(ar, self._own, times), self._chances(ar, sizes, times)
         return union_laws(ar, own, sets, shared, lattice)
@@ -121,7 +128,7 @@ class ShockModel(WithDefaultTimes):
         whole = isinstance(t, float) and math.isclose(periods, round(periods), rel_tol=1e-14)
         return round(periods) if whole else math.floor(periods)
 
-    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         times = self._arrivals(self._own, rng.exponential(size=(paths, self.names)))
         for hit, x in self._shared:
             times[:, hit] = np.minimum(
@@ -143,17 +150,17 @@ class ShockModel(WithDefaultTimes):
             ]
         return knots_of([*self._own, *(x for _, x in self._shared)])
 
-    def _largest_total(self, t: Number, weights: Array) -> Number:
+    def _largest_total(self, t: Time, weights: Array) -> Number:
         elapsed = self._periods(t) if self.discrete else t
         at_risk = np.resize(can_strike(self._own, elapsed), self.names)
         for hit, x in self._shared:
             at_risk[hit] |= can_strike([x], elapsed)
         return weights[at_risk].sum()
 
-    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+    def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         return self._whole_periods(t)
 
-    def _whole_periods(self, t: Number) -> Sequence[Any]:
+    def _whole_periods(self, t: Number) -> Sequence["Basic"]:
         if not (self.discrete and has_symbols(t)):
             return ()
         import sympy
@@ -171,7 +178,7 @@ class ShockModel(WithDefaultTimes):
 def _period_hazards(ar: Arithmetic, sizes: Sequence[Number]) -> Array:
     """-log(1 - x). A certain shock has none, and gets 0 here."""
 
-    def hazard(x: Number) -> Any:
+    def hazard(x: Number) -> Scalar:
         if sign(2 * exact(x) - 1) != 1:
             return -ar.log1p(-ar.number(x))
         return -ar.log(ar.number(1 - exact(x) or 1))

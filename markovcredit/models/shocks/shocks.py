@@ -1,9 +1,9 @@
 """Shocks to any sets of names: Marshall and Olkin's model, and Mitov's in discrete time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -11,7 +11,11 @@ from ... import parameters as read
 from ...arithmetic import Array, Limits
 from ...curves.hazard import Hazard
 from ...errors import ParameterError
+from ..fields import HazardLike
 from .shock_model import MAX_NAMES, ShockModel
+
+# A key is a name or a set of names. A union would refuse dict[int, float]: keys are invariant.
+ShocksLike: TypeAlias = Mapping[Any, HazardLike] | Iterable[tuple[int | Iterable[int], HazardLike]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +39,7 @@ class Shocks(ShockModel):
     """
 
     names: int
-    shocks: Mapping[Any, Hazard]
+    shocks: read.Parameter[ShocksLike, Mapping[tuple[int, ...], Hazard]]
     discrete: bool = False
     frequency: int = 1
 
@@ -53,7 +57,7 @@ class Shocks(ShockModel):
     def _shared(self) -> Sequence[tuple[Array, Hazard]]:
         return [(np.array(hit), x) for hit, x in self.shocks.items() if len(hit) > 1]
 
-    def _read_set(self, hit: Any, label: str) -> tuple[int, ...]:
+    def _read_set(self, hit: object, label: str) -> tuple[int, ...]:
         listed = list(hit) if isinstance(hit, (set, frozenset)) else hit
         names = read.sequence(listed if read.is_sequence(listed) else [hit], label, self._name)
         if not names or len(set(names)) < len(names):

@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from ...arithmetic import (
     sign,
 )
 from ...curves.hazard import Hazard, HazardCurve, as_curve, chances, knots_of
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 
 def cumulative(hazard: Hazard, t: Number) -> Number:
@@ -71,7 +74,7 @@ def fronts(
     ]
 
 
-def assumed_order(hazards: Sequence[Hazard], t: Number) -> list[Any]:
+def assumed_order(hazards: Sequence[Hazard], t: Number) -> list["Basic"]:
     """The relations that `riskiest_first` takes for granted."""
     pairs = itertools.pairwise(riskiest_first(hazards, t))
     until = t if knots_of(hazards) else 1  # flat hazards compare at any time

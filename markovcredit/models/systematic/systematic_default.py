@@ -2,9 +2,9 @@
 
 import functools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
+    FloatArray,
     Limits,
     Number,
+    NumberLike,
+    Scalar,
     evaluate_each,
     exact,
     has_symbols,
@@ -23,7 +26,7 @@ from ...arithmetic import (
     read_number,
     sign,
 )
-from ...curves.discount import read_discount
+from ...curves.discount import DiscountCurve, read_discount
 from ...curves.hazard import (
     Hazard,
     arrival_times,
@@ -42,11 +45,16 @@ from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
 from ..chains.default_chain import DefaultChain
+from ..contract import Time
 from ..default_times import WithDefaultTimes
+from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike
 from ..groups import group_of, read_sizes
 from ..marginals import can_strike
 from . import comonotonic
 from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 MAX_NAMES = 1_000_000
 _LEVELS = Limits(floats=20_000, digits=2_000, exact=30, symbols=16)
@@ -74,9 +82,9 @@ class SystematicDefault(WithDefaultTimes):
         [exp(-3), 0, -exp(-3) + exp(-1), 1 - exp(-1)]
     """
 
-    idiosyncratic: Any
-    systematic: Any
-    sizes: Any = None
+    idiosyncratic: HazardsField
+    systematic: HazardsField
+    sizes: SizesField = read.default(None)
 
     _bounds: ClassVar = {"idiosyncratic": RATE_BOUNDS, "systematic": RATE_BOUNDS}
     _ranked = "systematic"
@@ -92,7 +100,11 @@ class SystematicDefault(WithDefaultTimes):
 
     @classmethod
     def from_total(
-        cls, hazards: Any, fatal: Hazard, idiosyncratic: Hazard, sizes: Any = None
+        cls,
+        hazards: Iterable[HazardLike],
+        fatal: HazardLike,
+        idiosyncratic: HazardLike,
+        sizes: int | Iterable[int] | None = None,
     ) -> "SystematicDefault":
         """Split given total hazards as in the paper's section 7.
 
@@ -131,7 +143,10 @@ class SystematicDefault(WithDefaultTimes):
         return [combine(lambda x, y: x - y, hazard, fatal) for hazard in self._systematic]
 
     def defaults(
-        self, t: Number = None, digits: Digits = None, method: str = "auto"
+        self,
+        t: TimeLike = None,
+        digits: Digits = None,
+        method: Literal["auto", "poisson", "markov"] = "auto",
     ) -> Distribution:
         """The law of the number of defaults: exact, or by one of the paper's approximations.
 
@@ -145,7 +160,7 @@ class SystematicDefault(WithDefaultTimes):
         t = self._time(t)
         return self._by_another_route(functools.partial(routes[method], self._rows, t), t, digits)
 
-    def systematic_chain(self, t: Number = None) -> DefaultChain:
+    def systematic_chain(self, t: TimeLike = None) -> DefaultChain:
         """The number M of systematic defaults, as a chain.
 
         With the hazards sorted downwards, M jumps from i to any j > i at the rate λ_j - λ_(j+1).
@@ -157,8 +172,12 @@ class SystematicDefault(WithDefaultTimes):
         return DefaultChain(names=self.names, rates=systematic_rates(self._rows, start))
 
     def expected_loss_split(
-        self, t: Number, rate: Any = 0, severity: Number = 1, digits: Digits = None
-    ) -> tuple[Any, Any]:
+        self,
+        t: NumberLike,
+        rate: NumberLike | DiscountCurve = 0,
+        severity: NumberLike = 1,
+        digits: Digits = None,
+    ) -> tuple[Scalar, Scalar]:
         """The systematic and the idiosyncratic part of the discounted expected loss by t.
 
         Each is ``severity`` · Σ_i ∫₀ᵗ DF(s) λ_i(s) P(τ_i > s) ds, with its own kind of hazard λ.
@@ -206,7 +225,7 @@ class SystematicDefault(WithDefaultTimes):
             levels[hazards[rows[run[0]]]] += run.tolist()
         return levels
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Number], lattice: Lattice) -> Array:
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         rows = np.repeat(np.arange(len(self.sizes)), self.sizes)
         levels = self._levels(lattice)
         ar.check_size(len(levels), _LEVELS, "different systematic hazards")
@@ -231,7 +250,7 @@ class SystematicDefault(WithDefaultTimes):
             laws[:, columns] = lattice.fold(ar, law)
         return laws
 
-    def _sample(self, rng: np.random.Generator, paths: int) -> Array:
+    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         each = np.repeat(np.array(self._idiosyncratic, object), self.sizes).tolist()
         common = np.broadcast_to(rng.exponential(size=(paths, 1)), (paths, len(self.sizes)))
         systematic = arrival_times(self._systematic, common).repeat(self.sizes, axis=1)
@@ -245,12 +264,12 @@ class SystematicDefault(WithDefaultTimes):
             *comonotonic.crossings(self._systematic),
         ]
 
-    def _assumptions(self, t: Number, lattice: Lattice) -> Sequence[Any]:
+    def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         if not has_symbols((self.systematic, t)):
             return ()
         return comonotonic.assumed_order(list(self._levels(lattice)), t)
 
-    def _largest_total(self, t: Number, weights: Array) -> Number:
+    def _largest_total(self, t: Time, weights: Array) -> Number:
         at_risk = can_strike(self._idiosyncratic, t) | can_strike(self._systematic, t)
         return weights[at_risk.repeat(self.sizes)].sum()
 
@@ -258,7 +277,7 @@ class SystematicDefault(WithDefaultTimes):
         return 0 if any(self._systematic[group_of(self.sizes, k)] == 0 for k in (i, j)) else None
 
 
-def _read_hazards(value: Any, name: str) -> Any:
+def _read_hazards(value: object, name: str) -> Hazards:
     return (
         read.sequence(value, name, read_hazard)
         if read.is_sequence(value)

@@ -1,0 +1,140 @@
+"""All that a model owes the floors above it: pricing, fitting, risk, files, plots and commands.
+
+A model is a frozen dataclass, whose fields are its parameters. It must have ``names``, `_limits`
+and `_laws`. Every other hook has a default. The verbs that users call are in `base`.
+"""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+
+import numpy as np
+
+from ..arithmetic import Arithmetic, Array, FloatArray, Limits, Number, has_symbols
+from ..errors import ParameterError
+from ..kernels.lattice import Lattice
+
+if TYPE_CHECKING:
+    from sympy import Basic
+
+Time: TypeAlias = Number | None  # in years; None is the fixed horizon of a model with no time axis
+
+_CHUNK = 1_000_000  # default times that are drawn at once: 8 MB
+
+
+class Contract(ABC):
+    """The hooks of a model."""
+
+    # Required.
+
+    if TYPE_CHECKING:
+
+        @property
+        def names(self) -> int:
+            """The number of names. A field will do."""
+
+    @property
+    @abstractmethod
+    def _limits(self) -> Limits:
+        """The most names in each arithmetic. A class attribute will do."""
+
+    @abstractmethod
+    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
+        """The law of the total weight of the defaulted names, with a column for each time."""
+
+    # What a model must say wherever the default is untrue of it.
+
+    @property
+    def has_time_axis(self) -> bool:
+        """Whether the model takes a time ``t``, and not a fixed horizon."""
+        return True
+
+    @property
+    def _proven(self) -> bool:
+        """Whether balls bound all of the error; they do not bound that of a quadrature."""
+        return True
+
+    def _knots(self, horizon: Number) -> Sequence[Number]:
+        """The times at which the law is not smooth; all of those before the horizon, at least."""
+        return ()
+
+    def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
+        """SymPy relations that this law takes for granted, beyond non-zero denominators."""
+        return ()
+
+    # What a model may say, to save work or to settle a true zero.
+
+    @property
+    def _is_exchangeable(self) -> bool:
+        """Whether the names are alike in every respect, so that one stands for any other."""
+        return False
+
+    @property
+    def _counts_first(self) -> bool:
+        """Whether even one name's law comes from that of the count, and so costs as much."""
+        return False
+
+    def _integrals(
+        self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
+    ) -> Callable[[Lattice], Array] | None:
+        """For a chain: a function from a lattice to its laws on the rows of `chains.integrals`.
+
+        With ``None``, pricing integrates `_laws` over time by itself.
+        """
+        return None
+
+    def _largest_total(self, t: Time, weights: Array) -> Number | None:
+        """The most weight that can have defaulted by t; ``None`` if only the law can tell."""
+        return None
+
+    def _known_correlation(self, i: int, j: int) -> Number | None:
+        """The correlation where it is a parameter, or 0 by the structure of the model."""
+        return None
+
+    # For `calibrate`.
+
+    _bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # of the parameters that it may move
+    _ranked: ClassVar[str | None] = None  # the one among them whose order shapes the model
+
+    def _is_given(self, parameter: str) -> bool:
+        """Whether a parameter is data, which `calibrate` holds unless it is told otherwise."""
+        return False
+
+    # What follows from the above. The floors call these, and no model overrides them.
+
+    def _checked_laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
+        """`_laws`, unless the names that weigh anything are past `_limits`."""
+        self._check_size(ar, len(lattice.weighty()))
+        return self._laws(ar, times, lattice)
+
+    def _check_size(self, ar: Arithmetic, names: int) -> None:
+        """Refuse so many names if they are past `_limits`."""
+        ar.check_size(names, self._limits, f"names in {type(self).__name__}")
+
+    def _parameters(self) -> dict[str, Any]:
+        """The fields that hold a value, by name: what a model file keeps."""
+        names = [field.name for field in dataclasses.fields(self)]  # type: ignore[arg-type]
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+
+class SamplingContract(Contract):
+    """The further hooks of a model that has default times, and so can be simulated."""
+
+    @abstractmethod
+    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
+        """Required: one chunk of default times, paths × names, with ``inf`` for never."""
+
+    @property
+    def _has_default_times(self) -> bool:
+        """Whether these parameters give default times. If not, `sample_times` is absent."""
+        return self.has_time_axis
+
+    def _chunk_sizes(self, paths: int) -> Iterator[int]:
+        """How many of the paths to ask of `_sample` at each call. No model overrides this."""
+        if has_symbols(self):
+            raise ParameterError(
+                "a simulation needs numbers, but the model holds symbols: set them"
+            )
+        most = max(1, _CHUNK // self.names)
+        return (min(most, paths - done) for done in range(0, paths, most))
