@@ -28,6 +28,9 @@ pools: list[mc.Model] = [
 ]
 mc.Independent(models=pools).sample_times(10, rng=1).mean()
 model.losses(5, severities=[0.6] * 125, unit="1/10")
+quotes = mc.read_quotes("quotes.csv", sheet="iTraxx")
+fit = mc.calibrate(model, quotes)
+hazard = float(fit.model.hazard)
 
 mc.Contagion(names=125, hazard=[0.004], jumps=0)  # wrong
 mc.Contagion(names=125, hazzard=0.004, jumps=0)  # wrong
@@ -39,6 +42,8 @@ model.defaults([1, 5])  # wrong
 model.defaults(5, digits="exakt")  # wrong
 model.defaults(5, method="exp")  # wrong
 model.sample_times(10, seed=1)  # wrong
+fit.model.rho  # wrong
+mc.read_quotes("quotes.csv", shet="iTraxx")  # wrong
 """
 
 

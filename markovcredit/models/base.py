@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Self, TypeVar
+from typing import Self, TypeVar, overload
 
 from .. import parameters as read
 from ..arithmetic import (
@@ -14,6 +14,7 @@ from ..arithmetic import (
     Differences,
     Digits,
     Memo,
+    Number,
     NumberLike,
     Scalar,
     assuming,
@@ -162,6 +163,12 @@ class Model(Contract):
         assumptions = partial(self._assumptions, t, Lattice.count(self.names))
         origin = Origin(Memo(law), (self, t), proven=False, assumptions=assumptions)
         return Distribution._computed(origin, digits)
+
+    @overload
+    def _time(self, t: NumberLike, name: str = "t") -> Number: ...
+
+    @overload
+    def _time(self, t: object, name: str = "t") -> Time: ...
 
     def _time(self, t: object, name: str = "t") -> Time:
         kind = type(self).__name__

@@ -1,7 +1,7 @@
 """All that a model owes the floors above it: pricing, fitting, risk, files, plots and commands.
 
-A model is a frozen dataclass, whose fields are its parameters. It must have ``names``, `_limits`
-and `_laws`. Every other hook has a default. The verbs that users call are in `base`.
+A model is a frozen dataclass (`fields.model_class`), whose fields are its parameters. It must have
+``names``, `_limits` and `_laws`; every other hook has a default. The verbs for users are in `base`.
 """
 
 import dataclasses

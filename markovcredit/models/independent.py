@@ -1,8 +1,6 @@
 """Several independent pools as one portfolio."""
 
-import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,12 +12,13 @@ from ..kernels.lattice import Lattice
 from .base import Model, read_model, read_pools
 from .contract import Time
 from .default_times import WithDefaultTimes
+from .fields import model_class
 
 if TYPE_CHECKING:
     from sympy import Basic
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class Independent(WithDefaultTimes):
     """Pools that are independent of each other: the multi-factor case, for any mix of models.
 
@@ -60,11 +59,10 @@ class Independent(WithDefaultTimes):
         return all(model._proven for model in self.models)
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
-        parts = ((model, lattice.select(names)) for model, names in self._pools())
-        laws = [model._checked_laws(ar, times, part) for model, part in parts if part.size > 1]
-        return lattice.fold(
-            ar, convolve_all(ar, laws or [ar.zeros(1, len(times)) + 1], lattice.size)
-        )
+        laws = [model._checked_laws(ar, times, part) for model, part in self._weighty(lattice)]
+        if not laws:
+            laws = [ar.zeros(1, len(times)) + 1]
+        return lattice.fold(ar, convolve_all(ar, laws, lattice.size))
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         return np.hstack(
@@ -79,8 +77,7 @@ class Independent(WithDefaultTimes):
         return [knot for model in self.models for knot in model._knots(horizon)]
 
     def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
-        parts = ((model, lattice.select(names)) for model, names in self._pools())
-        return [x for model, part in parts if part.size > 1 for x in model._assumptions(t, part)]
+        return [x for model, part in self._weighty(lattice) for x in model._assumptions(t, part)]
 
     def _largest_total(self, t: Time, weights: Array) -> Number | None:
         totals = [model._largest_total(t, weights[names]) for model, names in self._pools()]
@@ -94,5 +91,13 @@ class Independent(WithDefaultTimes):
         return 0
 
     def _pools(self) -> Iterator[tuple[Model, range]]:
-        ends = itertools.accumulate((model.names for model in self.models), initial=0)
-        return zip(self.models, itertools.starmap(range, itertools.pairwise(ends)), strict=True)
+        """Each pool, with the places of its names."""
+        start = 0
+        for model in self.models:
+            yield model, range(start, start + model.names)
+            start += model.names
+
+    def _weighty(self, lattice: Lattice) -> list[tuple[Model, Lattice]]:
+        """The pools that weigh anything, each with its part of the lattice."""
+        parts = [(model, lattice.select(names)) for model, names in self._pools()]
+        return [(model, part) for model, part in parts if part.size > 1]

@@ -1,18 +1,16 @@
 """The beta-binomial law, as a model of conditional correlations."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Limits, exact, sign
 from ...errors import InadmissibleError
 from ..contract import Time
-from ..fields import NumberField, OptionalHazardField, OptionalNumberField
+from ..fields import NumberField, OptionalHazardField, OptionalNumberField, model_class
 from .conditional import MAX_NAMES, ConditionalModel
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class BetaBinomial(ConditionalModel):
     """Like names whose common default probability has a beta law: ρ_n = ρ / (1 + nρ).
 
@@ -36,7 +34,8 @@ class BetaBinomial(ConditionalModel):
     rho: NumberField
 
     def __post_init__(self) -> None:
-        names, rho = read.size(self.names, "names", MAX_NAMES), read.correlation(self.rho, "rho")
+        names = read.size(self.names, "names", MAX_NAMES)
+        rho = read.correlation(self.rho, "rho")
         read.store(self, names=names, rho=rho)
         self._read_marginals(for_each_name=False)
         if sign(1 + (names - 1) * exact(rho)) == -1:
@@ -64,7 +63,8 @@ class BetaBinomial(ConditionalModel):
     def _count_law(self, ar: Arithmetic, t: Time, names: int) -> Array:
         def law(fine: Arithmetic) -> Array:
             p, q = self._chance(fine, t)
-            rho, rest = fine.number(self.rho), fine.number(1 - exact(self.rho))
+            rho = fine.number(self.rho)
+            rest = fine.number(1 - exact(self.rho))
             i = np.arange(1, names, dtype=object)
             steps = rho * i
             # The first factor of each rising factorial is set apart, so that ρ = 1 is no 0/0.

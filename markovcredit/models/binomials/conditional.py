@@ -67,7 +67,7 @@ class ConditionalModel(WithMarginals):
         return evaluate(correlations, digits, self)
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
-        if self._is_mixture:
+        if self._is_mixture:  # any part of the pool is then the same model with fewer names
             lattice = lattice.select(lattice.weighty())
         names = len(lattice.steps)
         self._check_size(ar, names)
@@ -81,8 +81,9 @@ class ConditionalModel(WithMarginals):
         law = self._count_law(ar, t, names)
         k = None if self._is_mixture else ar.first_negative(law)
         if k is not None:
+            when = "" if t is None else f" at t = {t}"
             raise InadmissibleError(
-                f"with {names} names{'' if t is None else f' at t = {t}'}, rho = "
+                f"with {names} names{when}, rho = "
                 f"{str(self.rho)[:60]} makes the probability of {k} defaults negative: "
                 "use fewer names, or correlations that are nearer to 0 or decay faster"
             )

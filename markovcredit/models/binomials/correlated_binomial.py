@@ -1,25 +1,29 @@
 """Moody's correlated binomial, with the damping of Mori, Kitsukawa and Hisakado."""
 
-import math
-from dataclasses import dataclass
-
 import numpy as np
-from flint import arb
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Balls, Floats, Limits, Scalar, balls_at, sign
+from ...arithmetic import Arithmetic, Array, Balls, Floats, Limits, balls_at, sign
 from ...errors import LimitError, ParameterError
 from ...kernels.exchangeable import law_from_moments
-from ...kernels.mixtures import Mixture, mixture_law
+from ...kernels.mixtures import mixture_law
 from ..contract import Time
-from ..fields import NumberField, NumbersField, OptionalHazardField, OptionalNumberField
+from ..fields import (
+    NumberField,
+    NumbersField,
+    OptionalHazardField,
+    OptionalNumberField,
+    model_class,
+)
+from .atoms import atoms_if_cheaper, mixture
 from .conditional import MAX_NAMES, ConditionalModel, impossible_counts
 
 MAX_ALTERNATING = 20_000
-_MOST_SECONDS = 60  # for the weights of a mixture, by a rough estimate
+_FLOAT_BITS = 56  # the mixture is cut a little under the rounding of a float
+_WEIGHT_BITS = 96  # for floats, whose weights come from a long recursion in balls
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class CorrelatedBinomial(ConditionalModel):
     """Like names, any two of which have the default correlation ρ_n given that n others defaulted.
 
@@ -81,11 +85,11 @@ class CorrelatedBinomial(ConditionalModel):
 
     def _count_law(self, ar: Arithmetic, t: Time, names: int) -> Array:
         p, q = self._chance(ar, t)
-        if ar.sign(p) == 0 or ar.sign(q) == 0 or self.rho == 1:
+        if ar.sign(p) == 0 or ar.sign(q) == 0 or self.rho == 1:  # all default together, or none
             return np.concatenate([[q], ar.zeros(names - 1), [p]])
-        if isinstance(ar, (Floats, Balls)) and (atoms := self._atoms_if_cheaper(ar, p, names)):
-            with balls_at(getattr(ar, "bits", 96)) as balls:
-                return mixture_law(ar, balls, names, self._mixture(balls, t, atoms))
+        law = self._by_mixture(ar, t, names)
+        if law is not None:
+            return law
         if names > MAX_ALTERNATING:
             raise LimitError(
                 f"{names:,} names is past the limit of {MAX_ALTERNATING:,} for a rho that is "
@@ -101,46 +105,20 @@ class CorrelatedBinomial(ConditionalModel):
 
         return ar.carefully(alternating_sum, lost_bits=2 * names)
 
-    def _atoms_if_cheaper(self, ar: Arithmetic, p: Scalar, names: int) -> int:
-        """How many atoms the mixture needs, or 0 if the alternating sum is faster."""
-        if not self._is_mixture or not float(self.rho) or not float(ar.log(p)) > -700:
-            return 0
-        fall = float(self.decay) if self.decay != 0 else -math.log1p(-min(float(self.rho), 0.99))
-        if not 0 < fall < 100:
-            return 0
-        needed = getattr(ar, "bits", 56) * math.log(2) + math.log(names) - float(ar.log(p))
-        atoms = min(needed / fall + 3, 1e9)
-        seconds = 0.01 + atoms * (1e-5 + (3e-7 * atoms if self.decay != 0 else 0))
-        return int(atoms) if seconds < min(0.03 * (names / 1000) ** 2.5, _MOST_SECONDS) else 0
-
-    def _mixture(self, ar: Balls, t: Time, count: int) -> Mixture:
-        """The law as Σ w_k Binomial(N, p_∞ xᵏ), where w_k (1 - xᵏ) = Σ_j c_j w_(k-j).
-
-        Without damping, x = 1 - ρ, p_∞ = 1, and c_1 = 1 - p is the only coefficient. With it,
-        x = e^-λ and c_j is a multiple of ρʲ / (x; x)_j, by Euler's series for 1 / (ρ; x)_∞.
-        """
-        (p, q), rho = self._chance(ar, t), ar.number(self.rho)
-        x = 1 - rho if self.decay == 0 else ar.exp(-ar.number(self.decay))
-        powers = np.cumprod([arb(1), *[x] * count])
-        if self.decay == 0:
-            top, coefficients, beyond = arb(1), np.array([q]), arb(0)
-        else:
-            series = np.cumprod(rho / (1 - powers[1:]))
-            ratio = rho / (1 - powers[-1] * arb(0.5, 0.5))  # bounds that of all later terms
-            beyond = series[-1] * ratio / (1 - ratio)
-            total = series.sum() + beyond
-            top, scale = (p + total) / (1 + total), q / (p + total)
-            coefficients, beyond = series * scale, beyond * scale
-
-        weights = ar.zeros(count) + 1
-        for k in range(1, count):
-            earlier = weights[k - 1 :: -1][: len(coefficients)]
-            weights[k] = coefficients[: len(earlier)] @ earlier / (1 - powers[k])
-        # Summing the recursion over all later k gives their total weight, with no subtraction.
-        tails = np.cumsum(coefficients[::-1])[::-1] + beyond
-        below = tails @ weights[::-1][: len(tails)] / (p / top - powers[-1] * arb(0.5, 0.5))
-        mass = weights.sum() + below
-        atoms, weights = top * powers[:-1], weights / mass
-        if self.decay == 0:
-            return Mixture(atoms[1:], weights[1:], weights[0], below / mass)
-        return Mixture(atoms, weights, arb(0), below / mass)
+    def _by_mixture(self, ar: Arithmetic, t: Time, names: int) -> Array | None:
+        """The law as a mixture of binomials, if it is one and that is the faster way."""
+        if (
+            isinstance(self.rho, tuple)
+            or not self._is_mixture
+            or not isinstance(ar, (Floats, Balls))
+        ):
+            return None
+        log_p = float(ar.log(self._chance(ar, t)[0]))
+        bits = ar.bits if isinstance(ar, Balls) else _FLOAT_BITS
+        count = atoms_if_cheaper(float(self.rho), self.decay, log_p, names, bits)
+        if count == 0:
+            return None
+        with balls_at(ar.bits if isinstance(ar, Balls) else _WEIGHT_BITS) as balls:
+            p, q = self._chance(balls, t)
+            atoms = mixture(balls, p, q, balls.number(self.rho), self.decay, count)
+            return mixture_law(ar, balls, names, atoms)

@@ -1,7 +1,6 @@
 """Two correlated binomials with a cross-correlation: Mori's 1+1, N+1 and N+M models."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Limits, Number, Scalar
@@ -9,13 +8,13 @@ from ...kernels.exchangeable import weigher
 from ...kernels.lattice import Lattice
 from ..base import read_pools
 from ..contract import Time
-from ..fields import NumberField, TimeLike
+from ..fields import NumberField, TimeLike, model_class
 from .conditional import ConditionalModel
-from .coupled_model import CoupledModel
+from .coupled_model import CoupledModel, Link
 from .coupling import Coupling, read_pool
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class CoupledBinomial(CoupledModel):
     """Two sectors of like names, with a default correlation between names of different sectors.
 
@@ -45,14 +44,10 @@ class CoupledBinomial(CoupledModel):
     _limits = Limits(floats=600, digits=600, exact=8, symbols=6)
 
     def __post_init__(self) -> None:
-        read_pools(
-            [read_pool(self.first, "first"), read_pool(self.second, "second")],
-            "the sectors",
-            read_pool,
-        )
-        read.store(
-            self, rho=read.correlation(self.rho, "rho"), strict=read.flag(self.strict, "strict")
-        )
+        sectors = [read_pool(self.first, "first"), read_pool(self.second, "second")]
+        read_pools(sectors, "the sectors", read_pool)
+        read.store(self, rho=read.correlation(self.rho, "rho"))
+        read.store(self, strict=read.flag(self.strict, "strict"))
 
     def max_rho(self, t: TimeLike = None, digits: int | None = None) -> Scalar:
         """The largest cross-correlation at which no joint probability is negative."""
@@ -62,8 +57,8 @@ class CoupledBinomial(CoupledModel):
     def _sectors(self) -> Sequence[ConditionalModel]:
         return self.first, self.second
 
-    def _couplings(self, t: Time) -> list[tuple[str, Number, Coupling]]:
-        return [("rho", self.rho, Coupling(self.first, self.second, t))]
+    def _links(self, t: Time) -> list[Link]:
+        return [Link("rho", self.rho, Coupling(self.first, self.second, t))]
 
     def _joint(self, ar: Arithmetic, tables: Sequence[Array]) -> Array:
         return tables[0]

@@ -1,7 +1,6 @@
 """Davis and Lo's infectious defaults."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -15,11 +14,11 @@ from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
 from ..contract import Time
 from ..default_times import WithDefaultTimes
-from ..fields import NumberField, OptionalHazardField, OptionalNumberField
+from ..fields import NumberField, OptionalHazardField, OptionalNumberField, model_class
 from ..marginals import WithMarginals
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class DavisLo(WithMarginals, WithDefaultTimes):
     """Like names that default directly, or by infection from one that did.
 

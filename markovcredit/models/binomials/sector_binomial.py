@@ -1,8 +1,6 @@
 """Any number of correlated binomials, glued through one two-valued factor: Mori's section 3.4."""
 
-import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Limits, Number, Scalar, exact
@@ -12,14 +10,14 @@ from ...kernels.exchangeable import weigh_counts
 from ...kernels.lattice import Lattice
 from ..base import read_pools
 from ..contract import Time
-from ..fields import NumberField, NumbersField, TimeLike
+from ..fields import NumberField, NumbersField, TimeLike, model_class
 from .conditional import ConditionalModel
 from .correlated_binomial import CorrelatedBinomial
-from .coupled_model import CoupledModel
+from .coupled_model import CoupledModel, Link
 from .coupling import Coupling, read_pool
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class SectorBinomial(CoupledModel):
     """Sectors that are independent given a factor Y, which is 0 or 1.
 
@@ -52,10 +50,8 @@ class SectorBinomial(CoupledModel):
     def __post_init__(self) -> None:
         sectors = read_pools(self.sectors, "sectors", read_pool)
         loadings = read.one_or_each(self.loadings, "loadings", read.correlation, len(sectors))
-        factor_p, strict = (
-            read.probability(self.factor_p, "factor_p"),
-            read.flag(self.strict, "strict"),
-        )
+        factor_p = read.probability(self.factor_p, "factor_p")
+        strict = read.flag(self.strict, "strict")
         if factor_p in (0, 1):
             raise ParameterError(
                 f"factor_p is {factor_p}, which leaves no factor: give 0 < factor_p < 1"
@@ -70,23 +66,25 @@ class SectorBinomial(CoupledModel):
     def _sectors(self) -> Sequence[ConditionalModel]:
         return self.sectors
 
-    def _couplings(self, t: Time) -> list[tuple[str, Number, Coupling]]:
+    def _links(self, t: Time) -> list[Link]:
         factor = CorrelatedBinomial(names=1, p=self.factor_p, rho=0)
-        pairs = enumerate(
-            zip(self.sectors, read.for_each(self.loadings, len(self.sectors)), strict=True)
-        )
+        loadings = read.for_each(self.loadings, len(self.sectors))
         return [
-            (f"loadings[{k}]", loading, Coupling(sector, factor, t))
-            for k, (sector, loading) in pairs
+            Link(f"loadings[{k}]", loadings[k], Coupling(sector, factor, t))
+            for k, sector in enumerate(self.sectors)
         ]
 
     def _joint(self, ar: Arithmetic, tables: Sequence[Array]) -> Array:
+        """Σ_y P(Y = y) Π_k P(n_k | Y = y). The last axis is y until it is summed out."""
         chances = self._factor_law(ar)
-        given = (table / chances for table in tables)
-        return functools.reduce(lambda joint, law: joint[..., None, :] * law, given) @ chances
+        joint = tables[0] / chances
+        for table in tables[1:]:
+            joint = joint[..., None, :] * (table / chances)
+        return joint @ chances
 
     def _weighed(self, ar: Arithmetic, tables: Sequence[Array], lattice: Lattice) -> Array:
-        chances, parts = self._factor_law(ar), zip(tables, lattice.split(self._sizes), strict=True)
+        chances = self._factor_law(ar)
+        parts = zip(tables, lattice.split(self._sizes), strict=True)
         given = [weigh_counts(ar, table / chances, part) for table, part in parts]
         return lattice.fold(ar, convolve_all(ar, given, lattice.size) @ chances)
 

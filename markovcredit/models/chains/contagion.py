@@ -1,8 +1,6 @@
 """Herbertsson's default contagion in a homogeneous portfolio."""
 
-import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -12,11 +10,11 @@ from ...arithmetic import Number, NumberLike, exact, over_one_denominator, read_
 from ...errors import ParameterError
 from ...kernels.chains import Chain
 from ..base import RATE_BOUNDS
-from ..fields import NumberField, Numbers, NumbersLike
+from ..fields import NumberField, Numbers, NumbersLike, model_class
 from .count_chain import MAX_NAMES, CountChain
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class Contagion(CountChain):
     """Like names, whose default intensity jumps at each default.
 
@@ -52,15 +50,17 @@ class Contagion(CountChain):
         else:
             read.store(self, jumps=read.one_or_each(self.jumps, "jumps", read.real, names - 1))
         if any(sign(jump) == -1 for jump in self._steps.values()):
-            intensities, period = self._intensities()
-            for k, intensity in enumerate(intensities):
-                if sign(intensity) == -1:
-                    rate = read_number(exact(intensity) / period)
-                    raise ParameterError(
-                        f"the jumps make the intensity {read.brief(rate)} "
-                        f"after {k} defaults: raise the hazard or the jumps, so that it stays at "
-                        "0 or more"
-                    )
+            self._check_intensities()
+
+    def _check_intensities(self) -> None:
+        intensities, period = self._intensities()
+        for k, intensity in enumerate(intensities):
+            if sign(intensity) == -1:
+                rate = read_number(exact(intensity) / period)
+                raise ParameterError(
+                    f"the jumps make the intensity {read.brief(rate)} after {k} defaults: "
+                    "raise the hazard or the jumps, so that it stays at 0 or more"
+                )
 
     @cached_property
     def _chain(self) -> Chain:
@@ -72,15 +72,19 @@ class Contagion(CountChain):
         """The jump from each k on at which it changes."""
         if isinstance(self.jumps, Mapping):
             return self.jumps
-        return dict(enumerate(self.jumps, 1)) if isinstance(self.jumps, tuple) else {1: self.jumps}
+        return dict(enumerate(read.for_each(self.jumps, 1), 1))
 
     def _intensities(self) -> tuple[list[Number], int]:
         """a + b_1 + … + b_k for k from 0 to m - 1, exactly, and their common denominator."""
-        (hazard, *sizes), period = over_one_denominator([self.hazard, *self._steps.values()])
-        steps, jumps = dict(zip(self._steps, sizes, strict=True)), [0]
+        steps = self._steps
+        (hazard, *sizes), period = over_one_denominator([self.hazard, *steps.values()])
+        changes = dict(zip(steps, sizes, strict=True))
+        intensities = [hazard]
+        jump = 0
         for k in range(1, self.names):
-            jumps.append(steps.get(k, jumps[-1]))
-        return list(itertools.accumulate(jumps[1:], initial=hazard)), period
+            jump = changes.get(k, jump)
+            intensities.append(intensities[-1] + jump)
+        return intensities, period
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return 0 if all(jump == 0 for jump in self._steps.values()) else None

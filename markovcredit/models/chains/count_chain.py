@@ -4,7 +4,7 @@ import functools
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -40,7 +40,15 @@ from .orders import for_each_order
 MAX_NAMES = 100_000
 _MATRIX_LIMITS = Limits(floats=2_999, digits=300, exact=40, symbols=20)
 Method: TypeAlias = Literal["auto", "expm"]
-_METHODS = ("auto", "expm")
+_METHODS: tuple[Method, ...] = ("auto", "expm")
+
+
+class _Event(NamedTuple):
+    """At the time t, a path is weighed by max(weights[N(t)], 0) / total."""
+
+    t: Number
+    weights: Array
+    total: int
 
 
 class CountChain(WithDefaultTimes):
@@ -56,7 +64,8 @@ class CountChain(WithDefaultTimes):
 
     @property
     @abstractmethod
-    def _chain(self) -> Chain: ...
+    def _chain(self) -> Chain:
+        """The chain on the counts 0 … m."""
 
     def defaults(
         self, t: TimeLike = None, digits: Digits = None, method: Method = "auto"
@@ -76,7 +85,8 @@ class CountChain(WithDefaultTimes):
 
         That textbook route is for comparison: it makes no promise about small entries.
         """
-        t, method = self._time(t), read.choice(method, "method", _METHODS)
+        t = self._time(t)
+        method = read.choice(method, "method", _METHODS)
 
         def transition(ar: Arithmetic) -> Array:
             if method == "expm":
@@ -102,18 +112,25 @@ class CountChain(WithDefaultTimes):
         times = self._times_of_names(times)
 
         def chance(order: Sequence[int]) -> Scalar:
-            events = [(times[j], self._counts - i, self.names - i) for i, j in enumerate(order)]
+            events = [
+                _Event(times[j], self._counts - i, self.names - i) for i, j in enumerate(order)
+            ]
             return self._expect_along(events, digits)
 
         return for_each_order(times, chance)
 
     def joint_survival(self, times: Iterable[NumberLike], digits: Digits = None) -> Scalar:
-        """P(τ_1 > t_1, …, τ_q > t_q) for any q names."""
+        """P(τ_1 > t_1, …, τ_q > t_q) for any q names.
+
+        With falling times this is E[Π_i (m - N(t_i) - i) / (m - i)], where i counts from 0.
+        """
         times = self._times_of_names(times)
         alive = self._counts[::-1]
 
         def chance(order: Sequence[int]) -> Scalar:
-            events = [(times[j], alive - i, self.names - i) for i, j in enumerate(order[::-1])]
+            events = [
+                _Event(times[j], alive - i, self.names - i) for i, j in enumerate(order[::-1])
+            ]
             return self._expect_along(events[::-1], digits)
 
         return for_each_order(times, chance)
@@ -121,12 +138,13 @@ class CountChain(WithDefaultTimes):
     def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Scalar:
         """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
         ranks = read.sequence(k if read.is_sequence(k) else [k], "k", self._rank)
-        waits = self._evaluate(
-            lambda ar: np.cumsum(occupation(ar, self._chain, self._chain.point(ar)))[
-                [rank - 1 for rank in ranks]
-            ],
-            digits,
-        )
+
+        def arrivals(ar: Arithmetic) -> Array:
+            """T_k is the time spent in the states under k."""
+            stays = occupation(ar, self._chain, self._chain.point(ar))
+            return np.cumsum(stays)[[rank - 1 for rank in ranks]]
+
+        waits = self._evaluate(arrivals, digits)
         trap = self._chain.first_trap()
         for i, rank in enumerate(ranks):
             if rank > trap:
@@ -207,32 +225,36 @@ class CountChain(WithDefaultTimes):
     def _ordered(self, times: object, relation: np.ufunc, digits: Digits) -> Scalar:
         """The chance that ``relation(N(t), k)`` holds for every k: t."""
         by_rank = read.mapping(times, "times", self._rank, self._time)
-        events = [(t, relation(self._counts, k), 1) for k, t in by_rank.items()]
+        events = [_Event(t, relation(self._counts, k), 1) for k, t in by_rank.items()]
         return for_each_order(
             list(by_rank.values()),
             lambda order: self._expect_along([events[i] for i in order], digits),
         )
 
-    def _expect_along(self, events: Sequence[tuple[Number, Array, int]], digits: Digits) -> Scalar:
-        """E[Π weights[N(t)]⁺ / total] over events (t, weights, total), in the order of time."""
+    def _expect_along(self, events: Sequence[_Event], digits: Digits) -> Scalar:
+        """E[Π weights[N(t)]⁺ / total] over the events, which come in the order of time."""
 
         def expectation(ar: Arithmetic) -> Scalar:
-            law, now = self._chain.point(ar), exact(0)
+            law = self._chain.point(ar)
+            now = exact(0)
             for t, weights, total in events:
                 law = chains.laws(ar, self._chain, [exact(t) - now], law)[0]
-                law, now = ar.tidy(law * np.maximum(weights.astype(int), 0) / total), exact(t)
+                law = ar.tidy(law * np.maximum(weights.astype(int), 0) / total)
+                now = exact(t)
             return law.sum()
 
-        return self._evaluate(expectation, digits, [event[0] for event in events])
+        return self._evaluate(expectation, digits, [event.t for event in events])
 
     def _time_moments(self, ar: Arithmetic) -> tuple[Scalar, Scalar, Scalar]:
         """E[τ], E[τ²] and E[τ_1 τ_2], from τ = ∫ 1{τ > s} ds and the time spent in each state."""
         alive = self._counts[::-1]
-        stay_from = functools.partial(occupation, ar, self._chain)
-        first = stay_from(self._chain.point(ar))
-        other_alive = first * np.maximum(alive - 1, 0) / max(self.names - 1, 1)
-        stays = first, 2 * stay_from(first), 2 * stay_from(other_alive)
-        return tuple(stay @ alive / self.names for stay in stays)
+        stays = occupation(ar, self._chain, self._chain.point(ar))
+        # E[τ_1 τ_2] = 2 ∫∫_(s<u) P(τ_1 > s, τ_2 > u): one name must outlive s, and another u.
+        with_another = stays * np.maximum(alive - 1, 0) / max(self.names - 1, 1)
+        mean = stays @ alive / self.names
+        square = 2 * occupation(ar, self._chain, stays) @ alive / self.names
+        product = 2 * occupation(ar, self._chain, with_another) @ alive / self.names
+        return mean, square, product
 
     def _rank(self, k: object, name: str) -> int:
         return read.integer(k, name, 1, self.names)

@@ -1,7 +1,6 @@
 """The generator builder: any upward rates on the number of defaults."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
@@ -11,6 +10,7 @@ from ...errors import ParameterError
 from ...kernels.chains import Chain
 from ...kernels.lattice import Lattice
 from ..contract import Time
+from ..fields import model_class
 from .count_chain import MAX_NAMES, CountChain
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Move: TypeAlias = tuple[int, int]  # from one count to a higher one
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class DefaultChain(CountChain):
     """A Markov chain on the number of defaults, with the rates that you give.
 

@@ -1,7 +1,6 @@
 """Herbertsson's default contagion between names that differ."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import ClassVar
 
@@ -15,6 +14,7 @@ from ...arithmetic import (
     Digits,
     FloatArray,
     Floats,
+    IndexArray,
     Limits,
     Number,
     NumberLike,
@@ -33,15 +33,18 @@ from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
 from ..contract import Time
 from ..default_times import WithDefaultTimes
-from ..fields import Matrix, MatrixLike, SizesField
+from ..fields import Matrix, MatrixLike, SizesField, model_class
 from ..groups import group_of, read_sizes
 
-MAX_NAMES, MAX_GROUPS = 10_000, 1_000
+MAX_NAMES = 10_000
+MAX_GROUPS = 1_000
 _STATES = Limits(floats=2**25, digits=2**14, exact=128, symbols=32)
 _MATRIX_STATES = _STATES._replace(floats=MAX_STATES, digits=512)
+_INTEGRAL_STATES = _MATRIX_STATES._replace(floats=512)  # with more, pricing integrates the laws
+_ROUNDING = 1e-14  # of an intensity, relative to the sizes of its terms
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class NetworkContagion(WithDefaultTimes):
     """Name i has the default intensity a_i + Σ_j b_ij · 1{j has defaulted}.
 
@@ -65,7 +68,7 @@ class NetworkContagion(WithDefaultTimes):
     sizes: SizesField = read.default(None)
 
     _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
-    _limits = Limits(*[MAX_NAMES] * 4)
+    _limits = Limits(floats=MAX_NAMES, digits=MAX_NAMES, exact=MAX_NAMES, symbols=MAX_NAMES)
 
     def __post_init__(self) -> None:
         hazard = read.sequence(self.hazard, "hazard", read.non_negative)
@@ -81,7 +84,8 @@ class NetworkContagion(WithDefaultTimes):
             jumps=read.matrix(jumps, "jumps", read.real, groups),
         )
         for g in range(groups):
-            if sign(lowest := self._chain.lowest_intensity(g)) == -1:
+            lowest = self._chain.lowest_intensity(g)
+            if sign(lowest) == -1:
                 raise ParameterError(
                     f"the negative jumps[{g}] can bring that intensity down to "
                     f"{read.brief(read_number(lowest))}: raise the hazard or the jumps, to keep it "
@@ -103,13 +107,9 @@ class NetworkContagion(WithDefaultTimes):
 
     def joint_law(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """The chance of each vector of counts by time t, with an axis for each group."""
-        t, shape = self._time(t), [size + 1 for size in self.sizes]
-        return evaluate(
-            lambda ar: self._observed(ar, [t])[0].reshape(shape),
-            digits,
-            self,
-            t,
-        )
+        t = self._time(t)
+        shape = [size + 1 for size in self.sizes]
+        return evaluate(lambda ar: self._observed(ar, [t])[0].reshape(shape), digits, self, t)
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         return self._observed(ar, times, partial(weigher, sizes=self.sizes, lattice=lattice)).T
@@ -118,10 +118,15 @@ class NetworkContagion(WithDefaultTimes):
         self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
     ) -> Callable[[Lattice], Array] | None:
         states = self._chain.size
-        if states > getattr(_MATRIX_STATES._replace(floats=512), ar.kind):
+        if states > getattr(_INTEGRAL_STATES, ar.kind):
             return None
         rows = chains.integrals(ar, self._chain, dates, rates).reshape(-1, states)
-        return lambda lattice: np.array(list(map(weigher(ar, self.sizes, lattice), rows))).T
+
+        def weighed(lattice: Lattice) -> Array:
+            weigh = weigher(ar, self.sizes, lattice)
+            return np.array([weigh(row) for row in rows]).T
+
+        return weighed
 
     def _observed(
         self,
@@ -138,26 +143,36 @@ class NetworkContagion(WithDefaultTimes):
         return ProductChain(self.sizes, self.hazard, self.jumps)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
-        ar, sizes, path = Floats(), np.array(self.sizes), np.arange(paths)
-        jumps, starts = np.array(list(map(ar.array, self.jumps))), np.cumsum(sizes) - sizes
-        intensities = np.tile(ar.array(self.hazard), (paths, 1))
-        noise = 1e-14 * (intensities[:1] + abs(jumps) @ sizes) * (jumps < 0).any(axis=1)
-        alive, clock = np.tile(sizes, (paths, 1)), np.zeros(paths)
+        """Gillespie's method, on all paths at once: wait at the total rate, then draw the group."""
+        ar = Floats()
+        sizes = np.array(self.sizes)
+        starts = np.cumsum(sizes) - sizes
+        hazard = ar.array(self.hazard)
+        jumps = np.array([ar.array(row) for row in self.jumps])
+        # Negative jumps may bring an intensity to 0, which floats miss by their rounding.
+        noise = np.where((jumps < 0).any(axis=1), _ROUNDING * (hazard + abs(jumps) @ sizes), 0)
+
         times = np.full((paths, self.names), np.inf)
+        path: IndexArray = np.arange(paths)  # those still going; the next three have a row for each
+        clock: FloatArray = np.zeros(paths)
+        alive = np.tile(sizes, (paths, 1))
+        intensities = np.tile(hazard, (paths, 1))
         for _ in range(self.names):
             rates = np.cumsum(alive * np.where(intensities > noise, intensities, 0), axis=1)
             going = rates[:, -1] > 0
-            path, clock, alive = path[going], clock[going], alive[going]
-            intensities, rates = intensities[going], rates[going]
+            path = path[going]
+            clock = clock[going]
+            alive = alive[going]
+            intensities = intensities[going]
+            rates = rates[going]
             clock += rng.exponential(size=len(path)) / rates[:, -1]
             group = (rates <= rng.random((len(path), 1)) * rates[:, -1:]).sum(axis=1)
             here = np.arange(len(path))
             alive[here, group] -= 1
             times[path, starts[group] + alive[here, group]] = clock
             intensities += jumps.T[group]
-        return np.hstack(
-            [rng.permuted(part, axis=1) for part in np.split(times, starts[1:], axis=1)]
-        )
+        groups = np.split(times, starts[1:], axis=1)
+        return np.hstack([rng.permuted(group, axis=1) for group in groups])
 
     def _largest_total(self, t: Time, weights: Array) -> Number | None:
         """Every name that the first defaults can infect, unless negative jumps may spare some."""
@@ -166,20 +181,22 @@ class NetworkContagion(WithDefaultTimes):
         for g in np.flatnonzero((signs == -1).any(axis=1)).tolist():
             if sign(self._chain.lowest_intensity(g)) != 1:
                 return None
-        while (infected := (signs[:, at_risk] != 0).any(axis=1) & ~at_risk).any():
-            at_risk |= infected
-        return weights[at_risk.repeat(self.sizes)].sum()
+        return weights[_closure(signs.T != 0, at_risk).repeat(self.sizes)].sum()
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         """0 unless the default of some name can reach both."""
         feels = np.array([[b != 0 for b in row] for row in self.jumps])
         g, h = group_of(self.sizes, i), group_of(self.sizes, j)
-        x, y = _influences(feels, g), _influences(feels, h)
-        return None if (x & y).any() or x[h] or y[g] else 0
+        moves_g = _closure(feels, feels[g])
+        moves_h = _closure(feels, feels[h])
+        are_tied = (moves_g & moves_h).any() or moves_g[h] or moves_h[g]
+        return None if are_tied else 0
 
 
-def _influences(feels: Array, group: int) -> Array:
-    reached = feels[group]
-    while ((wider := reached | feels[reached].any(axis=0)) != reached).any():
+def _closure(leads_to: Array, reached: Array) -> Array:
+    """The groups reached, and all that they lead to; ``leads_to[g, h]`` is a step from g to h."""
+    while True:
+        wider = reached | leads_to[reached].any(axis=0)
+        if (wider == reached).all():
+            return reached
         reached = wider
-    return reached

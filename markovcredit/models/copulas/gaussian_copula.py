@@ -22,11 +22,17 @@ from ...kernels.factor import Factor, normal_laws
 from ...kernels.lattice import Lattice
 from ...kernels.special import normal_quantile, normal_tails
 from ..contract import Time
-from ..fields import CorrelationsField, OptionalHazardsField, OptionalNumbersField, TimeLike
+from ..fields import (
+    CorrelationsField,
+    OptionalHazardsField,
+    OptionalNumbersField,
+    TimeLike,
+    model_class,
+)
 from .copula import MAX_NAMES, Copula
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class GaussianCopula(Copula):
     """Name i defaults if √ρ_i Z + √(1 - ρ_i) ε_i ≤ Φ⁻¹(p_i), for independent normals Z and ε_i.
 
@@ -78,6 +84,7 @@ class GaussianCopula(Copula):
         return normal_laws(ar, factor, lattice)
 
     def _are_independent(self, correlations: Sequence[Number]) -> bool:
+        """A factor that moves only one name ties none. A lone ρ stands for all the names."""
         loaded = sum(rho != 0 for rho in correlations)
         return loaded == 0 or (loaded == 1 and len(correlations) > 1)
 
@@ -107,51 +114,66 @@ class LargePool:
 
     def cdf(self, x: NumberLike) -> Scalar:
         """P(X ≤ x)."""
-        return self._tail(x, 0)
+        return self._tail(x, upper=False)
 
     def sf(self, x: NumberLike) -> Scalar:
         """P(X > x)."""
-        return self._tail(x, 1)
+        return self._tail(x, upper=True)
 
     def ppf(self, q: NumberLike) -> Scalar:
         """The quantile Φ((Φ⁻¹(p) + √ρ Φ⁻¹(q)) / √(1 - ρ))."""
         q = read.probability(q, "q")
 
         def quantile(ar: Arithmetic) -> Scalar:
-            p, spared, loading, residual = self._parts(ar)
-            if self.model.rho == 0 or 0 in (ar.sign(p[0]), ar.sign(spared[0])):
-                return p[0]
+            if self._is_constant(ar):
+                return self._chance(ar)[0]
             if q in (0, 1):
                 return ar.number(q)
-            if self.model.rho == 1:
-                return _beyond(ar, lambda fine: fine.number(q) - self._parts(fine)[1][0])
-            level = normal_quantile(ar, ar.array([q]), ar.complements([q]))
-            margin = (normal_quantile(ar, p, spared) + level * loading) / residual
+            if self.model.rho == 1:  # all default together, or none does
+                return _beyond(ar, lambda fine: fine.number(q) - self._chance(fine)[1])
+            loading, residual = self._loadings(ar)
+            margin = (self._threshold(ar) + _normal_level(ar, q) * loading) / residual
             return normal_tails(ar, margin)[0][0]
 
         return evaluate(quantile, self.digits, self.model, self.t, q)
 
-    def _tail(self, x: Number, side: int) -> Scalar:
+    def _tail(self, x: NumberLike, upper: bool) -> Scalar:
         x = read.fraction(x, "x")
 
         def tail(ar: Arithmetic) -> Scalar:
-            p, spared, loading, residual = self._parts(ar)
-            if x == 1 or self.model.rho == 0 or 0 in (ar.sign(p[0]), ar.sign(spared[0])):
-                above = _beyond(ar, lambda fine: self._parts(fine)[0][0] - fine.number(x))
-                return above if side else 1 - above
-            if self.model.rho == 1:
-                return (spared, p)[side][0]
+            if x == 1 or self._is_constant(ar):
+                passes = _beyond(ar, lambda fine: self._chance(fine)[0] - fine.number(x))
+                return passes if upper else 1 - passes
+            if self.model.rho == 1:  # all default together, or none does
+                p, spared = self._chance(ar)
+                return p if upper else spared
             if x == 0:
-                return ar.number(side)
-            level = normal_quantile(ar, ar.array([x]), ar.complements([x]))
-            margin = (level * residual - normal_quantile(ar, p, spared)) / loading
-            return normal_tails(ar, margin)[side][0]
+                return ar.number(1 if upper else 0)
+            loading, residual = self._loadings(ar)
+            margin = (_normal_level(ar, x) * residual - self._threshold(ar)) / loading
+            below, above = normal_tails(ar, margin)
+            return above[0] if upper else below[0]
 
         return evaluate(tail, self.digits, self.model, self.t, x)
 
-    def _parts(self, ar: Arithmetic) -> tuple[Array, Array, Scalar, Scalar]:
-        (p, q), rho = self.model._chances(ar, [self.t]), [self.model.rho]
-        return p[0], q[0], ar.sqrt(ar.array(rho))[0], ar.sqrt(ar.complements(rho))[0]
+    def _chance(self, ar: Arithmetic) -> tuple[Scalar, Scalar]:
+        """p and 1 - p."""
+        p, spared = self.model._chances(ar, [self.t])
+        return p[0, 0], spared[0, 0]
+
+    def _is_constant(self, ar: Arithmetic) -> bool:
+        """Whether the defaulted fraction is surely p."""
+        return self.model.rho == 0 or 0 in map(ar.sign, self._chance(ar))
+
+    def _threshold(self, ar: Arithmetic) -> Array:
+        """Φ⁻¹(p)."""
+        p, spared = self.model._chances(ar, [self.t])
+        return normal_quantile(ar, p[0], spared[0])
+
+    def _loadings(self, ar: Arithmetic) -> tuple[Scalar, Scalar]:
+        """√ρ and √(1 - ρ)."""
+        rho = read.for_each(self.model.rho, 1)
+        return ar.sqrt(ar.array(rho))[0], ar.sqrt(ar.complements(rho))[0]
 
 
 def _beyond(ar: Arithmetic, margin: Compute) -> Scalar:
@@ -159,3 +181,8 @@ def _beyond(ar: Arithmetic, margin: Compute) -> Scalar:
     value = ar.carefully(margin)
     known = ar.sign(value)
     return ar.apply("ceiling", value) if known is None else ar.number(int(known == 1))
+
+
+def _normal_level(ar: Arithmetic, x: Number) -> Array:
+    """Φ⁻¹(x)."""
+    return normal_quantile(ar, ar.array([x]), ar.complements([x]))

@@ -1,7 +1,5 @@
 """The Student copula."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ... import parameters as read
@@ -9,13 +7,19 @@ from ...arithmetic import Arithmetic, Array, Floats, Limits
 from ...kernels.factor import Factor, student_laws
 from ...kernels.lattice import Lattice
 from ...kernels.special import student_quantile
-from ..fields import CorrelationsField, NumberField, OptionalHazardsField, OptionalNumbersField
+from ..fields import (
+    CorrelationsField,
+    NumberField,
+    OptionalHazardsField,
+    OptionalNumbersField,
+    model_class,
+)
 from .copula import MAX_NAMES, Copula
 
 _read_df = read.Between(0.5, 1e6, "degrees of freedom from 0.5 to 1e6; beyond, use GaussianCopula")
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class StudentCopula(Copula):
     """The Gaussian copula with all latent variables divided by one common √(χ²_df / df).
 

@@ -1,6 +1,7 @@
 """Two names: their joint table, and the link between asset and default correlation."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -26,6 +27,10 @@ from ...formatting import show
 from ..fields import NumbersLike
 from .gaussian_copula import GaussianCopula
 
+_RANGE_ROUNDING = 1e-15  # a correlation worked out in floats may pass the end of its range by this
+_SECANT_START = 1e-9  # the relative gap between the first two points: about the float root's error
+_GUARD_DIGITS = 10  # so that the differences of the secant method keep the digits asked for
+
 
 def two_name_table(p: NumbersLike, rho: NumberLike, digits: Digits = None) -> Scalar:
     """The 2 × 2 joint law: entry [x, y] is P(X = x, Y = y), where 1 is a default.
@@ -40,7 +45,8 @@ def two_name_table(p: NumbersLike, rho: NumberLike, digits: Digits = None) -> Sc
         >>> two_name_table(0.1, "8/9").tolist()
         [[0.89, 0.01], [0.01, 0.09]]
     """
-    pair, rho = _read_pair(p), read.correlation(rho, "rho")
+    pair = _read_pair(p)
+    rho = read.correlation(rho, "rho")
 
     def table(ar: Arithmetic) -> Array:
         x, y = np.array([ar.complements(pair), ar.array(pair)]).T
@@ -84,7 +90,8 @@ def default_correlation(p: NumbersLike, rho: NumberLike, digits: Digits = None) 
         >>> print(f"{default_correlation(0.5, 0.5):.9f}")  # 2 arcsin(ρ) / π
         0.333333333
     """
-    pair, rho = _read_uncertain(p), read.correlation(rho, "rho")
+    pair = _read_uncertain(p)
+    rho = read.correlation(rho, "rho")
     if sign(rho) == -1:  # counting the survival of one name turns both correlations round
         turned = GaussianCopula(names=2, p=(pair[0], 1 - exact(pair[1])), rho=-exact(rho))
         return _negated(turned.correlation(digits=digits), digits)
@@ -102,34 +109,49 @@ def asset_correlation(p: NumbersLike, rho: NumberLike, digits: int | None = None
     """
     from scipy.optimize import brentq
 
-    pair, rho = _read_uncertain(p), read.correlation(rho, "rho")
+    pair = _read_uncertain(p)
+    rho = read.correlation(rho, "rho")
     if digits == "exact" or has_symbols((pair, rho)):
         raise ParameterError("the asset correlation has no formula: give numbers, and digits=N")
     low, high = correlation_range(pair)
     target = Floats().number(rho)
-    if not low - 1e-15 <= target <= high + 1e-15:
+    if not low - _RANGE_ROUNDING <= target <= high + _RANGE_ROUNDING:
         raise _out_of_range(pair, rho)
     if target == 0 or not low < target < high:
         return evaluate(lambda ar: ar.number(sign(rho)), digits)
 
     def miss(x: float) -> float:
-        return (default_correlation(pair, x) if abs(x) < 1 else high if x > 0 else low) - target
+        if x >= 1:
+            return high - target
+        if x <= -1:
+            return low - target
+        return default_correlation(pair, x) - target
 
-    root = brentq(miss, *sorted((0, math.copysign(1, target))), xtol=1e-300, rtol=1e-14)
+    bracket = (0, 1) if target > 0 else (-1, 0)
+    root = brentq(miss, *bracket, xtol=1e-300, rtol=1e-14)  # relative, however small the root
     if digits is None:
         return root
     resolve_digits(digits)
-    points = [exact(root * (1 - 1e-9)), exact(root)]
-    misses = [_exact_miss(pair, x, rho, digits) for x in points]
-    while abs(points[-1] - points[-2]) * 10 ** (digits + 1) > abs(points[-1]) and misses[-1]:
-        secant = points[-1] - misses[-1] * (points[-1] - points[-2]) / (misses[-1] - misses[-2])
-        points.append(secant.limit_denominator(math.ceil(1 / abs(root)) * 10 ** (digits + 10)))
-        misses.append(_exact_miss(pair, points[-1], rho, digits))
-    return evaluate(lambda ar: ar.number(points[-1]), digits)
+    refined = _refined(pair, rho, root, digits)
+    return evaluate(lambda ar: ar.number(refined), digits)
 
 
-def _exact_miss(pair: tuple[Number, ...], x: Number, rho: Number, digits: int) -> Number:
-    return exact(read.real(default_correlation(pair, x, digits + 10), "rho")) - exact(rho)
+def _refined(pair: tuple[Number, ...], rho: Number, root: float, digits: int) -> Fraction:
+    """The secant method in fractions, from a root in floats: x ← x - f(x) Δx / Δf."""
+
+    def miss(x: Fraction) -> Fraction:
+        reached = default_correlation(pair, x, digits + _GUARD_DIGITS)
+        return exact(read.real(reached, "rho")) - exact(rho)
+
+    denominator = math.ceil(1 / abs(root)) * 10 ** (digits + _GUARD_DIGITS)
+    before, x = exact(root * (1 - _SECANT_START)), exact(root)
+    miss_before, miss_now = miss(before), miss(x)
+    while miss_now != 0 and abs(x - before) * 10 ** (digits + 1) > abs(x):
+        step = miss_now * (x - before) / (miss_now - miss_before)
+        before, miss_before = x, miss_now
+        x = (x - step).limit_denominator(denominator)
+        miss_now = miss(x)
+    return x
 
 
 def _negated(value: object, digits: Digits) -> Scalar:

@@ -1,22 +1,22 @@
 """A shock for each name, and one that brings down all."""
 
+import itertools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ... import frames
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Digits, Limits, NumberLike, evaluate
+from ...arithmetic import Arithmetic, Array, Digits, Limits, Number, NumberLike, evaluate
 from ...curves.hazard import Hazard
 from ...errors import InadmissibleError, ParameterError
-from ..fields import HazardField, HazardsField, MatrixLike
-from .shock_model import MAX_NAMES, ShockModel
+from ..fields import HazardField, HazardsField, MatrixLike, model_class
+from .shock_model import MAX_FREQUENCY, MAX_NAMES, ShockModel
 
 MAX_ESTIMATED = 2_000
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class CommonShock(ShockModel):
     """Each name has its own shock, and one economy-wide shock brings down all of them.
 
@@ -70,47 +70,39 @@ class CommonShock(ShockModel):
             digits: The arithmetic of the estimated parameters.
         """
         rho = frames.aligned(rho, frames.labels_of(p), "rho")
-        p = read.sequence(p, "p", read.probability)
-        if read.size(len(p), "the number of names", MAX_ESTIMATED) < 2 or 1 in p:
-            raise ParameterError(f"p is {list(p)[:9]}: give two or more probabilities below 1")
-        i, j = np.triu_indices(len(p), 1)
+        chances = read.sequence(p, "p", read.probability)
+        names = read.size(len(chances), "the number of names", MAX_ESTIMATED)
+        if names < 2 or 1 in chances:
+            raise ParameterError(
+                f"p is {list(chances)[:9]}: give two or more probabilities below 1"
+            )
         if read.is_sequence(rho):
-            rows = read.matrix(rho, "rho", read.correlation, len(p))
-            pairs = [rows[x][y] for x, y in zip(i, j, strict=True)]
+            rows = read.matrix(rho, "rho", read.correlation, names)
+            pairs = [rows[i][j] for i, j in itertools.combinations(range(names), 2)]
         else:
             pairs = [read.correlation(rho, "rho")]
-        periods = None if frequency is None else read.integer(frequency, "frequency", 1, 366)
+        if frequency is not None:
+            frequency = read.integer(frequency, "frequency", 1, MAX_FREQUENCY)
 
-        def sizes(ar: Arithmetic) -> Array:
-            roots = ar.sqrt(ar.array(p) / ar.complements(p))
-            excess = ar.array(pairs) * roots[i] * roots[j]
-            if ar.first_negative(1 + excess) is not None:
-                raise InadmissibleError("rho is too negative for these probabilities: raise it")
-            implied, total = ar.log1p(excess), -ar.log(ar.complements(p))
-            if periods is None:
-                return np.append(total - implied.sum() / len(i), implied.sum() / len(i))
-            common = -ar.expm1(-implied / periods).sum() / len(i)
-            return np.append(-ar.expm1(-total / periods - ar.log1p(-common)), common)
-
-        def checked(ar: Arithmetic) -> Array:
-            values = ar.carefully(sizes)
-            k = ar.first_negative(values)
-            if k == len(p):
+        def admissible_sizes(ar: Arithmetic) -> Array:
+            sizes = ar.carefully(lambda fine: _estimated_sizes(fine, chances, pairs, frequency))
+            k = ar.first_negative(sizes)
+            if k == names:
                 raise InadmissibleError(
                     "the correlations are negative on average, but a common shock can only give "
                     "positive ones: check rho"
                 )
             if k is not None:
                 raise InadmissibleError(
-                    f"name {k} has p = {p[k]}, which is less than the common shock alone would "
-                    "give it: lower the correlations, or leave that name out"
+                    f"name {k} has p = {chances[k]}, which is less than the common shock alone "
+                    "would give it: lower the correlations, or leave that name out"
                 )
-            return values
+            return sizes
 
-        *own, common = evaluate(checked, digits, p, pairs)
-        return cls(
-            names=len(p), own=own, common=common, discrete=bool(periods), frequency=periods or 1
-        )
+        *own, common = evaluate(admissible_sizes, digits, chances, pairs)
+        if frequency is None:
+            return cls(names=names, own=own, common=common)
+        return cls(names=names, own=own, common=common, discrete=True, frequency=frequency)
 
     @property
     def _is_exchangeable(self) -> bool:
@@ -126,3 +118,22 @@ class CommonShock(ShockModel):
     @property
     def _shared(self) -> Sequence[tuple[Array, Hazard]]:
         return [(np.arange(self.names), self.common)]
+
+
+def _estimated_sizes(
+    ar: Arithmetic, p: Sequence[Number], pairs: Sequence[Number], periods: int | None
+) -> Array:
+    """Each name's own shock, and then the common one. ``pairs`` has the ρ_ij for i < j, or one."""
+    i, j = np.triu_indices(len(p), 1)
+    root_odds = ar.sqrt(ar.array(p) / ar.complements(p))
+    excess = ar.array(pairs) * root_odds[i] * root_odds[j]
+    if ar.first_negative(1 + excess) is not None:
+        raise InadmissibleError("rho is too negative for these probabilities: raise it")
+    implied = ar.log1p(excess)  # the common hazard, by each pair
+    total = -ar.log(ar.complements(p))  # each name's whole hazard
+    if periods is None:
+        common = implied.sum() / len(implied)
+        return np.append(total - common, common)
+    common = -ar.expm1(-implied / periods).sum() / len(implied)
+    own = -ar.expm1(-total / periods - ar.log1p(-common))
+    return np.append(own, common)

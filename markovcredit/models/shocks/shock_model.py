@@ -45,6 +45,8 @@ if TYPE_CHECKING:
     from sympy import Basic
 
 MAX_NAMES = 1_000_000
+MAX_FREQUENCY = 366  # a period is at least a day
+_ROUNDING = 1e-14  # by which a float time may fall short of a whole number of periods
 _PERIODS = Limits(floats=10**300, digits=10**300, exact=5_000, symbols=5_000, unasked=100)
 
 
@@ -73,67 +75,66 @@ class ShockModel(WithDefaultTimes):
         """
         times = read.sequence(times, "times", self._time)
         read.integer(len(times), "the number of times", 1, self.names)
-        waits = list(zip(np.resize(np.array(self._own, object), len(times)), times, strict=True))
-        waits += [
-            (x, greatest(*([times[i] for i in hit if i < len(times)] or [0])))
-            for hit, x in self._shared
-        ]
-        survival = evaluate(
-            lambda ar: math.prod(self._chances(ar, [x], [t]).q[0, 0] for x, t in waits),
-            digits,
-            self,
-            times,
-        )
-        return assuming(survival, (x for t in times for x in self._whole_periods(t)))
+        own = np.resize(np.array(self._own, object), len(times))
+        waits = list(zip(own, times, strict=True))
+        for hit, size in self._shared:
+            asked = [times[i] for i in hit if i < len(times)]
+            waits.append((size, greatest(*asked) if asked else exact(0)))
+
+        def survival(ar: Arithmetic) -> Scalar:
+            return math.prod(self._chances(ar, [size], [t]).q[0, 0] for size, t in waits)
+
+        relations = (relation for t in times for relation in self._whole_periods(t))
+        return assuming(evaluate(survival, digits, self, times), relations)
 
     def _read_time_scale(self) -> read.Reader:
         """Check the kind of time, and return the reader of a shock's size."""
-        discrete, frequency = (
-            read.flag(self.discrete, "discrete"),
-            read.integer(self.frequency, "frequency", 1, 366),
-        )
+        discrete = read.flag(self.discrete, "discrete")
+        frequency = read.integer(self.frequency, "frequency", 1, MAX_FREQUENCY)
         if frequency != 1 and not discrete:
             raise ParameterError(
                 f"frequency is {frequency}, but time is continuous: set discrete=True"
             )
-        read.store(
-            self,
-            discrete=discrete,
-            frequency=frequency,
-            names=read.size(self.names, "names", MAX_NAMES),
-        )
+        names = read.size(self.names, "names", MAX_NAMES)
+        read.store(self, names=names, discrete=discrete, frequency=frequency)
         return read.probability if discrete else read_hazard
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
-        sets, sizes = [hit for hit, _ in self._shared], [x for _, x in self._shared]
-        own, shared = self._chances(ar, self._own, times), self._chances(ar, sizes, times)
+        sets = [hit for hit, _ in self._shared]
+        own = self._chances(ar, self._own, times)
+        shared = self._chances(ar, self._shared_sizes, times)
         return union_laws(ar, own, sets, shared, lattice)
 
+    @property
+    def _shared_sizes(self) -> list[Hazard]:
+        return [size for _, size in self._shared]
+
     def _chances(self, ar: Arithmetic, sizes: Sequence[Hazard], times: Sequence[Number]) -> Chances:
+        """Whether each shock has come by each time. It stays away n periods with (1 - x)ⁿ."""
         if not self.discrete:
             return Chances(*chances(ar, cumulative_hazards(ar, sizes, times)))
         periods = list(map(self._periods, times))
-        ar.check_size(
-            max((n for n in periods if not has_symbols(n)), default=0), _PERIODS, "periods"
-        )
+        most = max((int(n) for n in periods if not has_symbols(n)), default=0)
+        ar.check_size(most, _PERIODS, "periods")
         p, q = chances(ar, np.outer(_period_hazards(ar, sizes), ar.array(periods)))
-        come = np.outer([x == 1 for x in sizes], [n != 0 for n in periods]).astype(bool)
-        return Chances(np.where(come, ar.number(1), p), np.where(come, ar.number(0), q))
+        surely_come = np.outer([x == 1 for x in sizes], [n != 0 for n in periods]).astype(bool)
+        return Chances(
+            np.where(surely_come, ar.number(1), p), np.where(surely_come, ar.number(0), q)
+        )
 
     def _periods(self, t: Number) -> Number:
         """The whole periods by t. The float 1/12 is a month, though its decimal falls short."""
         periods = exact(t) * self.frequency
         if has_symbols(periods):
             return periods
-        whole = isinstance(t, float) and math.isclose(periods, round(periods), rel_tol=1e-14)
+        whole = isinstance(t, float) and math.isclose(periods, round(periods), rel_tol=_ROUNDING)
         return round(periods) if whole else math.floor(periods)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         times = self._arrivals(self._own, rng.exponential(size=(paths, self.names)))
-        for hit, x in self._shared:
-            times[:, hit] = np.minimum(
-                times[:, hit], self._arrivals([x], rng.exponential(size=(paths, 1)))
-            )
+        for hit, size in self._shared:
+            arrival = self._arrivals([size], rng.exponential(size=(paths, 1)))
+            times[:, hit] = np.minimum(times[:, hit], arrival)
         return times
 
     def _arrivals(self, sizes: Sequence[Hazard], levels: Array) -> Array:
@@ -144,11 +145,9 @@ class ShockModel(WithDefaultTimes):
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         if self.discrete:
-            return [
-                exact(n) / self.frequency
-                for n in range(1, math.ceil(exact(horizon) * self.frequency))
-            ]
-        return knots_of([*self._own, *(x for _, x in self._shared)])
+            periods = math.ceil(exact(horizon) * self.frequency)
+            return [exact(n) / self.frequency for n in range(1, periods)]
+        return knots_of([*self._own, *self._shared_sizes])
 
     def _largest_total(self, t: Time, weights: Array) -> Number:
         elapsed = self._periods(t) if self.discrete else t
@@ -165,11 +164,11 @@ class ShockModel(WithDefaultTimes):
             return ()
         import sympy
 
-        sure = 1 in [
-            *self._own,
-            *(x for _, x in self._shared),
-        ]  # such a shock has come unless t = 0
-        return [sympy.Eq(sympy.floor(t * self.frequency), t * self.frequency), *[t > 0] * sure]
+        periods = exact(t) * self.frequency
+        relations = [sympy.Eq(sympy.floor(periods), periods)]
+        if 1 in [*self._own, *self._shared_sizes]:  # a certain shock has come unless t = 0
+            relations.append(exact(t) > 0)
+        return relations
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return None if any(x != 0 and i in hit and j in hit for hit, x in self._shared) else 0
@@ -179,8 +178,10 @@ def _period_hazards(ar: Arithmetic, sizes: Sequence[Number]) -> Array:
     """-log(1 - x). A certain shock has none, and gets 0 here."""
 
     def hazard(x: Number) -> Scalar:
-        if sign(2 * exact(x) - 1) != 1:
+        if x == 1:
+            return ar.number(0)
+        if sign(2 * exact(x) - 1) != 1:  # up to 1/2, it is x that is known more accurately
             return -ar.log1p(-ar.number(x))
-        return -ar.log(ar.number(1 - exact(x) or 1))
+        return -ar.log(ar.number(1 - exact(x)))
 
     return np.fromiter(map(hazard, sizes), ar.dtype)

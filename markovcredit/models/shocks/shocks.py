@@ -1,7 +1,6 @@
 """Shocks to any sets of names: Marshall and Olkin's model, and Mitov's in discrete time."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -11,14 +10,14 @@ from ... import parameters as read
 from ...arithmetic import Array, Limits
 from ...curves.hazard import Hazard
 from ...errors import ParameterError
-from ..fields import HazardLike
+from ..fields import HazardLike, model_class
 from .shock_model import MAX_NAMES, ShockModel
 
 # A key is a name or a set of names. A union would refuse dict[int, float]: keys are invariant.
 ShocksLike: TypeAlias = Mapping[Any, HazardLike] | Iterable[tuple[int | Iterable[int], HazardLike]]
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class Shocks(ShockModel):
     """Independent shocks, each of which brings down a set of names.
 
@@ -58,8 +57,10 @@ class Shocks(ShockModel):
         return [(np.array(hit), x) for hit, x in self.shocks.items() if len(hit) > 1]
 
     def _read_set(self, hit: object, label: str) -> tuple[int, ...]:
-        listed = list(hit) if isinstance(hit, (set, frozenset)) else hit
-        names = read.sequence(listed if read.is_sequence(listed) else [hit], label, self._name)
+        listed = hit if isinstance(hit, (set, frozenset)) or read.is_sequence(hit) else [hit]
+        if isinstance(listed, (set, frozenset)):
+            listed = list(listed)
+        names = read.sequence(listed, label, self._name)
         if not names or len(set(names)) < len(names):
             raise ParameterError(f"a shock hits the names {hit}: give one or more, each once")
         return tuple(sorted(names))

@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -23,11 +23,19 @@ if TYPE_CHECKING:
     from sympy import Basic
 
 
+class Front(NamedTuple):
+    """One order of the hazards, the riskiest first, and the times at which it holds."""
+
+    order: Sequence[Hazard]
+    columns: list[int]  # the places of those times
+    weights: Array  # in row j, the chance that just the first j have defaulted
+
+
 def cumulative(hazard: Hazard, t: Number) -> Number:
     """∫₀ᵗ λ exactly, so that close hazards keep their difference."""
-    return (
-        hazard._exact_integral(t) if isinstance(hazard, HazardCurve) else exact(hazard) * exact(t)
-    )
+    if isinstance(hazard, HazardCurve):
+        return hazard._exact_integral(t)
+    return exact(hazard) * exact(t)
 
 
 def dominance(first: Hazard, second: Hazard) -> int | None:
@@ -36,7 +44,9 @@ def dominance(first: Hazard, second: Hazard) -> int | None:
     signs = {
         sign(exact(x._rate_after(t)) - exact(y._rate_after(t))) for t in (0, *knots_of([x, y]))
     }
-    return 1 if signs <= {0, 1} else -1 if signs <= {0, -1} else None
+    if signs <= {0, 1}:
+        return 1
+    return -1 if signs <= {0, -1} else None
 
 
 def riskiest_first(hazards: Sequence[Hazard], t: Number) -> list[tuple[Hazard, Number]]:
@@ -51,25 +61,20 @@ def riskiest_first(hazards: Sequence[Hazard], t: Number) -> list[tuple[Hazard, N
     return ranked
 
 
-def fronts(
-    ar: Arithmetic, hazards: Sequence[Hazard], times: Sequence[Number]
-) -> list[tuple[Sequence[Hazard], list[int], Array]]:
-    """For each order that occurs: it, its times, and P(just the first j have defaulted) by j."""
-    cases = defaultdict(list)
+def fronts(ar: Arithmetic, hazards: Sequence[Hazard], times: Sequence[Number]) -> list[Front]:
+    """Each order that occurs. With G_j = 1 - exp(-∫λ_j), its weights are G_j - G_(j+1)."""
     place = {hazard: i for i, hazard in enumerate(hazards)}
+    cases: defaultdict[tuple[int, ...], dict[int, Array]] = defaultdict(dict)
     for column, t in enumerate(times):
         ranked = riskiest_first(hazards, t)
         totals = [*(total for _, total in ranked), exact(0)]
         gaps = ar.array(x - y for x, y in itertools.pairwise(totals))
-        # G_j - G_(j+1), without the subtraction.
+        # G_j - G_(j+1) = exp(-Λ_(j+1)) (1 - exp(Λ_(j+1) - Λ_j)), which does not cancel.
         weights = ar.exp(-ar.array(totals)) * np.append(ar.number(1), chances(ar, gaps)[0])
-        cases[tuple(place[hazard] for hazard, _ in ranked)].append((column, weights))
+        order = tuple(place[hazard] for hazard, _ in ranked)
+        cases[order][column] = weights
     return [
-        (
-            [hazards[i] for i in order],
-            [column for column, _ in found],
-            np.array([w for _, w in found]).T,
-        )
+        Front([hazards[i] for i in order], list(found), np.array(list(found.values())).T)
         for order, found in cases.items()
     ]
 
@@ -87,18 +92,22 @@ def assumed_order(hazards: Sequence[Hazard], t: Number) -> list["Basic"]:
 
 def crossings(hazards: Sequence[Hazard]) -> list[Number]:
     """The times at which two cumulative hazards change places."""
-    curves, knots, found = list(map(as_curve, dict.fromkeys(hazards))), knots_of(hazards), []
+    curves = [as_curve(hazard) for hazard in dict.fromkeys(hazards)]
     if has_symbols(curves):
         return []
+    knots = knots_of(hazards)
+    found = []
     for start, end in itertools.zip_longest(knots, knots[1:]):
         lines = [(cumulative(curve, start), exact(curve._rate_after(start))) for curve in curves]
         for (x, x_rate), (y, y_rate) in itertools.combinations(lines, 2):
             if (x - y) * (x_rate - y_rate) < 0:
                 time = exact(start) + (x - y) / (y_rate - x_rate)
-                found += [time] if end is None or time < exact(end) else []
+                if end is None or time < exact(end):
+                    found.append(time)
     return found
 
 
 def _lead(first: tuple[Hazard, Number], second: tuple[Hazard, Number]) -> int | None:
+    """The sign of the gap between two integrals, if either they or the rates tell it."""
     known = sign(first[1] - second[1])
     return dominance(first[0], second[0]) if known is None else known

@@ -58,16 +58,19 @@ def systematic_rates(rows: Rows, start: Number) -> dict[tuple[int, int], Number]
 
 def markov_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
     """The count as one chain, with the moves of M and single idiosyncratic defaults (section 5)."""
-    names, (own, *others) = sum(rows.sizes), dict.fromkeys(rows.idiosyncratic)
+    names = sum(rows.sizes)
+    own, *others = dict.fromkeys(rows.idiosyncratic)
     ar.check_size(names, _NAMES, "names in an approximation")
     if others:
         raise ParameterError(
             f"the idiosyncratic hazards {own} and {others[0]} differ, but the Markov approximation "
             "needs one for all names: use method='poisson', or the exact law"
         )
-    knots, law = tuple(knots_of([own, *rows.systematic])), Chain.of(names + 1, []).point(ar)
+    knots = tuple(knots_of([own, *rows.systematic]))
+    law = Chain.of(names + 1, []).point(ar)
     for start, length in zip((0, *knots), lengths(knots, t), strict=True):
-        rates, alone = systematic_rates(rows, start), exact(as_curve(own)._rate_after(start))
+        rates = systematic_rates(rows, start)
+        alone = exact(as_curve(own)._rate_after(start))
         for i in range(names):
             rates[i, i + 1] = rates.get((i, i + 1), 0) + (names - i) * alone
         chain = Chain.of(names + 1, ((i, j, rate) for (i, j), rate in rates.items()))
@@ -77,18 +80,23 @@ def markov_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
 
 def poisson_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
     """Equation 11 with each N_j a Poisson count. What would pass the last name is put on it."""
-    names, levels = sum(rows.sizes), rows.levels()
+    names = sum(rows.sizes)
+    levels = rows.levels()
     ar.check_size(names, _NAMES, "names in an approximation")
 
     def law(fine: Arithmetic) -> Array:
         ((order, _, weights),) = fronts(fine, list(levels), [t])
         means = cumulative_hazards(fine, rows.idiosyncratic, [t])[:, 0] * np.array(rows.sizes)
-        result, fallen, left = fine.zeros(names + 1), 0, np.ones(len(means), dtype=bool)
+        result = fine.zeros(names + 1)
+        fallen = 0
+        left = np.ones(len(means), dtype=bool)
         for hazard, weight in zip(order, weights[:-1, 0], strict=True):
+            # `fallen` names are down systematically, and the rows `left` default alone.
             mean = means[left].sum()
             head = np.cumprod([fine.exp(-mean), *(mean / k for k in range(1, names - fallen))])
             result[fallen:] += np.append(head, 1 - head.sum()) * weight
-            fallen, left = fallen + levels[hazard], left & [x != hazard for x in rows.systematic]
+            fallen = fallen + levels[hazard]
+            left = left & [x != hazard for x in rows.systematic]
         result[-1] += weights[-1, 0]
         return result
 

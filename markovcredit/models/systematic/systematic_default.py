@@ -3,7 +3,6 @@
 import functools
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
@@ -15,12 +14,12 @@ from ...arithmetic import (
     Array,
     Digits,
     FloatArray,
+    IndexArray,
     Limits,
     Number,
     NumberLike,
     Scalar,
     evaluate_each,
-    exact,
     has_symbols,
     least,
     read_number,
@@ -30,14 +29,12 @@ from ...curves.discount import DiscountCurve, read_discount
 from ...curves.hazard import (
     Hazard,
     arrival_times,
-    as_curve,
     chances,
     combine,
     cumulative_hazards,
     knots_of,
     read_hazard,
 )
-from ...curves.piecewise import spans
 from ...distribution import Distribution
 from ...errors import ParameterError
 from ...kernels.convolution import convolve
@@ -47,10 +44,11 @@ from ..base import RATE_BOUNDS
 from ..chains.default_chain import DefaultChain
 from ..contract import Time
 from ..default_times import WithDefaultTimes
-from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike
+from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike, model_class
 from ..groups import group_of, read_sizes
 from ..marginals import can_strike
 from . import comonotonic
+from .loss_split import discounted_defaults
 from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
 
 if TYPE_CHECKING:
@@ -60,7 +58,7 @@ MAX_NAMES = 1_000_000
 _LEVELS = Limits(floats=20_000, digits=2_000, exact=30, symbols=16)
 
 
-@dataclass(frozen=True, kw_only=True)
+@model_class
 class SystematicDefault(WithDefaultTimes):
     """A name defaults at the first of its own time and its systematic time.
 
@@ -93,9 +91,9 @@ class SystematicDefault(WithDefaultTimes):
     def __post_init__(self) -> None:
         given = {name: getattr(self, name) for name in ("idiosyncratic", "systematic", "sizes")}
         labels = next((x for x in map(frames.labels_of, given.values()) if x is not None), None)
-        given = {name: frames.aligned(value, labels, name) for name, value in given.items()}
-        sizes = given.pop("sizes")
-        hazards = {name: _read_hazards(value, name) for name, value in given.items()}
+        aligned = {name: frames.aligned(value, labels, name) for name, value in given.items()}
+        sizes = aligned.pop("sizes")
+        hazards = {name: _read_hazards(value, name) for name, value in aligned.items()}
         read.store(self, **hazards, sizes=read_sizes(sizes, hazards, MAX_NAMES))
 
     @classmethod
@@ -113,7 +111,8 @@ class SystematicDefault(WithDefaultTimes):
         """
         sizes = frames.aligned(sizes, frames.labels_of(hazards), "sizes")
         totals = read.sequence(hazards, "hazards", read_hazard)
-        fatal, level = read_hazard(fatal, "fatal"), read_hazard(idiosyncratic, "idiosyncratic")
+        fatal = read_hazard(fatal, "fatal")
+        level = read_hazard(idiosyncratic, "idiosyncratic")
 
         def alone(i: int, total: Number, fatal: Number, level: Number) -> Number:
             if sign(total - fatal) == -1:
@@ -182,23 +181,14 @@ class SystematicDefault(WithDefaultTimes):
 
         Each is ``severity`` · Σ_i ∫₀ᵗ DF(s) λ_i(s) P(τ_i > s) ds, with its own kind of hazard λ.
         """
-        t, curve = self._time(t), read_discount(rate)
+        t = self._time(t)
+        curve = read_discount(rate)
         severity = read.non_negative(severity, "severity")
 
         def split(ar: Arithmetic) -> Array:
             total = ar.zeros(2)
             for own, systematic, size in zip(*self._rows, strict=True):
-                curves = as_curve(systematic), as_curve(own), curve
-                knots, reached = (
-                    tuple(sorted({k for x in curves for k in x.knots})),
-                    ar.number(size),
-                )
-                for start, length in zip((0, *knots), spans(ar, knots, [t])[:, 0], strict=True):
-                    rates = [exact(x._rate_after(start)) for x in curves]
-                    decay = ar.number(sum(rates))
-                    area = length if sum(rates) == 0 else -ar.expm1(-decay * length) / decay
-                    total += ar.array(rates[:2]) * (reached * area)
-                    reached *= ar.exp(-decay * length)
+                total += discounted_defaults(ar, systematic, own, curve, t) * size
             return total * ar.number(severity)
 
         systematic, own = evaluate_each(split, digits, self, t, curve, severity)
@@ -216,34 +206,44 @@ class SystematicDefault(WithDefaultTimes):
     def _idiosyncratic(self) -> Sequence[Hazard]:
         return read.for_each(self.idiosyncratic, len(self.sizes))
 
+    @property
+    def _row_of_each_name(self) -> IndexArray:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
     def _levels(self, lattice: Lattice) -> dict[Hazard, list[int]]:
         """The names that weigh anything, by their systematic hazard."""
-        rows = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        kept = lattice.weighty()
+        if len(kept) == 0:
+            return {}
+        rows = self._row_of_each_name
+        hazards = self._systematic
         levels: defaultdict[Hazard, list[int]] = defaultdict(list)
-        hazards, kept = self._systematic, lattice.weighty()
-        for run in np.split(kept, np.flatnonzero(np.diff(rows[kept])) + 1) if len(kept) else ():
-            levels[hazards[rows[run[0]]]] += run.tolist()
+        row_starts = np.flatnonzero(np.diff(rows[kept])) + 1
+        for names in np.split(kept, row_starts):
+            levels[hazards[rows[names[0]]]] += names.tolist()
         return levels
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
-        rows = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        rows = self._row_of_each_name
         levels = self._levels(lattice)
         ar.check_size(len(levels), _LEVELS, "different systematic hazards")
         p, q = chances(ar, cumulative_hazards(ar, read.for_each(self.idiosyncratic, 1), times))
 
-        alone, together = {}, {}
+        alone = {}  # for each level, the law of its names' own defaults
+        together = {}  # and that of all of them, when the level falls
         for hazard, names in levels.items():
-            part, own = lattice.select(names), rows[names] if len(p) > 1 else rows[:1]
-            own = own[:1] if own[0] == own[-1] else own
-            alone[hazard], together[hazard] = (
-                independent_sum(ar, p[own], q[own], part),
-                certain_sum(ar, part),
-            )
+            part = lattice.select(names)
+            own = rows[names] if len(p) > 1 else rows[:1]
+            if own[0] == own[-1]:  # one row of chances for all makes it a binomial
+                own = own[:1]
+            alone[hazard] = independent_sum(ar, p[own], q[own], part)
+            together[hazard] = certain_sum(ar, part)
 
         laws = ar.zeros(lattice.size, len(times))
         for order, columns, weights in comonotonic.fronts(ar, list(levels), times):
             # Horner's scheme for equation 11: after j levels, `law` holds the cases M ≤ j.
-            law, fallen = weights[:1], ar.zeros(1, 1) + 1
+            law = weights[:1]
+            fallen = ar.zeros(1, 1) + 1
             for hazard, weight in zip(order, weights[1:], strict=True):
                 fallen = convolve(ar, fallen, together[hazard], lattice.size)
                 law = convolve(ar, law, alone[hazard][:, columns], lattice.size) + fallen * weight
@@ -254,9 +254,8 @@ class SystematicDefault(WithDefaultTimes):
         each = np.repeat(np.array(self._idiosyncratic, object), self.sizes).tolist()
         common = np.broadcast_to(rng.exponential(size=(paths, 1)), (paths, len(self.sizes)))
         systematic = arrival_times(self._systematic, common).repeat(self.sizes, axis=1)
-        return np.minimum(
-            systematic, arrival_times(each, rng.exponential(size=(paths, self.names)))
-        )
+        own = arrival_times(each, rng.exponential(size=(paths, self.names)))
+        return np.minimum(systematic, own)
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return [
@@ -278,8 +277,6 @@ class SystematicDefault(WithDefaultTimes):
 
 
 def _read_hazards(value: object, name: str) -> Hazards:
-    return (
-        read.sequence(value, name, read_hazard)
-        if read.is_sequence(value)
-        else read_hazard(value, name)
-    )
+    if read.is_sequence(value):
+        return read.sequence(value, name, read_hazard)
+    return read_hazard(value, name)
