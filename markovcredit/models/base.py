@@ -153,10 +153,14 @@ class Model(Contract):
                 proven=self._proven,
                 is_loss=is_loss,
                 assumptions=partial(self._assumptions, t, lattice),
-                highest=partial(self._largest_total, t, lattice.steps),
+                highest=partial(self._highest_state, t, lattice),
             )
             for column, t in enumerate(times)
         ]
+
+    def _highest_state(self, t: Time, lattice: Lattice) -> int | None:
+        total = self._largest_total(t, lattice.steps)
+        return None if total is None else int(total)
 
     def _by_another_route(self, law: Compute, t: Time, digits: Digits) -> Distribution:
         """The count by a route that proves nothing, such as a paper's approximation."""

@@ -1,11 +1,11 @@
 """The generator builder: any upward rates on the number of defaults."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from ... import parameters as read
-from ...arithmetic import Number, NumberLike, has_symbols
+from ...arithmetic import Number, NumberLike, Symbols, has_symbols
 from ...errors import ParameterError
 from ...kernels.chains import Chain
 from ...kernels.lattice import Lattice
@@ -40,7 +40,7 @@ class DefaultChain(CountChain):
 
     names: int
     rates: read.Parameter[
-        Mapping[Move, NumberLike] | Iterable[tuple[Move, NumberLike]], Mapping[Move, Number]
+        Mapping[Move, NumberLike] | Sequence[tuple[Move, NumberLike]], Mapping[Move, Number]
     ]
 
     _bounds: ClassVar = {"rates": (0, 1e5)}
@@ -55,7 +55,9 @@ class DefaultChain(CountChain):
 
     def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         """A rate such as a - b takes an order of its symbols for granted."""
-        formulas = dict.fromkeys(rate for rate in self.rates.values() if has_symbols(rate))
+        formulas = dict.fromkeys(
+            Symbols().number(rate) for rate in self.rates.values() if has_symbols(rate)
+        )
         return [
             rate >= 0
             for rate in formulas

@@ -14,7 +14,7 @@ from ..fields import HazardLike, model_class
 from .shock_model import MAX_NAMES, ShockModel
 
 # A key is a name or a set of names. A union would refuse dict[int, float]: keys are invariant.
-ShocksLike: TypeAlias = Mapping[Any, HazardLike] | Iterable[tuple[int | Iterable[int], HazardLike]]
+ShocksLike: TypeAlias = Mapping[Any, HazardLike] | Sequence[tuple[int | Iterable[int], HazardLike]]
 
 
 @model_class
