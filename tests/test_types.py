@@ -17,7 +17,7 @@ import markovcredit as mc
 model = mc.Contagion(names=125, hazard="40bp", jumps={1: "10bp", 7: 0.01})
 hazard: float = float(model.hazard)
 law: mc.Distribution = model.replace(hazard=Fraction(1, 100)).defaults("1/2", digits=30)
-curve = mc.HazardCurve([1, 3], [0.01, 0.05])
+curve = mc.HazardCurve.from_spreads({5: 0.01})
 pools: list[mc.Model] = [
     model,
     mc.DavisLo(names=50, hazard=curve, q="5%"),

@@ -33,8 +33,10 @@ class DavisLo(WithMarginals, WithDefaultTimes):
         q: The chance that a direct default infects a given other name, at once.
 
     Examples:
-        >>> DavisLo(names=2, p="1/2", q="1/2").defaults(digits="exact").probabilities
+        >>> import markovcredit as mc
+        >>> mc.DavisLo(names=2, p="1/2", q="1/2").defaults(digits="exact").probabilities
         [1/4, 1/4, 1/2]
+
     """
 
     names: int
