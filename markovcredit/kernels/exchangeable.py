@@ -9,7 +9,9 @@ from .convolution import convolve, multiply
 from .independent import add_item
 from .lattice import Lattice
 
+# For a law of formulas, so only the exact limits apply.
 _MOMENTS = Limits(floats=0, digits=0, exact=30, symbols=30)
+# In entries of laws that are updated.
 _SUBSET_WORK = Limits(floats=10**10, digits=10**8, exact=10**6, symbols=10**6, unasked=10**4)
 
 
@@ -43,8 +45,10 @@ def conditionals_of(ar: Arithmetic, law: Array) -> tuple[Array, Array]:
     """p_n = m_(n+1) / m_n, and 1 - p_n without a subtraction. Where m_n is 0, so is p_n."""
     n = len(law) - 1
     moments = moments_from_law(ar, law)
+    # m_k - m_(k+1), the chance of k given items without one more, is a moment of N - 1 items.
     spared = moments_from_law(ar, (law * np.arange(n, -1, -1))[:-1] / n) if n else law[:0]
-    p, q = ar.zeros(n), ar.zeros(n) + 1
+    p = ar.zeros(n)
+    q = ar.zeros(n) + 1
     for k in range(n):
         if ar.sign(moments[k]) != 0:
             p[k], q[k] = moments[k + 1] / moments[k], spared[k] / moments[k]
@@ -74,21 +78,28 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     The joint law is read as a matrix, with the first groups' counts as its rows.
     """
     groups = lattice.split(sizes)
-    split, halves = _halve(sizes), []
-    for half in (groups[:split], groups[split:]):
-        given = ar.zeros(1, 1) + 1  # a column for each state of the half
-        for group in half:
-            more = subset_sums(ar, group)
-            pairs = given.repeat(more.shape[1], axis=1), np.tile(more, given.shape[1])
-            given = convolve(ar, *pairs, lattice.size)
-        halves.append(given)
-    rows, columns = halves
+    split = _halve(sizes)
+    rows = _weights_given_counts(ar, groups[:split], lattice.size)
+    columns = _weights_given_counts(ar, groups[split:], lattice.size)
 
     def weigh(joint: Array) -> Array:
+        # For each state of the first groups: its chance times the law of the others' weight.
         rest = columns @ joint.reshape(rows.shape[1], -1).T
         return lattice.fold(ar, convolve(ar, rows, rest, lattice.size).sum(axis=1))
 
     return weigh
+
+
+def _weights_given_counts(ar: Arithmetic, groups: Sequence[Lattice], size: int) -> Array:
+    """The law of the groups' weight, in a column for each joint state of their counts."""
+    laws = ar.zeros(1, 1) + 1
+    for group in groups:
+        more = subset_sums(ar, group)
+        # Every column so far meets every count of this group.
+        left = laws.repeat(more.shape[1], axis=1)
+        right = np.tile(more, laws.shape[1])
+        laws = convolve(ar, left, right, size)
+    return laws
 
 
 def _halve(sizes: Sequence[int]) -> int:
@@ -98,7 +109,11 @@ def _halve(sizes: Sequence[int]) -> int:
 
 
 def subset_sums(ar: Arithmetic, lattice: Lattice) -> Array:
-    """Column k is the law of the weight of k items drawn at random."""
+    """Column k is the law of the weight of k items drawn at random.
+
+    The n-th item is among them with chance k/n, so L_n(k) = (1 - k/n) L_(n-1)(k)
+    + (k/n) (L_(n-1)(k - 1), moved up by its weight).
+    """
     items = len(lattice.steps)
     whole = np.ones(items, dtype=bool) if lattice.excess is None else lattice.excess == 0
     usual = int(np.bincount(lattice.steps[whole], minlength=1).argmax())

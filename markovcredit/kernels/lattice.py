@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Context
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ..arithmetic import (
     Arithmetic,
     Array,
+    Exact,
     FloatArray,
     Number,
+    Scalar,
     exact,
     is_expression,
     over_one_denominator,
@@ -26,7 +27,15 @@ from ..errors import LimitError, ParameterError
 MAX_POINTS = 2_000_001
 GRID_POINTS = 8_192
 # The exact lattice is used while it has no more points than this, and points × items than that.
-_USABLE_POINTS, _USABLE_WORK = 200_000, 20_000_000
+_USABLE_POINTS = 200_000
+_USABLE_WORK = 20_000_000
+_POINTS_PER_ITEM = 4  # at least, on a grid, so that the mean item weighs several units
+
+# Weights that are this near to multiples of a simple fraction are taken for rounded floats.
+_SIMPLE_DENOMINATOR = 10**5
+_ROUNDING = 1e-9
+_UNIT_DIGITS = 12  # of such a unit, which drops the floats' noise
+_GRID_DIGITS = 2  # of the unit of a grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +52,9 @@ class Lattice:
     excess: Array | None = None
 
     @classmethod
-    def of(cls, steps: Any, unit: Number = 1, excess: Array | None = None) -> "Lattice":
+    def of(
+        cls, steps: Sequence[int] | Array, unit: Number = 1, excess: Array | None = None
+    ) -> "Lattice":
         rounded = 0 if excess is None else np.count_nonzero(excess)
         size = int(np.sum(steps)) + int(rounded) + 1
         return cls(np.asarray(steps, dtype=int), size, unit, excess if rounded else None)
@@ -60,15 +71,13 @@ class Lattice:
         return cls.of(steps)
 
     @classmethod
-    def fit(cls, weights: Sequence[Number], unit: Number = None) -> "Lattice":
+    def fit(cls, weights: Sequence[Number], unit: Number | None = None) -> "Lattice":
         """The common lattice of the weights if it is of a usable size, or else a grid."""
         values = {weight: exact(weight) for weight in set(weights) if sign(weight) != 0}
+        # Weights may be formulas, so all is measured by a scale: the unit, or one of the weights.
         scale = exact(unit) if unit is not None else next(iter(values.values()), Fraction(1))
         ratios = {weight: _ratio(value, scale) for weight, value in values.items()}
-        total = (
-            sum(ratios.get(weight, 0) for weight in weights) if len(ratios) > 1 else len(weights)
-        )
-        part = Fraction(1) if unit is not None else _choose(ratios, total, len(weights), scale)
+        part = Fraction(1) if unit is not None else _choose(weights, ratios, scale)
         split = {weight: divmod(ratio / part, 1) for weight, ratio in ratios.items()}
         steps, excess = zip(*(split.get(weight, (0, 0)) for weight in weights), strict=True)
         if sum(steps) >= MAX_POINTS:
@@ -101,7 +110,7 @@ class Lattice:
         numerators, denominator = over_one_denominator(x for x in weights if x < reach)
         part = Fraction(math.gcd(*numerators), denominator)
         if not part or reach / part > max(points, _usable_points(len(weights))):
-            part = _rounded(reach / points, exact(self.unit), Context(2, ROUND_DOWN))
+            part = _rounded(reach / points, exact(self.unit), Context(_GRID_DIGITS, ROUND_DOWN))
         top = math.ceil(reach / part)
         split = (divmod(weight / part if weight < reach else top, 1) for weight in weights)
         steps, excess = zip(*split, strict=True)
@@ -130,7 +139,7 @@ class Lattice:
         rounded = (excess > 0) & (self.steps <= total)
         return self.steps[rounded] + excess[rounded], excess[rounded]
 
-    def select(self, items: Any) -> "Lattice":
+    def select(self, items: Sequence[int] | Array | slice) -> "Lattice":
         """The lattice of some of the items."""
         excess = None if self.excess is None else self.excess[items]
         part = Lattice.of(self.steps[items], self.unit, excess)
@@ -145,9 +154,10 @@ class Lattice:
         """The items that weigh anything."""
         return np.flatnonzero(self.weights)
 
-    def outcomes(self, ar: Arithmetic, item: int) -> list[tuple[int, Any]]:
+    def outcomes(self, ar: Arithmetic, item: int) -> list[tuple[int, Scalar | None]]:
         """The steps that an item may add, with their chances; ``None`` for certainty."""
-        step, excess = int(self.steps[item]), 0 if self.excess is None else self.excess[item]
+        step = int(self.steps[item])
+        excess = 0 if self.excess is None else self.excess[item]
         if not excess:
             return [(step, None)]
         return [(step, ar.number(1 - excess)), (step + 1, ar.number(excess))]
@@ -157,18 +167,22 @@ class Lattice:
         if stride == 1 and len(law) == self.size:
             return law
         result = ar.zeros(self.size, *law.shape[1:])
-        inside = min(len(law), -((1 - self.size) // stride)) if stride else 0
-        result[: inside * stride : stride or 1] = law[:inside]
-        if inside < len(law):
-            result[-1 if stride else 0] = law[inside:].sum(axis=0)
+        if stride == 0:
+            result[0] = law.sum(axis=0)
+            return result
+        below_last = min(len(law), math.ceil((self.size - 1) / stride))
+        result[: below_last * stride : stride] = law[:below_last]
+        if below_last < len(law):
+            result[-1] = law[below_last:].sum(axis=0)
         return result
 
 
-def _ratio(value: Number, scale: Number) -> Fraction:
+def _ratio(value: Exact, scale: Exact) -> Fraction:
     ratio = value / scale
     if not is_expression(ratio):
         return ratio
-    if not (ratio := ratio.cancel()).is_Rational:
+    ratio = ratio.cancel()
+    if not ratio.is_Rational:
         raise ParameterError(
             f"the losses {value} and {scale} have no common unit: "
             "give numbers, or rational multiples of one formula"
@@ -176,31 +190,40 @@ def _ratio(value: Number, scale: Number) -> Fraction:
     return Fraction(int(ratio.p), int(ratio.q))
 
 
-def _choose(ratios: dict[Number, Fraction], total: Any, items: int, scale: Number) -> Fraction:
-    """The unit, as a part of ``scale``."""
-    usable = _usable_points(items)
-    if parts := _common_denominator(ratios.values(), usable / total):
+def _choose(weights: Sequence[Number], ratios: dict[Number, Fraction], scale: Exact) -> Fraction:
+    """The unit, as a part of ``scale``. ``ratios`` has each weight but 0, as a part of it too."""
+    items = len(weights)
+    if len(ratios) <= 1:
+        return Fraction(1)
+    total = Fraction(sum(ratios.get(weight, 0) for weight in weights))
+    most_parts = _usable_points(items) / total
+    parts = _common_denominator(ratios.values(), most_parts)
+    if parts:
         return Fraction(1, parts)
+
     # There may be a lattice behind floats such as 1 - 0.7.
-    near = (ratio.limit_denominator(10**5) for ratio in ratios.values())
-    parts = _common_denominator(near, usable / total)
-    if parts and all(abs(x * parts - round(x * parts)) < 1e-9 for x in ratios.values()):
-        return _rounded(Fraction(1, parts), scale, Context(12))
-    return _rounded(total / max(GRID_POINTS, 4 * items), scale, Context(2, ROUND_DOWN))
+    near = (ratio.limit_denominator(_SIMPLE_DENOMINATOR) for ratio in ratios.values())
+    parts = _common_denominator(near, most_parts)
+    if parts and all(abs(x * parts - round(x * parts)) < _ROUNDING for x in ratios.values()):
+        return _rounded(Fraction(1, parts), scale, Context(_UNIT_DIGITS))
+
+    points = max(GRID_POINTS, _POINTS_PER_ITEM * items)
+    return _rounded(total / points, scale, Context(_GRID_DIGITS, ROUND_DOWN))
 
 
 def _usable_points(items: int) -> int:
-    return max(min(_USABLE_POINTS, _USABLE_WORK // items), GRID_POINTS, 4 * items)
+    return max(min(_USABLE_POINTS, _USABLE_WORK // items), GRID_POINTS, _POINTS_PER_ITEM * items)
 
 
-def _rounded(part: Fraction, scale: Number, context: Context) -> Fraction:
+def _rounded(part: Fraction, scale: Exact, context: Context) -> Fraction:
     """The part of ``scale`` that is a short decimal, as people write their amounts."""
     if is_expression(scale):
         return part
     return Fraction(context.divide(*(part * scale).as_integer_ratio())) / scale
 
 
-def _common_denominator(ratios: Iterable[Fraction], most: float) -> int | None:
+def _common_denominator(ratios: Iterable[Fraction], most: Fraction) -> int | None:
+    """The least one, or ``None`` if it is past ``most``."""
     parts = 1
     for ratio in ratios:
         parts = math.lcm(parts, ratio.denominator)

@@ -8,26 +8,66 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from flint import arb
 
-from ..arithmetic import Arithmetic, Array, Balls
+from ..arithmetic import Arithmetic, Array, Balls, Scalar
 from ..arithmetic.base import each
 from ..errors import PrecisionError
 
 Integrand: TypeAlias = Callable[[Array], Array]
 
-FLOAT_FLOOR = 1e-300
+FLOAT_FLOOR = 1e-300  # a little above where floats begin to lose digits
 _FLOAT_BITS = 35  # 3e-11
+# About -log of that. The trapezoid rule's error is like exp(-constant / step), so a step that
+# suits floats is multiplied by FLOAT_NATS / n for an error of exp(-n).
+FLOAT_NATS = 25
+_ROUNDING_BITS = 28  # of a ball's precision are left to rounding: most of its guard bits
+
+# Past these, a quadrature is taken not to converge.
 _MOST_ROUNDS = 60
+_MOST_HALVINGS = 10
 _MOST_PANELS = 200_000
+
 _ENTRIES = 4_000_000  # of the integrand, held at one time
 
 
 def accuracy_bits(ar: Arithmetic) -> int:
-    return ar.bits - 28 if isinstance(ar, Balls) else _FLOAT_BITS
+    """The relative accuracy that a quadrature aims at."""
+    return ar.bits - _ROUNDING_BITS if isinstance(ar, Balls) else _FLOAT_BITS
+
+
+class _Sums(NamedTuple):
+    """An integrand's sums over the even and the odd places in a row of nodes, and its two ends."""
+
+    even: Array
+    odd: Array
+    first: Array
+    last: Array
+
+    @property
+    def total(self) -> Array:
+        return self.even + self.odd
+
+    def then(self, right: "_Sums") -> "_Sums":
+        """With the row that follows. This one must be of an even length."""
+        return _Sums(self.even + right.even, self.odd + right.odd, self.first, right.last)
+
+
+def _sums(ar: Arithmetic, f: Integrand, entries: int, h: Scalar, indexes: Array) -> _Sums:
+    """At the nodes ``indexes`` · h, in batches of an even length."""
+
+    def of_batch(batch: Array) -> _Sums:
+        values = f(batch.astype(ar.dtype) * h)
+        even = values[..., ::2].sum(axis=-1)
+        odd = values[..., 1::2].sum(axis=-1)
+        return _Sums(even, odd, values[..., 0], values[..., -1])
+
+    length = 2 * max(1, _ENTRIES // (2 * entries))
+    batches = (indexes[begin : begin + length] for begin in range(0, len(indexes), length))
+    return functools.reduce(_Sums.then, map(of_batch, batches))
 
 
 def trapezoid(
@@ -36,10 +76,10 @@ def trapezoid(
     step: float,
     span: tuple[float, float],
     entries: int,
-    floor: Any,
+    floor: Scalar,
     order: int = 2,
 ) -> Array:
-    """The integral over the whole line of a smooth function, whose bulk lies in ``span``.
+    """∫ f ≈ h Σ f(kh) over the whole line, for a smooth function whose bulk lies in ``span``.
 
     The span grows until its ends add nothing, and the step halves until the even and the odd nodes
     agree. Halving raises the error to at least the power ``order``. Entries under ``floor`` are
@@ -47,73 +87,101 @@ def trapezoid(
     """
     tolerance = ar.number(2) ** -accuracy_bits(ar)
     agreement = ar.number(2) ** -math.ceil(accuracy_bits(ar) / order)
-    h, batch = ar.number(step), 2 * max(1, _ENTRIES // (2 * entries))
+    h = ar.number(step)
+    sums_at = functools.partial(_sums, ar, f, entries)
 
-    def sums(indexes: Array) -> tuple[Array, Array, Array, Array]:
-        """Over the even and the odd places in ``indexes``, and at its two ends."""
-        even = odd = first = last = ar.zeros()
-        for begin in range(0, len(indexes), batch):
-            values = f(indexes[begin : begin + batch].astype(ar.dtype) * h)
-            even, odd = even + values[..., ::2].sum(axis=-1), odd + values[..., 1::2].sum(axis=-1)
-            first, last = first if begin else values[..., 0], values[..., -1]
-        return even, odd, first, last
-
-    low, high = 2 * math.floor(span[0] / step / 2), 2 * math.ceil((span[1] / step + 1) / 2)
-    even, odd, left, right = sums(np.arange(low, high))
-    more = 2 * math.ceil((high - low) / 16)
+    # The nodes are k·h for low ≤ k < high. Both stay even, so that even places are even k.
+    low = 2 * math.floor(span[0] / step / 2)
+    high = 2 * math.ceil((span[1] / step + 1) / 2)
+    sums = sums_at(h, np.arange(low, high))
+    more = 2 * math.ceil((high - low) / 16)  # an eighth of the span, and a quarter more each time
     for _ in range(_MOST_ROUNDS):
-        small = (even + odd) * tolerance + floor
-        if not (left <= small).all():
-            new_even, new_odd, left, _ = sums(np.arange(low - more, low))
+        negligible = sums.total * tolerance + floor
+        if not (sums.first <= negligible).all():
+            sums = sums_at(h, np.arange(low - more, low)).then(sums)
             low -= more
-        elif not (right <= small).all():
-            new_even, new_odd, _, right = sums(np.arange(high, high + more))
+        elif not (sums.last <= negligible).all():
+            sums = sums.then(sums_at(h, np.arange(high, high + more)))
             high += more
         else:
             break
-        even, odd, more = even + new_even, odd + new_odd, more + 2 * (more // 8)
+        more += 2 * (more // 8)
     else:
         raise _not_converged()
-    for _ in range(10):
-        if _is_within(even - odd, (even + odd) * agreement + floor):
-            return _with_error(ar, (even + odd) * h)
-        h, low, high = h / 2, 2 * low, 2 * high
-        even, odd = even + odd, sum(sums(np.arange(low + 1, high, 2))[:2], ar.zeros())
+
+    even, odd = sums.even, sums.odd
+    for _ in range(_MOST_HALVINGS):
+        total = even + odd
+        if _is_within(even - odd, total * agreement + floor):
+            return _with_error(ar, total * h)
+        h = h / 2
+        low, high = 2 * low, 2 * high
+        even = total  # the old nodes are the even ones of the new step
+        odd = sums_at(h, np.arange(low + 1, high, 2)).total
     raise _not_converged()
 
 
-def adaptive(ar: Arithmetic, f: Integrand, edges: Sequence[Any], entries: int, floor: Any) -> Array:
+def adaptive(
+    ar: Arithmetic, f: Integrand, edges: Sequence[Scalar], entries: int, floor: Scalar
+) -> Array:
     """The integral between the first and last edges, of a function that is smooth between edges.
 
     Panels are halved until two Gauss rules agree. ``f`` should not change much faster than the
     edges are spaced, or a feature could fall between the nodes.
     """
     bits = accuracy_bits(ar)
-    (fine_nodes, fine), (rough_nodes, rough) = (gauss(ar, n) for n in (bits // 2, bits // 3))
-    nodes = np.concatenate([fine_nodes, rough_nodes])
-    panels, done = list(itertools.pairwise(edges)), ar.zeros()
-    batch = max(1, _ENTRIES // (entries * len(nodes)))
+    panels = list(itertools.pairwise(edges))
+    done = ar.zeros()
     for _ in range(_MOST_ROUNDS + bits):
-        estimates: list[tuple[Array, Array]] = []
-        for first in range(0, len(panels), batch):
-            a, b = np.array(panels[first : first + batch]).T[:, :, None]
-            values = f((a + nodes * (b - a)).ravel())
-            values = np.moveaxis(values.reshape(*values.shape[:-1], len(a), -1) * (b - a), -2, 0)
-            estimates += zip(
-                values[..., : len(fine)] @ fine, values[..., len(fine) :] @ rough, strict=True
-            )
+        estimates = _estimates(ar, f, panels, entries)
         allowed = sum((best for best, _ in estimates), done) * ar.number(2) ** -bits + floor
         unsettled = []
         for (a, b), (best, other) in zip(panels, estimates, strict=True):
             if _is_within(best - other, allowed):
                 done = done + best
             else:
-                unsettled += [(a, (a + b) / 2), ((a + b) / 2, b)]
-        if not (panels := unsettled):
+                middle = (a + b) / 2
+                unsettled += [(a, middle), (middle, b)]
+        panels = unsettled
+        if not panels:
             return _with_error(ar, done)
         if len(panels) > _MOST_PANELS:
             break
     raise _not_converged()
+
+
+def _estimates(
+    ar: Arithmetic, f: Integrand, panels: Sequence[tuple[Scalar, Scalar]], entries: int
+) -> list[tuple[Array, Array]]:
+    """For each panel, its integral by a fine Gauss rule and by a rough one."""
+    bits = accuracy_bits(ar)
+    fine_nodes, fine_weights = gauss(ar, bits // 2)
+    rough_nodes, rough_weights = gauss(ar, bits // 3)
+    nodes = np.concatenate([fine_nodes, rough_nodes])
+    batch = max(1, _ENTRIES // (entries * len(nodes)))
+
+    estimates: list[tuple[Array, Array]] = []
+    for first in range(0, len(panels), batch):
+        ends: Array = np.array(panels[first : first + batch])
+        starts = ends[:, [0]]
+        widths = ends[:, [1]] - starts
+        values = f((starts + nodes * widths).ravel())
+        values = values.reshape(*values.shape[:-1], len(ends), len(nodes)) * widths
+        by_panel = np.moveaxis(values, -2, 0)
+        fine = by_panel[..., : len(fine_nodes)] @ fine_weights
+        rough = by_panel[..., len(fine_nodes) :] @ rough_weights
+        estimates += zip(fine, rough, strict=True)
+    return estimates
+
+
+def unevaluated(f: Integrand, variable: str) -> Array:
+    """The integral over the whole line, as a SymPy ``Integral`` in each entry that is not 0."""
+    import sympy
+
+    x = sympy.Dummy(variable, real=True)
+    line = (x, -sympy.oo, sympy.oo)
+    values = f(np.array([x]))[..., 0]
+    return each(lambda value: sympy.Integral(value, line) if value != 0 else value, values)
 
 
 @functools.lru_cache(maxsize=16)
@@ -126,7 +194,7 @@ def gauss(ar: Arithmetic, n: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-def floor_of(ar: Arithmetic) -> Any:
+def floor_of(ar: Arithmetic) -> Scalar:
     """The size under which no accuracy is promised."""
     return ar.number(0 if isinstance(ar, Balls) else FLOAT_FLOOR)
 

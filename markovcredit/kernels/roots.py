@@ -11,23 +11,38 @@ from ..errors import PrecisionError
 Function: TypeAlias = Callable[[float], float | None]  # None where it is undefined
 Sample: TypeAlias = tuple[float, float]
 
-_CELLS = 32
+_CELLS = 32  # between the first samples
+_EDGE_HALVINGS = 24  # find the edge of the domain to within 1e-7 of a cell
+_EDGE_SAMPLES = 8  # between that edge and the last sample before it
+_WIGGLE = 10  # samples that differ by less than so many times the noise show no turning points
+_SAME_POINT = 1e-9  # a turning point this near to a sample is that sample
+_DEEP = 30  # a dip is not searched if |f| is over so many times its depth
+_DIP_TOLERANCE = 1e-8  # f is flat at a minimum, so floats place it to about half their digits
 _SHARP = 1e-4  # a root counts as determined if it is known to within this
 
 
 def samples(f: Function, low: float, high: float) -> Iterator[Sample | None]:
     """Points from left to right, denser near the ends. ``None`` marks a gap in the domain."""
     shares = np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)) ** 2
-    before = None
+    before: tuple[float, float | None] | None = None
     for x in (low * (1 - shares) + high * shares).tolist():
         y = f(x)
-        if before is not None and (before[1] is None) != (y is None):
-            inside, outside = (before[0], x) if y is None else (x, before[0])
-            stretch = np.linspace(inside, _edge(f, inside, outside), 9)[1:].tolist()
-            for near in sorted(set(stretch) - {inside}):
-                yield None if (value := f(near)) is None else (near, value)
+        if before is not None:
+            last_x, last_y = before
+            if y is None and last_y is not None:
+                yield from _up_to_edge(f, inside=last_x, outside=x)
+            elif y is not None and last_y is None:
+                yield from _up_to_edge(f, inside=x, outside=last_x)
         yield None if y is None else (x, y)
         before = x, y
+
+
+def _up_to_edge(f: Function, inside: float, outside: float) -> Iterator[Sample | None]:
+    """More samples, from left to right, between a point and the edge of the domain."""
+    stretch = np.linspace(inside, _edge(f, inside, outside), _EDGE_SAMPLES + 1).tolist()
+    for x in sorted(set(stretch) - {inside}):
+        y = f(x)
+        yield None if y is None else (x, y)
 
 
 def first_root(f: Function, low: float, high: float, noise: float) -> float | None:
@@ -48,37 +63,54 @@ def all_roots(f: Function, points: list[Sample | None], noise: float) -> list[fl
     Two roots in one cell leave no change of sign, but there is a turning point between them. So
     each place where |f| dips, in the samples or in a spline through them, is searched first.
     """
+    roots = []
+    for is_defined, run in itertools.groupby(points, lambda point: point is not None):
+        if is_defined:
+            values = dict(point for point in run if point is not None)
+            values.update(_spline_turns(f, values, noise))
+            values.update(_dips(f, values, noise))
+            roots += _crossings(f, sorted(values.items()), noise)
+    return roots
+
+
+def _spline_turns(f: Function, values: dict[float, float], noise: float) -> list[Sample]:
+    """New samples, where a cubic spline through the others turns."""
     from scipy.interpolate import CubicSpline
+
+    xs = list(values)
+    ys = list(values.values())
+    if len(xs) <= 3 or np.ptp(ys) <= _WIGGLE * noise:
+        return []
+    turns = CubicSpline(xs, ys).derivative().roots(extrapolate=False)
+    gaps = np.abs(np.subtract.outer(turns, xs)).min(axis=1)
+    tried = [(x, f(x)) for x in turns[gaps > _SAME_POINT].tolist()]
+    return [(x, y) for x, y in tried if y is not None]
+
+
+def _dips(f: Function, values: dict[float, float], noise: float) -> list[Sample]:
+    """New samples, at the bottom of each dip of |f| that may reach 0."""
+    xs = sorted(values)
+    bottoms = []
+    for i, x in enumerate(xs):
+        before = xs[max(i - 1, 0)]
+        after = xs[min(i + 1, len(xs) - 1)]
+        side = np.sign(values[x])
+        left, middle, right = (side * values[point] for point in (before, x, after))
+        is_dip = noise < middle <= min(left, right)
+        depth = max(left, right) - middle
+        if is_dip and middle < _DEEP * depth:
+            bottoms.append(_bottom(f, side, before, after))
+    return bottoms
+
+
+def _bottom(f: Function, side: float, low: float, high: float) -> Sample:
+    """The sample at which side · f is least."""
     from scipy.optimize import minimize_scalar
 
-    roots = []
-    for defined, run in itertools.groupby(points, lambda point: point is not None):
-        if not defined:
-            continue
-        values = dict(point for point in run if point is not None)
-        if len(values) > 3 and np.ptp(list(values.values())) > 10 * noise:
-            turns = (
-                CubicSpline(list(values), list(values.values()))
-                .derivative()
-                .roots(extrapolate=False)
-            )
-            gaps = np.abs(np.subtract.outer(turns, list(values))).min(axis=1)
-            values.update({x: y for x in turns[gaps > 1e-9].tolist() if (y := f(x)) is not None})
-        xs = sorted(values)
-        for around in (
-            [xs[max(i - 1, 0)], x, xs[min(i + 1, len(xs) - 1)]] for i, x in enumerate(xs)
-        ):
-            side = np.sign(values[around[1]])
-            left, middle, right = (side * values[x] for x in around)
-            if noise < middle <= min(left, right) and middle < 30 * (max(left, right) - middle):
-                lowest = minimize_scalar(
-                    lambda x, side=side: side * _defined(f, x),
-                    bounds=around[::2],
-                    options={"xatol": 1e-8},
-                )
-                values[float(lowest.x)] = side * lowest.fun
-        roots += _crossings(f, sorted(values.items()), noise)
-    return roots
+    lowest = minimize_scalar(
+        lambda x: side * _defined(f, x), bounds=(low, high), options={"xatol": _DIP_TOLERANCE}
+    )
+    return float(lowest.x), side * lowest.fun
 
 
 def is_flat(f: Function, x: float, low: float, high: float, noise: float) -> bool:
@@ -89,11 +121,20 @@ def is_flat(f: Function, x: float, low: float, high: float, noise: float) -> boo
 
 
 def _crossings(f: Function, points: list[Sample], noise: float) -> list[float]:
-    signs = [(x, y, 0 if abs(y) <= noise else np.sign(y)) for x, y in points]
-    runs = [(sign, list(run)) for sign, run in itertools.groupby(signs, lambda point: point[2])]
-    roots = [min(run, key=lambda point: abs(point[1]))[0] for sign, run in runs if not sign]
-    pairs = itertools.pairwise(runs)
-    return sorted(roots + [_solve(f, a[-1][0], b[0][0]) for (x, a), (y, b) in pairs if x * y < 0])
+    """A root for each run of samples that count as 0, and for each change of sign."""
+
+    def sign(sample: Sample) -> float:
+        return 0 if abs(sample[1]) <= noise else np.sign(sample[1])
+
+    roots = []
+    for run_sign, run in itertools.groupby(points, sign):
+        if run_sign == 0:
+            nearest, _ = min(run, key=lambda sample: abs(sample[1]))
+            roots.append(nearest)
+    for left, right in itertools.pairwise(points):
+        if sign(left) * sign(right) < 0:
+            roots.append(_solve(f, left[0], right[0]))
+    return sorted(roots)
 
 
 def _solve(f: Function, low: float, high: float) -> float:
@@ -103,7 +144,8 @@ def _solve(f: Function, low: float, high: float) -> float:
 
 
 def _defined(f: Function, x: float) -> float:
-    if (y := f(x)) is None:
+    y = f(x)
+    if y is None:
         raise PrecisionError(
             f"the family is undefined at {x:.6g}, though not on either side: search each side apart"
         )
@@ -111,7 +153,11 @@ def _defined(f: Function, x: float) -> float:
 
 
 def _edge(f: Function, inside: float, outside: float) -> float:
-    for _ in range(24):
+    """The last point at which f is defined, by bisection."""
+    for _ in range(_EDGE_HALVINGS):
         middle = (inside + outside) / 2
-        inside, outside = (inside, middle) if f(middle) is None else (middle, outside)
+        if f(middle) is None:
+            outside = middle
+        else:
+            inside = middle
     return inside

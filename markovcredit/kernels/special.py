@@ -1,12 +1,11 @@
 """The normal and Student laws in each arithmetic, with both tails to full relative accuracy."""
 
 import math
-from typing import Any
 
 import numpy as np
 from flint import arb
 
-from ..arithmetic import Arithmetic, Array, Balls, Floats, Number, Symbols
+from ..arithmetic import Arithmetic, Array, Balls, Floats, Number, Scalar, Symbols
 from ..arithmetic.base import each
 from ..errors import PrecisionError
 
@@ -18,7 +17,7 @@ _LEAST_START = 1e-100  # the tail whose quantile fits in a float for every df �
 _ACCURACY = 1e-11  # of the tail that a float quantile gives back
 
 
-def pi(ar: Arithmetic) -> Any:
+def pi(ar: Arithmetic) -> Scalar:
     if isinstance(ar, Symbols):
         import sympy
 
@@ -26,7 +25,7 @@ def pi(ar: Arithmetic) -> Any:
     return arb.pi() if isinstance(ar, Balls) else math.pi
 
 
-def normal_density(ar: Arithmetic, x: Any) -> Any:
+def normal_density(ar: Arithmetic, x: Scalar) -> Scalar:
     return ar.exp(-x * x / 2) / ar.sqrt(2 * pi(ar))
 
 
@@ -36,9 +35,13 @@ def normal_tails(ar: Arithmetic, x: Array) -> tuple[Array, Array]:
         from scipy.special import ndtr
 
         # One call serves both sides. Work in place: fresh memory costs as much as arithmetic.
-        small, above = np.copysign(x, -1), x > 0
-        lower = above - ndtr(small, out=small)
-        return np.abs(lower, out=lower), np.abs(np.subtract(~above, small, out=small), out=small)
+        small = np.copysign(x, -1)
+        ndtr(small, out=small)  # Φ(-|x|)
+        # A tail is |1 - small| on its large side, and |0 - small| on the other.
+        is_positive = x > 0
+        lower: Array = is_positive - small
+        upper = np.subtract(~is_positive, small, out=small)
+        return np.abs(lower, out=lower), np.abs(upper, out=upper)
     scaled = x / ar.sqrt(ar.number(2))
     return ar.apply("erfc", -scaled) / 2, ar.apply("erfc", scaled) / 2
 
@@ -47,7 +50,7 @@ def normal_quantile(ar: Arithmetic, p: Array, q: Array) -> Array:
     """Φ⁻¹(p), where q = 1 - p."""
     if isinstance(ar, Symbols):
         return ar.apply("erfinv", 2 * p - 1) * ar.sqrt(2)
-    side, tail = np.where(p > q, -1, 1), np.where(p > q, q, p)
+    side, tail = _smaller_tail(p, q)
     if isinstance(ar, Floats):
         from scipy.special import ndtri
 
@@ -61,14 +64,19 @@ def student_quantile(ar: Arithmetic, df: Number, p: Array, q: Array) -> Array:
         import sympy
 
         return each(lambda x: sympy.Function("student_quantile")(x, ar.number(df)), p)
-    side = np.where(p > q, -1, 1)
-    tail = np.where(p > q, q, p)
+    side, tail = _smaller_tail(p, q)
     nu = Floats().number(df)
     if not isinstance(ar, Balls):
         return side * _lower_quantiles(nu, tail.astype(float))
     starts = _lower_quantiles(nu, np.maximum(tail.astype(float), _LEAST_START))
     polish = np.frompyfunc(lambda start, target: _polish(ar, df, arb(start), target), 2, 1)
     return side * polish(starts, tail)
+
+
+def _smaller_tail(p: Array, q: Array) -> tuple[Array, Array]:
+    """A symmetric law's quantile at p is ``side`` times that at ``tail`` = min(p, q)."""
+    is_upper = p > q
+    return np.where(is_upper, -1, 1), np.where(is_upper, q, p)
 
 
 def _lower_quantiles(nu: float, tails: Array) -> Array:

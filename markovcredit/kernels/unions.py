@@ -4,9 +4,9 @@ Deciding the widest set first splits the others into groups that share no item. 
 as names within sectors within an economy, therefore cost no more than their number.
 """
 
-import functools
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,9 @@ from .exchangeable import weigher
 from .independent import certain_sum, independent_sum
 from .lattice import Lattice
 
-_MAX_PLAN, _MAX_DEPTH = 400_000, 200
+_MAX_PLAN = 400_000  # sets that are looked at while planning, once for each piece
+_PART_OVERHEAD = 20  # planning a part costs as much as looking at so many more sets
+_MAX_DEPTH = 200  # well within Python's limit on recursion
 # The most items whose subsets are enumerated.
 _TANGLE = Limits(floats=20, digits=12, exact=6, symbols=6, unasked=6)
 
@@ -36,101 +38,145 @@ class _Part(NamedTuple):
     sets: tuple[int, ...]
 
 
+class _Event(NamedTuple):
+    """A set, as the axes of its items, and its chances in each case."""
+
+    axes: tuple[int, ...]
+    p: Array
+    q: Array
+
+
 def union_laws(
     ar: Arithmetic, own: Chances, sets: Sequence[Array], shared: Chances, lattice: Lattice
 ) -> Array:
     """``own`` has a row for each item, or one for all; ``shared`` has one for each of the sets."""
-    count, weighty = len(lattice.steps), lattice.weighty()
-    masks = [_mask(items, count) for items in sets]
-    cases, tangle = own.p.shape[1], getattr(_TANGLE, ar.kind)
-    plans: dict[_Part, tuple[Any, ...]] = {}
-    budget = [_MAX_PLAN]
+    union = _Union(ar, own, sets, shared, lattice)
+    whole = union.part(_mask(lattice.weighty(), len(lattice.steps)), range(len(sets)))
+    union.plan(whole, depth=0)
+    return lattice.fold(ar, union.law(whole))
 
-    def part(items: int, undecided: Sequence[int]) -> _Part:
-        return _Part(items, tuple(s for s in undecided if masks[s] & items))
 
-    def plan(whole: _Part, depth: int) -> _Part:
-        """Settle the order of the work first, so that a hopeless case is refused at once."""
-        if whole in plans:
-            return whole
-        widths = {s: (masks[s] & whole.items).bit_count() for s in whole.sets}
+class _Union:
+    """The laws of parts of the items. All is planned first, to refuse a hopeless case at once."""
+
+    def __init__(
+        self, ar: Arithmetic, own: Chances, sets: Sequence[Array], shared: Chances, lattice: Lattice
+    ) -> None:
+        self.ar = ar
+        self.own = own
+        self.sets = sets
+        self.shared = shared
+        self.lattice = lattice
+        self.count = len(lattice.steps)
+        self.cases = own.p.shape[1]
+        self.masks = [_mask(items, self.count) for items in sets]
+        self.budget = _MAX_PLAN
+        self.plans: dict[_Part, Callable[[], Array]] = {}
+        self.laws: dict[_Part, Array] = {}
+
+    def part(self, items: int, undecided: Sequence[int]) -> _Part:
+        return _Part(items, tuple(s for s in undecided if self.masks[s] & items))
+
+    def law(self, part: _Part) -> Array:
+        if part not in self.laws:
+            self.laws[part] = self.plans[part]()
+        return self.laws[part]
+
+    def plan(self, whole: _Part, depth: int) -> None:
+        """Pick one of the four ways below for a part, and for the smaller parts that it needs."""
+        if whole in self.plans:
+            return
+        widths = {s: (self.masks[s] & whole.items).bit_count() for s in whole.sets}
         wide = [s for s in whole.sets if widths[s] > 1]
-        pieces = _connected([masks[s] & whole.items for s in wide])
-        budget[0] -= (len(whole.sets) + 20) * (len(pieces) + 1)
-        if budget[0] < 0 or depth > _MAX_DEPTH:
+        pieces = _connected([self.masks[s] & whole.items for s in wide])
+        self.budget -= (len(whole.sets) + _PART_OVERHEAD) * (len(pieces) + 1)
+        if self.budget < 0 or depth > _MAX_DEPTH:
             raise LimitError(
-                f"these {len(sets):,} shocks overlap in too many ways for an exact law: use fewer "
-                "that cross each other (nested ones are cheap), or simulate with sample_times"
+                f"these {len(self.sets):,} shocks overlap in too many ways for an exact law: use "
+                "fewer that cross each other (nested ones are cheap), or simulate with sample_times"
             )
+
+        # Enumerating n items takes 2ⁿ subsets, and deciding w sets takes up to 2ʷ branches.
+        most_enumerated = min(getattr(_TANGLE, self.ar.kind), len(wide) - 2)
+        smaller: list[_Part] = []
         if not wide:
-            plans[whole] = (separate,)
+            self.plans[whole] = partial(self._separate, whole)
         elif pieces != [whole.items]:
-            pieces.append(whole.items - sum(pieces))
-            plans[whole] = (added, *(plan(part(x, whole.sets), depth + 1) for x in pieces if x))
-        elif whole.items.bit_count() <= min(tangle, len(wide) - 2):
-            plans[whole] = (enumerated,)
+            loose = whole.items - sum(pieces)
+            smaller = [self.part(items, whole.sets) for items in [*pieces, loose] if items]
+            self.plans[whole] = partial(self._added, smaller)
+        elif whole.items.bit_count() <= most_enumerated:
+            self.plans[whole] = partial(self._enumerated, whole)
         else:
-            s = max(wide, key=widths.__getitem__)
-            rest = [other for other in whole.sets if other != s]
-            after = (plan(part(x, rest), depth + 1) for x in (whole.items & ~masks[s], whole.items))
-            plans[whole] = (decided, s, *after)
-        return whole
+            widest = max(wide, key=widths.__getitem__)
+            rest = [s for s in whole.sets if s != widest]
+            if_taken = self.part(whole.items & ~self.masks[widest], rest)
+            if_not = self.part(whole.items, rest)
+            smaller = [if_taken, if_not]
+            self.plans[whole] = partial(self._decided, widest, if_taken, if_not)
+        for part in smaller:
+            self.plan(part, depth + 1)
 
-    @functools.cache
-    def law(whole: _Part) -> Array:
-        how, *parts = plans[whole]
-        return how(whole, *parts)
-
-    def alone(items: Array) -> Chances:
-        return Chances(*(np.broadcast_to(x, (count, cases))[items] for x in own))
-
-    def separate(whole: _Part) -> Array:
-        items = _items(whole.items, count)
-        p, q = alone(items) if whole.sets or len(own.p) > 1 else own
+    def _separate(self, whole: _Part) -> Array:
+        """No set holds two of the items, so they are independent. Each absorbs its own sets."""
+        items = _items(whole.items, self.count)
+        are_alike = not whole.sets and len(self.own.p) <= 1
+        p, q = self.own if are_alike else self._alone(items)
         for s in whole.sets:
-            i = np.searchsorted(items, (masks[s] & whole.items).bit_length() - 1)
-            p[i], q[i] = p[i] + q[i] * shared.p[s], q[i] * shared.q[s]
-        return independent_sum(ar, p, q, lattice.select(items))
+            item = (self.masks[s] & whole.items).bit_length() - 1
+            i = np.searchsorted(items, item)
+            p[i] = p[i] + q[i] * self.shared.p[s]
+            q[i] = q[i] * self.shared.q[s]
+        return independent_sum(self.ar, p, q, self.lattice.select(items))
 
-    def added(_: _Part, *parts: _Part) -> Array:
-        return convolve_all(ar, list(map(law, parts)), lattice.size)
+    def _added(self, parts: Sequence[_Part]) -> Array:
+        """No set joins two of the parts, so their laws are convolved."""
+        return convolve_all(self.ar, list(map(self.law, parts)), self.lattice.size)
 
-    def decided(whole: _Part, s: int, if_taken: _Part, if_not: _Part) -> Array:
-        taken = certain_sum(ar, lattice.select(_items(whole.items & masks[s], count)))
-        return (
-            convolve(ar, taken, law(if_taken), lattice.size) * shared.p[s]
-            + law(if_not) * shared.q[s]
-        )
+    def _decided(self, s: int, if_taken: _Part, if_not: _Part) -> Array:
+        """p · (the law of the other items, moved up by the set's weight) + q · (the law of all)."""
+        items = _items(if_not.items & self.masks[s], self.count)
+        weight = certain_sum(self.ar, self.lattice.select(items))
+        taken = convolve(self.ar, weight, self.law(if_taken), self.lattice.size)
+        return taken * self.shared.p[s] + self.law(if_not) * self.shared.q[s]
 
-    def enumerated(whole: _Part) -> Array:
-        items = _items(whole.items, count)
-        events: list[Any] = [
-            ((i,), p, q) for i, (p, q) in enumerate(zip(*alone(items), strict=True))
-        ]
+    def _enumerated(self, whole: _Part) -> Array:
+        """Few items in many sets: find the chance of every subset, and weigh it."""
+        items = _items(whole.items, self.count)
+        alone = self._alone(items)
+        events = [_Event((i,), alone.p[i], alone.q[i]) for i in range(len(items))]
         for s in whole.sets:
-            axes = tuple(np.flatnonzero(np.isin(items, sets[s])).tolist())
-            events.append((axes, shared.p[s], shared.q[s]))
-        weigh = weigher(ar, [1] * len(items), lattice.select(items))
-        return np.array([weigh(_subsets(ar, len(items), events, c)) for c in range(cases)]).T
+            axes = np.flatnonzero(np.isin(items, self.sets[s])).tolist()
+            events.append(_Event(tuple(axes), self.shared.p[s], self.shared.q[s]))
+        weigh = weigher(self.ar, [1] * len(items), self.lattice.select(items))
+        laws = [weigh(_subsets(self.ar, len(items), events, case)) for case in range(self.cases)]
+        return np.array(laws).T
 
-    return lattice.fold(ar, law(plan(part(_mask(weighty, count), range(len(sets))), 0)))
+    def _alone(self, items: Array) -> Chances:
+        """A copy of the items' own chances, with a row for each."""
+        shape = (self.count, self.cases)
+        return Chances(*(np.broadcast_to(chances, shape)[items] for chances in self.own))
 
 
-def _subsets(ar: Arithmetic, items: int, events: Sequence[Any], case: int) -> Array:
+def _subsets(ar: Arithmetic, items: int, events: Sequence[_Event], case: int) -> Array:
     """The chance of each subset being the union, with an axis for each item."""
     joint = ar.zeros(*[2] * items)
     joint[(0,) * items] = ar.number(1)
     for axes, p, q in events:
+        all_present = tuple(1 if axis in axes else slice(None) for axis in range(items))
         moved = joint.sum(axis=axes) * p[case]
         joint *= q[case]
-        joint[tuple(1 if axis in axes else slice(None) for axis in range(items))] += moved
+        joint[all_present] += moved
     return joint
 
 
 def _connected(masks: Sequence[int]) -> list[int]:
+    """The disjoint pieces that are left when sets that overlap are joined."""
     pieces: list[int] = []
     for mask in masks:
-        pieces = [*(x for x in pieces if not x & mask), mask | sum(x for x in pieces if x & mask)]
+        joined = mask | sum(piece for piece in pieces if piece & mask)
+        pieces = [piece for piece in pieces if not piece & mask]
+        pieces.append(joined)
     return pieces
 
 

@@ -1,0 +1,11 @@
+"""Items that are independent once a common factor is known, and the law of their total weight.
+
+`items` gives that law for one value of the factor. `normal` integrates it over a normal factor, at
+the places that `nodes` picks, and `student` integrates the result over a random scale.
+"""
+
+from .items import Factor
+from .normal import normal_laws
+from .student import student_laws
+
+__all__ = ["Factor", "normal_laws", "student_laws"]

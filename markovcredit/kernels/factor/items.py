@@ -1,0 +1,69 @@
+"""Items tied by a normal factor Z: item i is present if a_i Z + b_i ε_i ≤ c_i."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic import Arithmetic, Array, Symbols
+from ..independent import independent_sum
+from ..lattice import Lattice
+from ..special import normal_density, normal_tails
+
+
+class Factor(NamedTuple):
+    """A row for each item, or one for all. Thresholds have a column for each case."""
+
+    loadings: Array  # a
+    residuals: Array  # b = √(1 - a²)
+    thresholds: Array  # c, and 0 where the item is certain either way
+    certain: Array  # 1 where it is surely present, -1 where it is surely absent, or else 0
+
+    @property
+    def cases(self) -> int:
+        return self.thresholds.shape[1]
+
+    def case(self, j: int) -> "Factor":
+        return self._replace(thresholds=self.thresholds[:, [j]], certain=self.certain[:, [j]])
+
+    def in_floats(self) -> "Factor":
+        return Factor(*(field.astype(float) for field in self))
+
+    def scaled(self, scales: Array) -> "Factor":
+        """Each case once for each scale, with its thresholds multiplied by that."""
+        thresholds = self.thresholds[:, :, None] * scales
+        return self._replace(
+            thresholds=thresholds.reshape(len(self.loadings), -1),
+            certain=self.certain.repeat(len(scales), axis=1),
+        )
+
+    def integrand(self, ar: Arithmetic, lattice: Lattice, z: Array) -> Array:
+        """The laws given Z = z times the density of z, by state, case and node.
+
+        ``z`` is a vector of nodes, or has a row of them for each case.
+        """
+        p, q = self._chances(ar, z)
+        rows, cases, nodes = p.shape
+        laws = independent_sum(ar, p.reshape(rows, -1), q.reshape(rows, -1), lattice)
+        return laws.reshape(lattice.size, cases, nodes) * normal_density(ar, z)
+
+    def _chances(self, ar: Arithmetic, z: Array) -> tuple[Array, Array]:
+        """p = Φ((c - a z) / b) and q = 1 - p, by item, case and node. Where b = 0, Φ is a step."""
+        is_step = np.array([ar.sign(b) == 0 for b in self.residuals])
+        b = np.where(is_step, 1, self.residuals)[:, None, None]
+        margin = self.thresholds[:, :, None] / b - self.loadings[:, None, None] / b * z
+        p, q = normal_tails(ar, margin)
+        if is_step.any():
+            p[is_step] = _step(ar, margin[is_step])
+            q[is_step] = 1 - p[is_step]
+
+        present = self.certain == 1
+        absent = self.certain == -1
+        p[present] = q[absent] = ar.number(1)
+        p[absent] = q[present] = ar.number(0)
+        return p, q
+
+
+def _step(ar: Arithmetic, margin: Array) -> Array:
+    if isinstance(ar, Symbols):
+        return ar.apply("Heaviside", margin)
+    return np.where(margin > 0, ar.array([1]), ar.array([0]))
