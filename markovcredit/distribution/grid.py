@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,17 +22,23 @@ from ..arithmetic import (
     Floats,
     Memo,
     Number,
+    Scalar,
     exact,
     read_number,
 )
 from ..errors import LimitError, warn
 from ..formatting import show
 from ..kernels.lattice import GRID_POINTS, Lattice
-from .law import Distribution, Origin
+from .law import Distribution
+from .states import Origin
 
 TOLERANCE = 0.005  # of a value at risk or a shortfall, relative to itself
 _MOST_ZOOMS = 12  # each gains a factor of hundreds, if that much is needed
 _MOST_POINTS = 200_000
+# A wild error says little of the grid that is needed, so the gain that it asks for is bounded.
+_LEAST_GAIN = 2
+_MOST_GAIN = 8
+_ON_GRID = 1e-6  # units: weights that are so near to the grid are on it but for rounding
 _NOISE_WIDTHS = 8  # standard deviations, past which the noise has no mass to speak of
 # E[(X - v)⁺] = E[X] - E[min(X, v)] may cancel this much, since floats have nine digits or more.
 _MOST_CANCELLATION = 1e5
@@ -72,7 +78,7 @@ class GridLaw(Distribution):
         self._start(origin, digits, lattice.unit, on_grid=True)
 
     def _point(self, index: int) -> Number:
-        return exact(self.unit) * min(index, self._largest)
+        return exact(self.unit) * min(Fraction(index), self._largest)
 
     def _points(self, ar: Arithmetic) -> Array:
         points = super()._points(ar)
@@ -89,7 +95,7 @@ class GridLaw(Distribution):
             offsets[-1] -= shortening
         return offsets
 
-    def _place(self, point: Any, name: str) -> Any:
+    def _place(self, point: object, name: str) -> Number:
         place = super()._place(point, name)
         last = self._size - 1
         if place == self._largest or self._is_rounding_of(point, place, self._largest):
@@ -117,7 +123,7 @@ class GridLaw(Distribution):
         index = zoom.law._quantile(level, digits or self.digits)
         covered = np.minimum(np.arange(zoom.law._size), index)
 
-        def from_the_mean(ar: Arithmetic) -> Any:
+        def from_the_mean(ar: Arithmetic) -> Scalar:
             mean = self._source(ar) @ self._points(ar)
             beyond = mean - zoom.law._source(ar) @ covered * ar.number(zoom.law.unit)
             shortfall = ar.number(zoom.law._point(index)) + beyond / ar.number(1 - level)
@@ -134,7 +140,8 @@ class GridLaw(Distribution):
         if level not in self._zooms:
             zoom = _measure(self, self._lattice, level)
             for _ in range(_MOST_ZOOMS):
-                if zoom.is_sharp or (finer := self._finer(zoom, level)) is None:
+                finer = None if zoom.is_sharp else self._finer(zoom, level)
+                if finer is None:
                     break
                 zoom = finer
             self._zooms[level] = zoom
@@ -147,8 +154,8 @@ class GridLaw(Distribution):
         reach = Fraction(math.ceil(zoom.quantile + _NOISE_WIDTHS * zoom.error + 1))
         if not self._has_tail_from_mean(level):
             reach = max(reach, self._end_of_tail(level) * self._units_in(zoom))
-        # A wild error says little of the grid that is needed, so the gain goes by steps.
-        gain = np.clip(2 * zoom.error / (TOLERANCE * max(zoom.quantile, 1)), 2, 8)
+        times_too_rough = zoom.error / (TOLERANCE * max(zoom.quantile, 1))
+        gain = np.clip(2 * times_too_rough, _LEAST_GAIN, _MOST_GAIN)  # twice, to be safe
         points = min(max(GRID_POINTS // 2, math.ceil(reach * gain)), _MOST_POINTS)
         lattice = self._lattice.zoomed(reach / self._units_in(zoom), points)
         try:
@@ -195,7 +202,7 @@ def _measure(law: Distribution, lattice: Lattice, level: Fraction) -> _Zoom:
     from scipy.special import ndtr
 
     index = law._quantile(level, None)
-    if lattice.displacement(index) < 1e-6:  # as when the weights are on the grid but for rounding
+    if lattice.displacement(index) < _ON_GRID:
         return _Zoom(law, lattice, index, lattice.displacement(index))
     width = math.sqrt(lattice.noise_variance(index))
     chances = law._source(Floats())
@@ -216,16 +223,18 @@ def _gathered_at(largest: Fraction, source: Compute, ar: Arithmetic) -> Array:
     This keeps the mean, and undoes only noise. The slice has the mass
     θ = min_j E[(X - j)⁺] / (largest - j), and it leaves P(X ≥ j) - θ, at most, at each j.
     """
-    law, last = source(ar), math.ceil(largest)
+    law = source(ar)
+    last = math.ceil(largest)
     if last == 0:
         return law[:1]
     at_least = np.cumsum(law[::-1])[::-1]
-    excess = np.cumsum(at_least[:0:-1])[::-1]
+    excess = np.cumsum(at_least[:0:-1])[::-1]  # E[(X - j)⁺] = Σ P(X ≥ i) over i > j
     occupied = [j for j in range(last) if j == 0 or ar.sign(law[j]) != 0]
     mass = functools.reduce(ar.least, (excess[j] / ar.number(largest - j) for j in occupied))
-    gathered, zero = ar.zeros(last + 1), ar.number(0)
+    gathered = ar.zeros(last + 1)
+    zero = ar.number(0)
     for j in occupied:
-        left = zero - ar.least(mass - at_least[j], zero)
+        left = zero - ar.least(mass - at_least[j], zero)  # max(P(X ≥ j) - θ, 0)
         gathered[j] = ar.least(law[j], left)
     gathered[last] = mass
     return gathered
