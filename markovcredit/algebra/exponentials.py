@@ -8,63 +8,82 @@ independent can miss a zero, but never claims a false one.
 import functools
 from collections import Counter, defaultdict
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
 from flint import fmpq
 
 from .ratios import Ratio, Ratios
 
-Exponent: TypeAlias = frozenset[tuple[Any, Fraction]]  # pairs of a monomial and its coefficient
+Exponent: TypeAlias = frozenset[
+    tuple[sympy.Expr, Fraction]
+]  # pairs of a monomial and its coefficient
 Sum: TypeAlias = dict[Exponent, Ratio]
 
 NO_EXPONENT: Exponent = frozenset()
+
+# SymPy's own algebra has no budget, so it gets only small tasks.
+_MOST_OPERATIONS = 200  # an exponent is multiplied out if it has fewer,
+_HIGH_POWER = 9  # and holds no sum to this power or a higher one
+_LARGE_MULTIPLE = 1_000  # exp(c log q) is worked out as q**c only for a smaller c
 
 
 class NormalForm:
     """The arithmetic of such sums, over the variables of one expression."""
 
-    def __init__(self, expression: Any, budget: int) -> None:
-        self.variables: dict[tuple[Any, Fraction], int] = {}  # (base, power), the innermost first
-        self._is_rational: dict[Any, bool] = {}
-        self._sums: dict[Any, Sum] = {}
+    def __init__(self, expression: sympy.Expr, budget: int) -> None:
+        self.variables: dict[
+            tuple[sympy.Expr, Fraction], int
+        ] = {}  # (base, power), the innermost first
+        self._is_rational: dict[sympy.Expr, bool] = {}
+        self._sums: dict[sympy.Expr, Sum] = {}
         for symbol in sorted(expression.free_symbols, key=str):
             self._collect(symbol)
         self._collect(expression)
         self.field = Ratios(len(self.variables), budget)
 
-    def read(self, node: Any) -> Sum:
+    def read(self, node: sympy.Expr) -> Sum:
         """The normal form of the expression, or of a part of it."""
         if node not in self._sums:
             self._sums[node] = self._read(node)
         return self._sums[node]
 
     def vanishes(self, value: Sum, variables: int | None = None) -> bool:
-        """Whether a sum is 0, once its roots and reciprocals are cleared from the outside in."""
-        index = (len(self.variables) if variables is None else variables) - 1
-        keys = list(self.variables)
-        while index >= 0 and keys[index][1] == 1:
-            index -= 1
-        if not value or index < 0:
-            return not value
-        base, power = self.read(keys[index][0]), keys[index][1]
+        """Whether a sum in the first ``variables`` is 0. Roots and reciprocals are cleared in turn.
+
+        For x = 1/b, Σ c_k xᵏ is 0 if Σ c_k b^(n-k) is, where n is the degree. For x = b^(1/q),
+        xᵏ = b^(k // q) x^(k % q), and the sum is 0 if the coefficient of each x^(k % q) is.
+        """
+        if not value:
+            return True
+        keys = list(self.variables)[:variables]
+        to_clear = [i for i, (_, power) in enumerate(keys) if power != 1]
+        if not to_clear:
+            return False
+        index = to_clear[-1]  # the outermost
+        node, power = keys[index]
+        base = self.read(node)
         parts = self._by_degree(value, index)
-        if power == -1 and self.vanishes(base, index):
+        is_reciprocal = power == -1
+        if is_reciprocal and self.vanishes(base, index):
             raise ZeroDivisionError
+
         cleared: defaultdict[int, Sum] = defaultdict(dict)
         for degree, part in parts.items():
-            whole, rest = (
-                (max(parts) - degree, 0) if power == -1 else divmod(degree, power.denominator)
-            )
-            cleared[rest] = self._add(cleared[rest], self._multiply(part, self._power(base, whole)))
+            if is_reciprocal:
+                whole, rest = max(parts) - degree, 0
+            else:
+                whole, rest = divmod(degree, power.denominator)
+            self._add(cleared[rest], self._multiply(part, self._power(base, whole)))
         return all(self.vanishes(part, index) for part in cleared.values())
 
-    def _collect(self, node: Any) -> bool:
+    def _collect(self, node: sympy.Expr) -> bool:
         """Register the variables in a node, and tell whether it is a plain rational function."""
         if node in self._is_rational:
             return self._is_rational[node]
         if node.is_Add or node.is_Mul:
-            rational = sum(not self._collect(part) for part in node.args) == 0
+            are_rational = [self._collect(part) for part in node.args]  # every part is visited
+            rational = all(are_rational)
         elif node.is_Pow and node.exp.is_Rational:
             rational = self._collect(node.base)
             if node.exp.p < 0 and not rational:
@@ -72,22 +91,24 @@ class NormalForm:
             if node.exp.q > 1:
                 self._register(node.base, Fraction(1, node.exp.q))
                 rational = False
+        elif _is_exponential(node):
+            _, factor = _split(node)
+            self._collect(factor)
+            rational = False
         else:
-            rational = not _is_exponential(node)
-            if not rational:
-                self._collect(_split(node)[1])
-            elif not node.is_Rational:
+            if not node.is_Rational:
                 self._register(node, Fraction(1))
+            rational = True
         self._is_rational[node] = rational
         return rational
 
-    def _register(self, base: Any, power: Fraction) -> None:
+    def _register(self, base: sympy.Expr, power: Fraction) -> None:
         self.variables.setdefault((base, power), len(self.variables))
 
-    def _variable(self, base: Any, power: Fraction) -> Sum:
+    def _variable(self, base: sympy.Expr, power: Fraction) -> Sum:
         return {NO_EXPONENT: self.field.variable(self.variables[base, power])}
 
-    def _read(self, node: Any) -> Sum:
+    def _read(self, node: sympy.Expr) -> Sum:
         if node.is_Rational:
             return {NO_EXPONENT: self.field.constant(fmpq(node.p, node.q))} if node.p else {}
         if node.is_Add:
@@ -100,15 +121,14 @@ class NormalForm:
         if not node.is_Pow:
             return self._variable(node, Fraction(1))
         whole, rest = divmod(node.exp.p, node.exp.q)
-        value = self._power(
-            self.read(node.base) if whole >= 0 else self._over(node.base), abs(whole)
-        )
+        base = self.read(node.base) if whole >= 0 else self._reciprocal(node.base)
+        value = self._power(base, abs(whole))
         if rest:
             root = self._variable(node.base, Fraction(1, node.exp.q))
             value = self._multiply(value, self._power(root, rest))
         return value
 
-    def _over(self, node: Any) -> Sum:
+    def _reciprocal(self, node: sympy.Expr) -> Sum:
         if not self._is_rational[node]:
             return self._variable(node, Fraction(-1))
         if not self.read(node):
@@ -127,10 +147,8 @@ class NormalForm:
     def _multiply(self, left: Sum, right: Sum) -> Sum:
         total: Sum = {}
         for first, x in left.items():
-            self._add(
-                total,
-                {_plus(first, second): self.field.multiply(x, y) for second, y in right.items()},
-            )
+            row = {_plus(first, second): self.field.multiply(x, y) for second, y in right.items()}
+            self._add(total, row)
         return total
 
     def _power(self, value: Sum, n: int) -> Sum:
@@ -152,29 +170,32 @@ class NormalForm:
         return parts
 
 
-def _is_exponential(node: Any) -> bool:
+def _is_exponential(node: sympy.Expr) -> bool:
     return node is sympy.E or node.func is sympy.exp or (node.is_Pow and not node.exp.is_Rational)
 
 
 @functools.lru_cache(maxsize=4096)
-def _split(node: Any) -> tuple[Exponent, Any]:
+def _split(node: sympy.Expr) -> tuple[Exponent, sympy.Expr]:
     """An exponential as its exponent and a plain factor: q**(t + 2) is exp(t log q) times q²."""
     base, power = node.as_base_exp()
     if base is not sympy.E:
         power *= sympy.expand_log(sympy.log(base), factor=True)
-    if power.count_ops() < 200 and all(abs(x.exp.p) < 9 for x in _integer_powers(power)):
+    if power.count_ops() < _MOST_OPERATIONS and all(
+        abs(x.exp.p) < _HIGH_POWER for x in _powers_of_sums(power)
+    ):
         power = sympy.expand(power)
-    exponent, factor = NO_EXPONENT, sympy.S.One
+    exponent = NO_EXPONENT
+    factor = sympy.S.One
     for term in sympy.Add.make_args(power):
         c, monomial = term.as_coeff_Mul(rational=True)
-        if monomial.func is sympy.log and abs(c) < 1000:
+        if monomial.func is sympy.log and abs(c) < _LARGE_MULTIPLE:
             factor *= monomial.args[0] ** c
         elif c:
             exponent = _plus(exponent, frozenset([(monomial, Fraction(c.p, c.q))]))
     return exponent, factor
 
 
-def _integer_powers(expression: Any) -> list[Any]:
+def _powers_of_sums(expression: sympy.Expr) -> list[sympy.Expr]:
     return [x for x in expression.atoms(sympy.Pow) if x.exp.is_Rational and x.base.is_Add]
 
 
