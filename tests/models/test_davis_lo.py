@@ -6,6 +6,7 @@ import pytest
 import sympy
 
 import markovcredit as mc
+from markovcredit.cli import main
 from tests import oracles as o
 
 
@@ -62,3 +63,8 @@ def test_refusals():
         mc.DavisLo(names=1_001, p=0.1, q=0.1).default_probability(digits=20)
     with pytest.raises(mc.ParameterError, match="q is 2"):
         mc.DavisLo(names=5, p=0.1, q=2)
+
+
+def test_the_command_line(capsys):
+    assert main(["defaults", "davis-lo", "names=2", "p=1/2", "q=1/2", "--format", "csv"]) == 0
+    assert "2,0.5" in capsys.readouterr().out

@@ -211,7 +211,7 @@ class CountChain(WithDefaultTimes):
         return np.arange(self.names + 1)
 
     def _evaluate(
-        self, compute: Callable[[Arithmetic], Scalar], digits: Digits, *inputs: Scalar
+        self, compute: Callable[[Arithmetic], Scalar], digits: Digits, *inputs: object
     ) -> Scalar:
         def checked(ar: Arithmetic) -> Scalar:
             self._check_size(ar, self.names)
