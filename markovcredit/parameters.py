@@ -278,7 +278,8 @@ def mapping(
 class Parameter(Generic[Given, Stored]):
     """The type of a dataclass field that takes a ``Given``, and holds the ``Stored`` read from it.
 
-    It is for type checkers alone. A default is written ``= default(0)``.
+    It is for type checkers alone. A default is written ``= default(0)``. For a field with
+    none, mypy sees the two types only under a ``dataclass_transform``, such as `model_class`.
     """
 
     if TYPE_CHECKING:
