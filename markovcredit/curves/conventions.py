@@ -11,12 +11,12 @@ import heapq
 import itertools
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Number, exact
+from ..arithmetic import Arithmetic, Array, IndexArray, Number, Scalar, exact
 from .discount import DiscountCurve
 from .schedule import Schedule
 
@@ -28,10 +28,23 @@ class Legs(NamedTuple):
 
     on_loss: Array
     on_notional: Array
-    base: Any
+    base: Scalar
 
-    def value(self, loss: Array, notional: Array) -> tuple[Any, Any]:
-        return self.on_loss @ loss.ravel(), self.base + self.on_notional @ notional.ravel()
+    def value(self, loss: Array, notional: Array) -> tuple[Scalar, Scalar]:
+        protection = self.on_loss @ loss.ravel()
+        annuity = self.base + self.on_notional @ notional.ravel()
+        return protection, annuity
+
+
+class _Periods(NamedTuple):
+    """The periods of one schedule on a grid."""
+
+    starts: tuple[Fraction, ...]
+    ends: tuple[Fraction, ...]
+    places: IndexArray  # of the ends, among the dates of the grid
+    lengths: Array
+    opening: Array  # the discount factors at the starts
+    closing: Array  # and at the ends
 
 
 class Grid:
@@ -40,8 +53,10 @@ class Grid:
     def __init__(
         self, schedules: Iterable[Schedule], curve: DiscountCurve, convention: str
     ) -> None:
-        self.curve, self.convention = curve, read.choice(convention, "convention", CONVENTIONS)
+        self.curve = curve
+        self.convention = read.choice(convention, "convention", CONVENTIONS)
         self.is_continuous = convention == "continuous"
+        # groupby drops repeats without hashing, which is slow for fractions.
         runs = [ends for ends, _ in itertools.groupby(map(self.ends, schedules))]
         if self.is_continuous and curve.knots:
             last = max(ends[-1] for ends in runs)
@@ -61,36 +76,78 @@ class Grid:
 
     def legs(self, ar: Arithmetic, schedule: Schedule, accrues: bool) -> Legs:
         """``accrues`` tells whether the continuous convention pays premium up to a default."""
-        ends = self.ends(schedule)
-        whole = len(ends) == len(self.dates)
-        at = np.arange(len(ends)) if whole else np.array([self.place(end) for end in ends])
-        starts, factors = (Fraction(0), *ends[:-1]), self.discounts(ar, (0, *ends))
-        lengths = ar.array(ends) - ar.array(starts)
-        on_loss, on_notional = ar.zeros(2, 3 if self.is_continuous else 1, len(self.dates))
-        on_notional[0, at], base = lengths * factors[1:], ar.number(0)
-
-        if self.is_continuous:  # by parts: ∫ DF dL = DF(T) L(T) + ∫ r DF L dt
-            n = at[-1] + 1
-            rates = ar.array(self.forwards[:n])
-            opening = factors[:-1] if whole else self.discounts(ar, self.starts[:n])
-            on_loss[0, n - 1], on_loss[1, :n] = factors[-1], rates * opening
-            if accrues:  # the coupons and the accrual add up to ∫ DF O (1 - r (t - start)) dt
-                elapsed = (
-                    ar.array(self.starts[:n]) - ar.array(starts)[np.searchsorted(at, range(n))]
-                )
-                on_notional[0] = ar.number(0)
-                on_notional[1:, :n] = opening * (1 - rates * elapsed), -opening * rates
+        periods = self._periods(ar, schedule)
+        if self.is_continuous:
+            legs = self._continuous(ar, periods, accrues)
         elif self.convention == "trapezoid":
-            on_loss[0, at] = _by_parts((factors[:-1] + factors[1:]) / 2)
+            legs = self._trapezoid(ar, periods)
         else:
-            middle = self.discounts(ar, ((a + b) / 2 for a, b in zip(starts, ends, strict=True)))
-            on_loss[0, at], accrued = _by_parts(middle), middle * lengths / 2
-            on_notional[0, at] -= _by_parts(accrued)
-            base = accrued[0]
+            legs = self._midpoint(ar, periods)
         day_count = ar.number(schedule.day_count)
-        return Legs(on_loss.ravel(), on_notional.ravel() * day_count, base * day_count)
+        return Legs(
+            legs.on_loss.ravel(), legs.on_notional.ravel() * day_count, legs.base * day_count
+        )
+
+    def _periods(self, ar: Arithmetic, schedule: Schedule) -> _Periods:
+        ends = self.ends(schedule)
+        starts = (Fraction(0), *ends[:-1])
+        if len(ends) == len(self.dates):
+            places = np.arange(len(ends))
+        else:
+            places = np.array([self.place(end) for end in ends])
+        lengths = ar.array(ends) - ar.array(starts)
+        factors = self.discounts(ar, (0, *ends))
+        return _Periods(starts, ends, places, lengths, factors[:-1], factors[1:])
+
+    def _trapezoid(self, ar: Arithmetic, periods: _Periods) -> Legs:
+        """protection = Σ (DF(a) + DF(b)) / 2 · (L(b) - L(a)), and annuity = Σ Δ DF(b) O(b)."""
+        on_loss, on_notional = ar.zeros(2, len(self.dates))
+        on_loss[periods.places] = _by_parts((periods.opening + periods.closing) / 2)
+        on_notional[periods.places] = periods.lengths * periods.closing
+        return Legs(on_loss, on_notional, ar.number(0))
+
+    def _midpoint(self, ar: Arithmetic, periods: _Periods) -> Legs:
+        """Defaults come at the middle m of their period, and pay premium for half of it.
+
+        protection = Σ DF(m) (L(b) - L(a)),
+        annuity = Σ Δ DF(b) O(b) + Σ Δ/2 · DF(m) (O(a) - O(b)), where O(0) = 1 gives the base.
+        """
+        middles = ((a + b) / 2 for a, b in zip(periods.starts, periods.ends, strict=True))
+        factors = self.discounts(ar, middles)
+        accrued = factors * periods.lengths / 2
+        on_loss, on_notional = ar.zeros(2, len(self.dates))
+        on_loss[periods.places] = _by_parts(factors)
+        on_notional[periods.places] = periods.lengths * periods.closing - _by_parts(accrued)
+        return Legs(on_loss, on_notional, accrued[0])
+
+    def _continuous(self, ar: Arithmetic, periods: _Periods, accrues: bool) -> Legs:
+        """By parts, protection = ∫ DF dL = DF(T) L(T) + ∫ r DF L dt.
+
+        The annuity is Σ Δ DF(b) O(b). With accrual it is ∫ DF O (1 - r (t - start)) dt, where
+        ``start`` is that of the period in which t lies.
+        """
+        pieces = periods.places[-1] + 1  # of the grid, up to the maturity
+        rates = ar.array(self.forwards[:pieces])
+        if pieces == len(periods.ends):
+            opening = periods.opening
+        else:
+            opening = self.discounts(ar, self.starts[:pieces])
+        on_loss, on_notional = ar.zeros(2, 3, len(self.dates))
+        on_loss[0, pieces - 1] = periods.closing[-1]
+        on_loss[1, :pieces] = rates * opening
+        if accrues:
+            period = np.searchsorted(periods.places, range(pieces))
+            elapsed = ar.array(self.starts[:pieces]) - ar.array(periods.starts)[period]
+            on_notional[1, :pieces] = opening * (1 - rates * elapsed)
+            on_notional[2, :pieces] = -opening * rates
+        else:
+            on_notional[0, periods.places] = periods.lengths * periods.closing
+        return Legs(on_loss, on_notional, ar.number(0))
 
 
 def _by_parts(weights: Array) -> Array:
-    """Weights on the values of a curve, from weights on its steps."""
+    """Weights on the values of a curve, from weights on its steps.
+
+    Σ w_i (x_i - x_(i-1)) = Σ (w_i - w_(i+1)) x_i - w_1 x_0, with a w of 0 after the last.
+    """
     return weights - np.append(weights[1:], 0)

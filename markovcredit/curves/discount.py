@@ -2,17 +2,17 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from .. import parameters as read
 from ..arithmetic import Digits, Exact, Number, NumberLike, Scalar, Symbols, exact
-from .piecewise import ByTime, PiecewiseRate, read_date
+from .fields import frozen
+from .piecewise import ByTime, Numbers, PiecewiseRate, read_date
 
 read_rate = read.Between(-1, 1, "a rate per year from -1 to 1, such as 0.03 or '3%'")
 
 
-@dataclass(frozen=True)
+@frozen
 class DiscountCurve(PiecewiseRate):
     """A forward rate f(t) that is constant between dates. The discount factor is exp(-∫₀ᵗ f).
 
@@ -25,6 +25,9 @@ class DiscountCurve(PiecewiseRate):
         >>> curve.rates, curve.discount(5, digits="exact")
         ((0.02, 0.0325), exp(-3/20))
     """
+
+    times: Numbers
+    rates: Numbers
 
     _read_rate = read_rate
 

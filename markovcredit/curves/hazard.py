@@ -1,9 +1,8 @@
 """Hazard rates, flat or as curves, and the default probabilities that they give."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -12,8 +11,12 @@ from ..arithmetic import (
     Arithmetic,
     Array,
     Digits,
+    Exact,
+    FloatArray,
     Floats,
     Number,
+    NumberLike,
+    Scalar,
     evaluate,
     exact,
     has_symbols,
@@ -22,13 +25,13 @@ from ..arithmetic import (
 )
 from ..errors import ParameterError
 from .bootstrap import bootstrap
-from .discount import read_discount
-from .piecewise import PiecewiseRate, read_date, spans
+from .discount import RateLike, read_discount
+from .fields import frozen
+from .piecewise import ByTime, Numbers, PiecewiseRate, read_date, spans
+from .schedule import read_frequency
 
-Hazard: TypeAlias = Any  # a Number or a HazardCurve
 
-
-@dataclass(frozen=True)
+@frozen
 class HazardCurve(PiecewiseRate):
     """A hazard rate λ(t) that is constant between dates. Survival is exp(-∫₀ᵗ λ).
 
@@ -42,15 +45,18 @@ class HazardCurve(PiecewiseRate):
         exp(-1/20)
     """
 
+    times: Numbers
+    rates: Numbers
+
     _read_rate = read.non_negative
 
     @classmethod
     @usual_float_errors
     def from_spreads(
         cls,
-        spreads: Mapping[Number, Number],
-        rate: Any = 0.03,
-        recovery: Number = 0.4,
+        spreads: ByTime,
+        rate: RateLike = 0.03,
+        recovery: NumberLike = 0.4,
         convention: str = "midpoint",
         frequency: int = 4,
     ) -> "HazardCurve":
@@ -68,30 +74,36 @@ class HazardCurve(PiecewiseRate):
             >>> curve.times, [round(rate, 4) for rate in curve.rates]
             ((3, 5), [0.01, 0.0278])
         """
-        spreads = read.mapping(spreads, "spreads", read_date, read.non_negative)
-        curve, recovery = read_discount(rate), read.fraction(recovery, "recovery")
-        if not spreads or has_symbols((spreads, curve, recovery)) or recovery == 1:
+        quoted = read.mapping(spreads, "spreads", read_date, read.non_negative)
+        curve = read_discount(rate)
+        recovered = read.fraction(recovery, "recovery")
+        if not quoted or has_symbols((quoted, curve, recovered)) or recovered == 1:
             raise ParameterError(
-                f"spreads is {spreads} and recovery is {recovery}: a bootstrap needs one or more "
+                f"spreads is {quoted} and recovery is {recovered}: a bootstrap needs one or more "
                 "spreads, numbers in place of symbols, and a recovery below 1"
             )
-        frequency = read.integer(frequency, "frequency", 1, 365)
-        return cls(list(spreads), bootstrap(spreads, curve, float(recovery), convention, frequency))
+        hazards = bootstrap(quoted, curve, float(recovered), convention, read_frequency(frequency))
+        return cls(list(quoted), hazards)
 
-    def survival(self, t: Number, digits: Digits = None) -> Any:
+    def survival(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """P(τ > t)."""
         return self._decay(t, digits)
 
-    def default_probability(self, t: Number, digits: Digits = None) -> Any:
+    def default_probability(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """P(τ ≤ t), which keeps its digits when it is small."""
-        t = read.time_for(self, t)
-        return evaluate(lambda ar: -ar.expm1(-self._integrals(ar, [t])[0]), digits, self, t)
+        time = read.time_for(self, t)
+        return evaluate(lambda ar: -ar.expm1(-self._integrals(ar, [time])[0]), digits, self, time)
+
+
+Hazard: TypeAlias = Number | HazardCurve
 
 
 class _HazardReader:
+    """A reader with ``bounds``, by which a list of plain floats is read in bulk."""
+
     bounds = read.non_negative
 
-    def __call__(self, value: Any, name: str) -> Hazard:
+    def __call__(self, value: object, name: str) -> Hazard:
         return value if isinstance(value, HazardCurve) else read.non_negative(value, name)
 
 
@@ -102,13 +114,14 @@ def as_curve(hazard: Hazard) -> HazardCurve:
     return hazard if isinstance(hazard, HazardCurve) else HazardCurve([1], [hazard])
 
 
-def combine(rule: Callable[..., Number], *hazards: Hazard) -> Hazard:
+def combine(rule: Callable[..., Exact], *hazards: Hazard) -> Hazard:
     """The hazard whose rate at each time is ``rule`` of the exact rates of the others."""
     knots = knots_of(hazards)
-    rates = [rule(*(exact(as_curve(x)._rate_after(t)) for x in hazards)) for t in (0, *knots)]
+    curves = list(map(as_curve, hazards))
+    rates = [rule(*(exact(curve._rate_after(t)) for curve in curves)) for t in (0, *knots)]
     if not knots:
         return read_number(rates[0])
-    return HazardCurve([*knots, max(as_curve(x).times[-1] for x in hazards)], rates)
+    return HazardCurve([*knots, max(curve.times[-1] for curve in curves)], rates)
 
 
 def knots_of(hazards: Sequence[Hazard]) -> list[Number]:
@@ -119,9 +132,10 @@ def knots_of(hazards: Sequence[Hazard]) -> list[Number]:
 
 def cumulative_hazards(ar: Arithmetic, hazards: Sequence[Hazard], times: Sequence[Number]) -> Array:
     """∫₀ᵗ λ, with a row for each hazard and a column for each time."""
-    if HazardCurve not in set(map(type, hazards)):
+    if _are_flat(hazards):
         return np.outer(ar.array(hazards), ar.array(times))
-    curves, alike = list(map(as_curve, hazards)), defaultdict(list)
+    curves = list(map(as_curve, hazards))
+    alike = defaultdict(list)  # curves with the same knots share their spans
     for row, curve in enumerate(curves):
         alike[curve.knots].append(row)
     result = ar.zeros(len(hazards), len(times))
@@ -133,26 +147,33 @@ def cumulative_hazards(ar: Arithmetic, hazards: Sequence[Hazard], times: Sequenc
 
 def chances(ar: Arithmetic, cumulative: Array) -> tuple[Array, Array]:
     """The probabilities of default and of survival, each to its own relative accuracy."""
-    return 0 - ar.expm1(-cumulative), ar.exp(-cumulative)
+    return 0 - ar.expm1(-cumulative), ar.exp(-cumulative)  # 0 - x, so that no -0.0 is shown
 
 
-def arrival_times(hazards: Sequence[Hazard], levels: Array) -> Array:
+def arrival_times(hazards: Sequence[Hazard], levels: FloatArray) -> FloatArray:
     """When each cumulative hazard reaches the levels in its column; or one hazard, in all."""
-    if not any(isinstance(hazard, HazardCurve) for hazard in hazards):
+    if _are_flat(hazards):
         return _waits(levels, Floats().array(hazards))
     if len(hazards) == 1:
-        return _inverse(hazards[0], levels)
+        return _inverse(as_curve(hazards[0]), levels)
     pairs = zip(map(as_curve, hazards), levels.T, strict=True)
     return np.array([_inverse(curve, column) for curve, column in pairs]).T
 
 
-def _waits(levels: Array, rates: Array) -> Array:
+def _are_flat(hazards: Sequence[Hazard]) -> TypeGuard[Sequence[Number]]:
+    kinds = set(map(type, hazards))  # far faster than isinstance on each
+    return not any(issubclass(kind, HazardCurve) for kind in kinds)
+
+
+def _waits(levels: FloatArray, rates: FloatArray) -> FloatArray:
+    """level / rate, and never at a rate of 0."""
     return np.divide(levels, rates, out=np.full(levels.shape, np.inf), where=rates > 0)
 
 
-def _inverse(curve: HazardCurve, levels: Array) -> Array:
-    floats = Floats()
-    starts, rates = floats.array([0, *curve.knots]), floats.array(curve.rates)
+def _inverse(curve: HazardCurve, levels: FloatArray) -> FloatArray:
+    """The t with ∫₀ᵗ λ = level: the start of its piece, and the wait for the rest."""
+    starts = Floats().array([0, *curve.knots])
+    rates = Floats().array(curve.rates)
     reached = np.append(0, np.cumsum(np.diff(starts) * rates[:-1]))
     piece = np.searchsorted(reached, levels, side="right") - 1
     return starts[piece] + _waits(levels - reached[piece], rates[piece])

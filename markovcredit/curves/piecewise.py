@@ -4,7 +4,6 @@ import bisect
 import functools
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
@@ -23,18 +22,19 @@ from ..arithmetic import (
     least,
 )
 from ..errors import ParameterError
+from .fields import frozen
 
 # {time in years: value}, or its pairs. A Mapping is invariant in its keys, so they stay open.
 ByTime: TypeAlias = Mapping[Any, NumberLike] | Iterable[tuple[NumberLike, NumberLike]]
 Numbers: TypeAlias = read.Parameter[Iterable[NumberLike], tuple[Number, ...]]
 
 
-@dataclass(frozen=True)
+@frozen
 class PiecewiseRate:
     """``rates[i]`` holds up to ``times[i]``, and the last rate holds for ever."""
 
-    times: Numbers = field()
-    rates: Numbers = field()
+    times: Numbers
+    rates: Numbers
 
     _read_rate: ClassVar[read.Between]
 

@@ -1,6 +1,5 @@
 """Many calibrations or parameter sets at once, on as many machines as an executor has."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
@@ -9,7 +8,7 @@ from typing import TypedDict, TypeVar, Unpack
 from .. import frames
 from ..arithmetic import NumberLike
 from ..curves.discount import RateLike
-from ..errors import ParameterError
+from ..errors import ParameterError, warn
 from ..kernels.tasks import outcomes
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote
@@ -64,10 +63,9 @@ def sweep(
                 results.append(error)
                 failures.append(place)
     if failures:
-        warnings.warn(
+        warn(
             f"{len(failures)} of {len(results)} tasks failed, and their places hold the errors; "
-            f"the first is at place {failures[0]}: {results[failures[0]]}",
-            stacklevel=2,
+            f"the first is at place {failures[0]}: {results[failures[0]]}"
         )
     return results
 

@@ -1,7 +1,6 @@
 """Bounded least squares on the quotes."""
 
 import itertools
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic
@@ -11,11 +10,11 @@ import numpy as np
 from .. import parameters as read
 from ..arithmetic import FloatArray, Floats, NumberLike, usual_float_errors
 from ..curves.discount import RateLike
-from ..errors import ParameterError
+from ..errors import ParameterError, warn
 from ..models.base import Model, read_model
+from ..pricing.book import Book
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote, model_levels, need_numbers, read_quotes_given
-from ..pricing.valuation import Book
 from .fit import Fit
 from .search import BP, Search
 from .unknowns import Shape, Unknown, as_gaps, named, unknowns_of, with_values
@@ -71,14 +70,13 @@ def calibrate(
     fit = _Problem(start, unknowns, quotes, book, each_weight, allowed).solve()
     if fit.missed:
         worst = int(np.argmax(np.where(each_weight > 0, abs(fit.errors), 0)))
-        warnings.warn(
+        warn(
             f"the best fit found misses {len(fit.missed)} of {len(quotes)} quotes, the "
             f"{quotes[worst].instrument} by {fit.errors[worst] / BP:+.4g} bp: check the quotes, or "
-            "try another start or a richer model",
-            stacklevel=2,
+            "try another start or a richer model"
         )
     elif not fit.converged:
-        warnings.warn("the search did not converge: go on from fit.model", stacklevel=2)
+        warn("the search did not converge: go on from fit.model")
     return fit
 
 

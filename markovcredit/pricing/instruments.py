@@ -1,94 +1,26 @@
-"""The contracts. Each says what it loses and what still pays premium, per unit of its notional."""
+"""The instruments. What each owes, and to whom, is in `contract`."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import field
+from typing import TypeAlias
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, Floats, Number, exact, sign
-from ..curves.piecewise import read_date
-from ..curves.schedule import Schedule, as_date
+from ..arithmetic import FloatArray, Floats, Number, exact, sign
+from ..curves.fields import frozen
 from ..errors import ParameterError
 from ..formatting import show
-from .pool import Pool, Term
+from .contract import Instrument, Maturity, Stated, TradeDate
+from .contract import read_coupon as read_coupon
+from .defaults import Defaults
+from .payoffs import Term
+from .pool import Pool, Weight
 
-read_coupon = read.Between(0, 1, "a rate per year from 0 to 1, such as 0.05 or '500bp'")
-
-
-class Defaults(NamedTuple):
-    """Simulated defaults, in the order of time within each path; an entry for each default."""
-
-    path: Array
-    time: Array
-    name: Array
-
-    def running(self, weights: Array) -> tuple[Array, Array]:
-        """The total weight of its path before each default, and after it."""
-        after = np.cumsum(weights[self.name])
-        before = np.append(0, after[:-1])
-        opening = before[np.searchsorted(self.path, self.path)]
-        return before - opening, after - opening
+_Terms: TypeAlias = tuple[list[Term], list[Term]]
+_Steps: TypeAlias = tuple[FloatArray, FloatArray]
 
 
-class Instrument(ABC):
-    """Protection against losses until ``maturity``, for a premium paid ``frequency`` times a year.
-
-    The maturity is in years; or it is a date, and ``trade_date`` is given too. The ``coupon`` is
-    the running premium per year that goes with an upfront.
-    """
-
-    maturity: Any
-    coupon: Number
-    frequency: int
-    trade_date: Any
-
-    _accrues: ClassVar[bool] = False  # under the continuous convention
-    _pays_at_maturity: ClassVar[bool] = False
-
-    @abstractmethod
-    def _terms(self, pool: Pool, convention: str) -> tuple[list[Term], list[Term]]:
-        """The loss and the paying notional, each as a sum of expectations."""
-
-    @abstractmethod
-    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> tuple[Array, Array]:
-        """What each simulated default adds to the loss, and takes from the paying notional."""
-
-    @property
-    @abstractmethod
-    def _title(self) -> str: ...
-
-    def __post_init__(self) -> None:
-        read.store(self, coupon=read_coupon(self.coupon, "coupon"))
-        read.store(self, frequency=read.integer(self.frequency, "frequency", 1, 365))
-        start, end = as_date(self.trade_date), as_date(self.maturity)
-        if end is None and self.trade_date is None:
-            read.store(self, maturity=read_date(self.maturity, "maturity"))
-        elif start is None or end is None or self.frequency != 4:
-            raise ParameterError(
-                f"maturity is {self.maturity} and trade_date is {self.trade_date}: give a maturity "
-                "in years alone, or two dates and the quarterly frequency"
-            )
-        else:
-            read.store(self, maturity=end, trade_date=start)
-        self._schedule  # noqa: B018 (refuses a bad one now)
-
-    def __str__(self) -> str:
-        return f"{self._title} {self._term}"
-
-    @property
-    def _term(self) -> str:
-        return str(self.maturity) if self.trade_date else f"{show(self.maturity)}y"
-
-    @property
-    def _schedule(self) -> Schedule:
-        if self.trade_date is None:
-            return Schedule.regular(self.maturity, self.frequency)
-        return Schedule.dated(self.trade_date, self.maturity)
-
-
-@dataclass(frozen=True)
+@frozen
 class Tranche(Instrument):
     """The pool's losses between ``attach`` and ``detach``, both fractions of its notional.
 
@@ -99,47 +31,45 @@ class Tranche(Instrument):
         3-6% 5y 0-3% 2031-12-20
     """
 
-    attach: Number
-    detach: Number
-    maturity: Any
-    coupon: Number = 0
+    attach: Stated
+    detach: Stated
+    maturity: Maturity
+    coupon: Stated = read.default(0)
     frequency: int = 4
-    trade_date: Any = field(default=None, kw_only=True)
+    trade_date: TradeDate = field(default=read.default(None), kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        attach, detach = read.fraction(self.attach, "attach"), read.fraction(self.detach, "detach")
+        attach = read.fraction(self.attach, "attach")
+        detach = read.fraction(self.detach, "detach")
         if sign(exact(detach) - exact(attach)) in (-1, 0):
             raise ParameterError(f"attach is {attach} and detach is {detach}: give attach < detach")
         read.store(self, attach=attach, detach=detach)
 
     @property
     def _title(self) -> str:
-        return (
-            "-".join(show(read.real(100 * exact(x), "")) for x in (self.attach, self.detach)) + "%"
-        )
+        return f"{_in_percent(self.attach)}-{_in_percent(self.detach)}%"
 
-    def _terms(self, pool: Pool, convention: str) -> tuple[list[Term], list[Term]]:
+    def _terms(self, pool: Pool, convention: str) -> _Terms:
         lost, left = pool.layer("loss", self.attach, self.detach)
-        low, high = 1 - exact(self.detach), 1 - exact(self.attach)
+        # Under the midpoint convention, what is recovered retires the pool from the top down.
+        low = 1 - exact(self.detach)
+        high = 1 - exact(self.attach)
         if convention != "midpoint" or sign(pool.total("recovery") - low) in (-1, 0):
             return [lost], [left]
-        return [lost], [left, pool.layer("recovery", low, high)[0].times(-1)]
+        retired, _ = pool.layer("recovery", low, high)
+        return [lost], [left, retired.times(-1)]
 
-    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> tuple[Array, Array]:
+    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> _Steps:
         attach, detach = Floats().array([self.attach, self.detach])
-
-        def hit(kind: str, low: float, high: float) -> Array:
-            before, after = (x.clip(low, high) for x in defaults.running(pool.floats(kind)))
-            return (after - before) / (high - low)
-
-        lost = hit("loss", attach, detach)
-        return lost, lost + (
-            hit("recovery", 1 - detach, 1 - attach) if convention == "midpoint" else 0
-        )
+        lost = defaults.layer_steps(pool.floats("loss"), attach, detach)
+        if convention != "midpoint":
+            return lost, lost
+        retired = defaults.layer_steps(pool.floats("recovery"), 1 - detach, 1 - attach)
+        return lost, lost + retired
 
 
-@dataclass(frozen=True)
+@frozen
 class Index(Instrument):
     """Protection on the whole pool, with premium paid on the names that survive.
 
@@ -150,24 +80,24 @@ class Index(Instrument):
         60.2 bp
     """
 
-    maturity: Any
-    coupon: Number = 0
+    maturity: Maturity
+    coupon: Stated = read.default(0)
     frequency: int = 4
-    trade_date: Any = field(default=None, kw_only=True)
+    trade_date: TradeDate = field(default=read.default(None), kw_only=True)
 
     _title = "index"
 
-    def _terms(self, pool: Pool, convention: str) -> tuple[list[Term], list[Term]]:
+    def _terms(self, pool: Pool, convention: str) -> _Terms:
         # Mori's index is the tranche from 0 to 100%, so what is recovered goes on paying.
         recovered = [pool.fallen("recovery")] if convention == "one-period" else []
-        return [pool.fallen("loss")], [*pool.standing(), *recovered]
+        return [pool.fallen("loss")], [pool.standing(), *recovered]
 
-    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> tuple[Array, Array]:
-        retired = "loss" if convention == "one-period" else "notional"
+    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> _Steps:
+        retired: Weight = "loss" if convention == "one-period" else "notional"
         return pool.floats("loss")[defaults.name], pool.floats(retired)[defaults.name]
 
 
-@dataclass(frozen=True)
+@frozen
 class CDS(Instrument):
     """Protection on one name, which pays 1 - recovery at its default.
 
@@ -178,11 +108,11 @@ class CDS(Instrument):
         0.006000000
     """
 
-    maturity: Any
+    maturity: Maturity
     name: int = 0
-    coupon: Number = 0
+    coupon: Stated = read.default(0)
     frequency: int = 4
-    trade_date: Any = field(default=None, kw_only=True)
+    trade_date: TradeDate = field(default=read.default(None), kw_only=True)
 
     _accrues = True
 
@@ -194,16 +124,17 @@ class CDS(Instrument):
     def _title(self) -> str:
         return f"CDS on name {self.name}" if self.name else "CDS"
 
-    def _terms(self, pool: Pool, convention: str) -> tuple[list[Term], list[Term]]:
-        fallen, standing = (pool.state([self.name], [down]) for down in (True, False))
+    def _terms(self, pool: Pool, convention: str) -> _Terms:
+        fallen = pool.state({self.name: True})
+        standing = pool.state({self.name: False})
         return [fallen.times(pool.severity(self.name))], [standing]
 
-    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> tuple[Array, Array]:
-        hit = defaults.name == pool.name(self.name)
-        return hit * float(pool.severity(self.name)), hit * 1.0
+    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> _Steps:
+        hit = np.where(defaults.name == pool.name(self.name), 1.0, 0.0)
+        return hit * float(pool.severity(self.name)), hit
 
 
-@dataclass(frozen=True)
+@frozen
 class NthToDefault(Instrument):
     """Protection that pays 1 - recovery of the n-th name to default, and then ends.
 
@@ -216,10 +147,10 @@ class NthToDefault(Instrument):
     """
 
     n: int
-    maturity: Any
-    coupon: Number = 0
+    maturity: Maturity
+    coupon: Stated = read.default(0)
     frequency: int = 4
-    trade_date: Any = field(default=None, kw_only=True)
+    trade_date: TradeDate = field(default=read.default(None), kw_only=True)
 
     _accrues = True
 
@@ -231,22 +162,24 @@ class NthToDefault(Instrument):
     def _title(self) -> str:
         return f"default number {self.n}"
 
-    def _terms(self, pool: Pool, convention: str) -> tuple[list[Term], list[Term]]:
+    def _terms(self, pool: Pool, convention: str) -> _Terms:
         if len(set(pool.severities)) > 1 and not pool.is_exchangeable:
             raise ParameterError(
                 "the recoveries differ, so an n-th-to-default depends on which name comes n-th, "
                 "and distributions do not tell that: use simulate_price, or give one recovery"
             )
         come, not_yet = pool.rank(read.integer(self.n, "n", 1, pool.names))
-        return [come.times(sum(pool.severities) / len(pool.severities))], [not_yet]
+        mean_severity = sum(pool.severities) / len(pool.severities)
+        return [come.times(mean_severity)], [not_yet]
 
-    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> tuple[Array, Array]:
-        hit = defaults.running(np.ones(pool.names))[1] == read.integer(self.n, "n", 1, pool.names)
+    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> _Steps:
+        _, rank = defaults.running(np.ones(pool.names))
+        hit = np.where(rank == read.integer(self.n, "n", 1, pool.names), 1.0, 0.0)
         severities = np.broadcast_to(Floats().array(pool.severities), pool.names)
-        return hit * severities[defaults.name], hit * 1.0
+        return hit * severities[defaults.name], hit
 
 
-@dataclass(frozen=True)
+@frozen
 class VulnerablePut(Instrument):
     """Protection on ``name`` bought from ``seller``, another name of the model, who can default.
 
@@ -261,20 +194,20 @@ class VulnerablePut(Instrument):
         0.01
     """
 
-    maturity: Any
+    maturity: Maturity
     name: int = 0
     seller: int = 1
-    coupon: Number = 0
+    coupon: Stated = read.default(0)
     frequency: int = 4
-    trade_date: Any = field(default=None, kw_only=True)
+    trade_date: TradeDate = field(default=read.default(None), kw_only=True)
 
-    _accrues = _pays_at_maturity = True
+    _accrues = True
+    _pays_at_maturity = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        read.store(
-            self, name=read.integer(self.name, "name"), seller=read.integer(self.seller, "seller")
-        )
+        read.store(self, name=read.integer(self.name, "name"))
+        read.store(self, seller=read.integer(self.seller, "seller"))
         if self.name == self.seller:
             raise ParameterError(f"name and seller are both {self.name}: give two different names")
 
@@ -282,19 +215,21 @@ class VulnerablePut(Instrument):
     def _title(self) -> str:
         return f"put on name {self.name} from name {self.seller}"
 
-    def _terms(self, pool: Pool, convention: str) -> tuple[list[Term], list[Term]]:
-        paying, standing = (
-            pool.state([self.name, self.seller], [down, False]) for down in (True, False)
-        )
+    def _terms(self, pool: Pool, convention: str) -> _Terms:
+        paying = pool.state({self.name: True, self.seller: False})
+        standing = pool.state({self.name: False, self.seller: False})
         return [paying.times(pool.severity(self.name))], [standing]
 
-    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> tuple[Array, Array]:
+    def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> _Steps:
+        # The total of the marks is 0 while both stand, and 1 while only the name has defaulted.
         marks = np.zeros(pool.names)
-        marks[[pool.name(self.name), pool.name(self.seller)]] = 1, 2
+        marks[pool.name(self.name)] = 1
+        marks[pool.name(self.seller)] = 2
         before, after = defaults.running(marks)
-        lost = ((after == 1) * 1.0 - (before == 1)) * float(pool.severity(self.name))
-        return lost, (before == 0) * 1.0 - (after == 0)
+        becomes_due = np.subtract(after == 1, before == 1, dtype=float)  # -1 if the seller follows
+        stops_paying = np.subtract(before == 0, after == 0, dtype=float)
+        return becomes_due * float(pool.severity(self.name)), stops_paying
 
 
-def read_instrument(value: Any, name: str) -> Instrument:
-    return read.instance(value, name, Instrument, "an instrument, such as Tranche(0.03, 0.06, 5)")
+def _in_percent(fraction: Number) -> str:
+    return show(read.real(100 * exact(fraction), ""))

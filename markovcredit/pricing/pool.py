@@ -1,191 +1,160 @@
-"""The names behind an instrument, and payoffs as functions of what has defaulted."""
+"""The names behind an instrument, and the terms that an instrument is made of."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from functools import cached_property
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from .. import frames
 from .. import parameters as read
-from ..arithmetic import (
-    Arithmetic,
-    Array,
-    Floats,
-    Number,
-    NumberLike,
-    exact,
-    greatest,
-    has_symbols,
-    least,
-    sign,
-)
+from ..arithmetic import Exact, FloatArray, Floats, Number, NumberLike, exact, has_symbols, sign
 from ..errors import ParameterError
 from ..kernels.lattice import GRID_POINTS, Lattice
 from ..models.base import Model
+from . import payoffs
+from .payoffs import States, Term
 
 OneOrEach: TypeAlias = NumberLike | Iterable[NumberLike]
+Weight: TypeAlias = Literal["notional", "loss", "recovery"]
 
 _LEAST_POINTS = 100  # of a grid, under the top of a layer; with fewer, it gets a finer grid
 
 
-class Term(NamedTuple):
-    """The expectation of a payoff on one of the pool's lattices."""
+@dataclass(frozen=True)
+class _Weights:
+    """One kind of weight, as shares of the pool's notional: for each name, or one for all."""
 
-    lattice: Hashable
-    payoff: Callable[[Arithmetic, int], Array]  # on so many states
-    flat_from: float = math.inf  # the state from which the payoff no longer changes
+    kind: Weight
+    shares: list[Exact]
 
-    def times(self, factor: Number) -> "Term":
-        return self._replace(payoff=lambda ar, size: self.payoff(ar, size) * ar.number(factor))
+    @cached_property
+    def fine(self) -> States:
+        """The common lattice of the weights, or else a grid."""
+        return States(self.kind, Lattice.fit(self.shares))
 
-    def complement(self) -> "Term":
-        return self._replace(payoff=lambda ar, size: 1 - self.payoff(ar, size))
+    @cached_property
+    def coarse(self) -> States:
+        """The coarsest grid, which still keeps the mean."""
+        unit = None if has_symbols(self.shares) else max(self.shares)
+        return States(f"mean {self.kind}", Lattice.fit(self.shares, unit))
 
 
 class Pool:
-    """Each name's share of the notional, and how it splits at default into loss and recovery."""
+    """Each name's share of the notional, and how it splits at default into loss and recovery.
 
-    def __init__(self, model: Model, recovery: Any, notionals: Any) -> None:
+    Asking for a term leaves the pool as it was: the term carries its own lattice.
+    """
+
+    def __init__(self, model: Model, recovery: OneOrEach, notionals: OneOrEach) -> None:
         self.names = model.names
         self.is_exchangeable = model._is_exchangeable
         self._counts_first = model._counts_first
-        notionals = frames.aligned(notionals, frames.labels_of(recovery), "notionals")
-        recovery = read.one_or_each(recovery, "recovery", read.fraction, self.names)
-        notionals = read.one_or_each(notionals, "notionals", read.non_negative, self.names)
-        self.inputs = recovery, notionals
+        self._count = States("count", Lattice.count(self.names))
+
+        aligned = frames.aligned(notionals, frames.labels_of(recovery), "notionals")
+        self.inputs = (
+            read.one_or_each(recovery, "recovery", read.fraction, self.names),
+            read.one_or_each(aligned, "notionals", read.non_negative, self.names),
+        )
         self.is_uniform = all(len(set(read.for_each(x, 1))) == 1 for x in self.inputs)
-        rows = 1 if self.is_uniform else self.names
+        rows = 1 if self.is_uniform else self.names  # one row stands for all of a uniform pool
         recoveries, sizes = (list(map(exact, read.for_each(x, rows)[:rows])) for x in self.inputs)
         total = sum(sizes) * (self.names // rows)
         if sign(total) == 0:
             raise ParameterError("the notionals are all 0: give some name a notional above 0")
-        self.severities = [1 - r for r in recoveries]
-        shares = [size / total for size in sizes]
-        losses = [x * y for x, y in zip(shares, self.severities, strict=True)]
-        recovered = [x * y for x, y in zip(shares, recoveries, strict=True)]
-        self.weights = {"notional": shares, "loss": losses, "recovery": recovered}
-        self.lattices: dict[Hashable, Lattice] = {"count": Lattice.count(self.names)}
-        self.on_grid = False
 
-    def floats(self, kind: str) -> Array:
-        return np.broadcast_to(Floats().array(self.weights[kind]), self.names)
+        self.severities: list[Exact] = [1 - rate for rate in recoveries]
+        shares = [size / total for size in sizes]
+        lost = [x * y for x, y in zip(shares, self.severities, strict=True)]
+        recovered = [x * y for x, y in zip(shares, recoveries, strict=True)]
+        self._weights = {
+            "notional": _Weights("notional", shares),
+            "loss": _Weights("loss", lost),
+            "recovery": _Weights("recovery", recovered),
+        }
+
+    def floats(self, kind: Weight) -> FloatArray:
+        """The weight of each name."""
+        return np.broadcast_to(Floats().array(self._weights[kind].shares), self.names)
 
     def name(self, name: int) -> int:
+        """A name, checked to be in the pool."""
         return read.integer(name, "the instrument's name", 0, self.names - 1)
 
-    def severity(self, name: int) -> Number:
+    def severity(self, name: int) -> Exact:
+        """1 - recovery."""
         return self.severities[name % len(self.severities)]
 
-    def total(self, kind: str) -> Number:
-        return sum(self.weights[kind]) * (self.names // len(self.weights[kind]))
+    def total(self, kind: Weight) -> Exact:
+        """The weight of all the names together."""
+        shares = self._weights[kind].shares
+        return sum(shares) * (self.names // len(shares))
 
-    def layer(self, kind: str, low: Number, high: Number) -> tuple[Term, Term]:
+    def layer(self, kind: Weight, low: Number, high: Number) -> tuple[Term, Term]:
         """The shares of [low, high] that the defaulted weight has covered, and has left."""
-        low, high = exact(low), exact(high)
+        weights = self._weights[kind]
         if self.is_uniform:
-            return _layer("count", self.weights[kind][0], low, high)
-        if kind not in self.lattices:
-            self.lattices[kind] = Lattice.fit(self.weights[kind])
-        key: Hashable = kind
-        lattice = self.lattices[kind]
+            return payoffs.layer(self._count, weights.shares[0], exact(low), exact(high))
+        lattice = weights.fine.lattice
         if lattice.excess is None:
-            return _layer(key, exact(lattice.unit), low, high)
-
-        self.on_grid = True
-        largest = self.total(kind)
-        if has_symbols((low, high, largest)):
-            return _layer(key, exact(lattice.unit), low, high, ceiling=largest)
-        if low >= largest:
-            return _layer(key, exact(0), low, high)
-        if high >= largest:  # what the grid's noise puts past the largest loss belongs here
-            top = lattice.size * exact(lattice.unit)
-            covered = _layer(key, exact(lattice.unit), low, top)[0].times(
-                (top - low) / (high - low)
-            )
-            return covered, covered.complement()
-        if high < _LEAST_POINTS * lattice.unit:
-            key = kind, high
-            reach = Fraction(math.ceil(high / lattice.unit))
-            lattice = self.lattices[key] = lattice.zoomed(reach, GRID_POINTS // 2)
-        return _layer(key, exact(lattice.unit), low, high)
+            return payoffs.layer(weights.fine, exact(lattice.unit), exact(low), exact(high))
+        covered, left = _layer_on_grid(weights.fine, exact(low), exact(high), self.total(kind))
+        return covered._replace(on_grid=True), left._replace(on_grid=True)
 
     def rank(self, n: int) -> tuple[Term, Term]:
         """Whether the n-th default has come, and whether it has not."""
-        return _layer("count", exact(1), exact(n - 1), exact(n))
+        return self._layer_of_count(n - 1, n)
 
-    def fallen(self, kind: str) -> Term:
-        """The defaulted weight. Only its mean counts, which even the coarsest grid keeps."""
+    def fallen(self, kind: Weight) -> Term:
+        """The defaulted weight. Only its mean counts."""
+        total = self.total(kind)
         if self.is_exchangeable:
-            return self.state([0], [True]).times(self.total(kind))
-        key, unit = "count", self.total(kind) / self.names
-        if not self.is_uniform and sign(unit) != 0:
-            weights = self.weights[kind]
-            lattice = Lattice.fit(weights, None if has_symbols(weights) else max(weights))
-            self.lattices[key := f"mean {kind}"], unit = lattice, lattice.unit
-        return Term(key, lambda ar, size: np.arange(size, dtype=ar.dtype) * ar.number(unit))
+            return self.state({0: True}).times(total)
+        if self.is_uniform or sign(total) == 0:
+            return payoffs.linear(self._count, total / self.names)
+        states = self._weights[kind].coarse
+        return payoffs.linear(states, states.lattice.unit)
 
-    def standing(self) -> list[Term]:
+    def standing(self) -> Term:
         """The surviving share of the notional."""
         if self.is_exchangeable:
-            return [self.state([0], [False])]
+            return self.state({0: False})
         if self.is_uniform:
-            return [_layer("count", exact(1), exact(0), exact(self.names))[1]]
-        return [self.fallen("notional").complement()]
+            _, standing = self._layer_of_count(0, self.names)
+            return standing
+        return self.fallen("notional").complement()
 
-    def state(self, names: Sequence[int], defaulted: Sequence[bool]) -> Term:
+    def state(self, defaulted: Mapping[int, bool]) -> Term:
         """Whether each of some names has defaulted, or has not, as given."""
-        names = list(map(self.name, names))
+        names = tuple(map(self.name, defaulted))
         if len(names) == 1 and self.is_exchangeable and self._counts_first:
-            return _layer("count", exact(1), exact(0), exact(self.names))[0 if defaulted[0] else 1]
-        self.lattices.setdefault(tuple(names), Lattice.marking(self.names, names))
-        wanted = sum(2**bit for bit, down in enumerate(defaulted) if down)
-        return Term(tuple(names), lambda ar, size: ar.array(int(k == wanted) for k in range(size)))
+            # P(τ ≤ t) = E[N(t)] / n, from the law that any tranche beside it needs too.
+            fallen, standing = self._layer_of_count(0, self.names)
+            return fallen if defaulted[names[0]] else standing
+        wanted = sum(2**bit for bit, down in enumerate(defaulted.values()) if down)
+        return payoffs.indicator(States(names, Lattice.marking(self.names, names)), wanted)
 
-    def lattices_for(self, terms: Sequence[Term]) -> dict[Hashable, Lattice]:
-        """The lattices that the terms use, each cut off where all its payoffs are flat."""
-        sizes: dict[Hashable, float] = {}
-        for term in terms:
-            sizes[term.lattice] = max(sizes.get(term.lattice, 2), term.flat_from + 1)
-        full = self.lattices
-        return {
-            key: replace(full[key], size=int(min(size, full[key].size)))
-            for key, size in sizes.items()
-        }
+    def _layer_of_count(self, low: int, high: int) -> tuple[Term, Term]:
+        return payoffs.layer(self._count, exact(1), exact(low), exact(high))
 
 
-def _layer(
-    key: Hashable, unit: Number, low: Number, high: Number, ceiling: Number = None
-) -> tuple[Term, Term]:
-    width = high - low
-    if has_symbols((unit, low, high)) or unit == 0:
-
-        def covered(size: int) -> list[Number]:
-            totals = (
-                k * unit if ceiling is None else least(k * unit, ceiling) for k in range(size)
-            )
-            return [least(greatest(total - low, 0), width) / width for total in totals]
-
-        return (
-            Term(key, lambda ar, size: ar.array(covered(size))),
-            Term(key, lambda ar, size: ar.complements(covered(size))),
-        )
-    first, top = math.floor(low / unit) + 1, math.ceil(high / unit)
-
-    def ramp(ar: Arithmetic, size: int, rising: bool) -> Array:
-        # Each ramp starts from an exact offset at its low end, so that nothing cancels.
-        values = ar.zeros(size)
-        k: Array = np.arange(first, min(top, size)).astype(ar.dtype)
-        steps, offset = (
-            (k - first, first * unit - low) if rising else (top - 1 - k, high - (top - 1) * unit)
-        )
-        values[first:top] = steps * ar.number(unit / width) + ar.number(offset / width)
-        values[slice(top, None) if rising else slice(first)] = ar.number(1)
-        return values
-
-    return (
-        Term(key, lambda ar, size: ramp(ar, size, rising=True), top),
-        Term(key, lambda ar, size: ramp(ar, size, rising=False), top),
-    )
+def _layer_on_grid(grid: States, low: Exact, high: Exact, largest: Exact) -> tuple[Term, Term]:
+    """A layer on a grid, whose rounding can carry a total past the ``largest`` true one."""
+    unit = exact(grid.lattice.unit)
+    if has_symbols((low, high, largest)):
+        return payoffs.layer(grid, unit, low, high, ceiling=largest)
+    if low >= largest:  # never reached
+        return payoffs.layer(grid, exact(0), low, high)
+    if high >= largest:  # what the grid's noise puts past the largest loss belongs here
+        top = grid.lattice.size * unit
+        up_to_top, _ = payoffs.layer(grid, unit, low, top)
+        covered = up_to_top.times((top - low) / (high - low))
+        return covered, covered.complement()
+    if high < _LEAST_POINTS * unit:
+        finer = grid.lattice.zoomed(Fraction(math.ceil(high / unit)), GRID_POINTS // 2)
+        return payoffs.layer(States((grid.key, high), finer), exact(finer.unit), low, high)
+    return payoffs.layer(grid, unit, low, high)

@@ -1,42 +1,70 @@
 """Prices from simulated default times: the independent check on the exact ones."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, overload
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Array, Floats, usual_float_errors
+from ..arithmetic import FloatArray, Floats, usual_float_errors
 from ..curves.conventions import Grid
-from ..curves.discount import read_discount
+from ..curves.discount import RateLike, read_discount
 from ..errors import ParameterError
 from ..kernels.tasks import outcomes
 from ..models.base import Model, read_model
-from .instruments import Defaults, Instrument
-from .pool import Pool
-from .quotes import need_numbers
-from .valuation import Value, read_instruments
+from ..models.default_times import WithDefaultTimes
+from .contract import Instrument, read_instruments
+from .defaults import Defaults
+from .pool import OneOrEach, Pool
+from .quotes import LEAST_ANNUITY, need_numbers
+from .valuation import FIGURES, Value
 
 MAX_PATHS = 10**12
 _TASK = 20_000_000  # default times; fixed, so that results do not depend on the workers
 
 
+@overload
+def simulate_price(
+    instrument: Instrument,
+    model: Model,
+    rate: RateLike = ...,
+    recovery: OneOrEach = ...,
+    convention: str = ...,
+    *,
+    notionals: OneOrEach = ...,
+    paths: int = ...,
+    rng: read.Seed = ...,
+    executor: Executor | None = ...,
+) -> Value: ...
+@overload
+def simulate_price(
+    instrument: Iterable[Instrument],
+    model: Model,
+    rate: RateLike = ...,
+    recovery: OneOrEach = ...,
+    convention: str = ...,
+    *,
+    notionals: OneOrEach = ...,
+    paths: int = ...,
+    rng: read.Seed = ...,
+    executor: Executor | None = ...,
+) -> list[Value]: ...
 @usual_float_errors
 def simulate_price(
-    instrument: Any,
+    instrument: Instrument | Iterable[Instrument],
     model: Model,
-    rate: Any = 0.03,
-    recovery: Any = 0.4,
+    rate: RateLike = 0.03,
+    recovery: OneOrEach = 0.4,
     convention: str = "midpoint",
     *,
-    notionals: Any = 1,
+    notionals: OneOrEach = 1,
     paths: int = 100_000,
     rng: read.Seed = None,
     executor: Executor | None = None,
-) -> Any:
+) -> Value | list[Value]:
     """Like `price`, but by discounting the cash flows along simulated paths.
 
     Each `Value` has a ``standard_error``. Memory does not grow with ``paths``, and a seed gives
@@ -49,8 +77,9 @@ def simulate_price(
         >>> abs(value.spread - mc.price(tranche, model).spread) < 4 * value.standard_error.spread
         True
     """
-    instruments, model = read_instruments(instrument), read_model(model, "model")
-    if not hasattr(model, "sample_times"):
+    instruments = read_instruments(instrument)
+    model = read_model(model, "model")
+    if not (isinstance(model, WithDefaultTimes) and hasattr(model, "sample_times")):
         raise ParameterError(
             f"this {type(model).__name__} has no default times to simulate: use price"
         )
@@ -67,10 +96,20 @@ def simulate_price(
     return values if read.is_sequence(instrument) else values[0]
 
 
+class _Periods(NamedTuple):
+    """The periods of an instrument's premium."""
+
+    starts: FloatArray
+    ends: FloatArray
+    coupons: FloatArray  # the value today of each payment, at a premium of 1 per year
+
+
 @dataclass(frozen=True)
 class _Job:
+    """A simulation, cut into tasks that each have their own stream of random numbers."""
+
     instruments: Sequence[Instrument]
-    model: Any
+    model: WithDefaultTimes
     pool: Pool
     grid: Grid
     seed: list[int]
@@ -78,67 +117,83 @@ class _Job:
 
     @property
     def size(self) -> int:
+        """The paths in a task."""
         return max(1, _TASK // self.model.names)
 
     @usual_float_errors
-    def __call__(self, task: int) -> Array:
+    def __call__(self, task: int) -> FloatArray:
         """Σ x xᵀ over a task's paths, with x = (1, protection, forgone annuity, loss)."""
-        rng, sums = (
-            np.random.default_rng([*self.seed, task]),
-            np.zeros((len(self.instruments), 4, 4)),
-        )
-        for paths in self.model._chunk_sizes(min(self.size, self.paths - task * self.size)):
+        rng = np.random.default_rng([*self.seed, task])
+        sums = np.zeros((len(self.instruments), 4, 4))
+        own_paths = min(self.size, self.paths - task * self.size)
+        for paths in self.model._chunk_sizes(own_paths):
             times = self.model._sample(rng, paths)
-            path, name = np.nonzero(times <= float(self.grid.dates[-1]))
-            time = times[path, name]
-            order = np.lexsort((rng.random(len(time)), time, path))  # ties fall in a random order
-            defaults = Defaults(path[order], time[order], name[order])
+            defaults = Defaults.until(float(self.grid.dates[-1]), times, rng)
             for instrument, total in zip(self.instruments, sums, strict=True):
-                flows = (
-                    np.bincount(defaults.path, x, paths) for x in self._flows(instrument, defaults)
-                )
-                x = np.array([np.ones(paths), *flows])
+                flows = self._flows(instrument, defaults)
+                by_path = [np.bincount(defaults.path, flow, paths) for flow in flows]
+                x = np.array([np.ones(paths), *by_path])
                 total += np.einsum("ip,jp->ij", x, x)  # BLAS would round by its number of threads
         return sums
 
-    def value(self, instrument: Instrument, sums: Array) -> Value:
+    def value(self, instrument: Instrument, sums: FloatArray) -> Value:
+        """The figures from Σ x xᵀ, and their errors by the delta method.
+
+        A figure with the gradient g in the three means has the variance gᵀ C g, where C is the
+        covariance of the means.
+        """
         means = sums[0, 1:] / self.paths
         covariance = (sums[1:, 1:] / self.paths - np.outer(means, means)) / (self.paths - 1)
-        protection, annuity = means[0], self._coupons(instrument)[2].sum() - means[1]
-        if annuity < 1e-12:
+        protection, forgone, loss = means
+        annuity = self._periods(instrument).coupons.sum() - forgone
+        if annuity < LEAST_ANNUITY:
             raise ParameterError(f"the {instrument} pays no premium on any path: check the model")
-        spread, coupon = protection / annuity, Floats().number(instrument.coupon)
-        figures = protection, annuity, spread, protection - coupon * annuity, means[2]
+        spread = protection / annuity
+        coupon = Floats().number(instrument.coupon)
+        figures = np.array([protection, annuity, spread, protection - coupon * annuity, loss])
         gradients = np.array(
-            [[1, 0, 0], [0, 1, 0], [1 / annuity, spread / annuity, 0], [1, coupon, 0], [0, 0, 1]]
+            [[1, 0, 0], [0, -1, 0], [1 / annuity, spread / annuity, 0], [1, coupon, 0], [0, 0, 1]]
         )
-        errors = np.sqrt(np.maximum(np.sum(gradients @ covariance * gradients, axis=1), 0))
-        return Value(*np.array(figures).tolist(), standard_error=Value(*errors.tolist()))  # type: ignore[misc]
+        variances = np.sum(gradients @ covariance * gradients, axis=1)
+        errors = np.sqrt(np.maximum(variances, 0))
+        by_name = dict(zip(FIGURES, figures.tolist(), strict=True))
+        return Value(**by_name, standard_error=Value(*errors.tolist()))
 
-    def _flows(self, instrument: Instrument, defaults: Defaults) -> tuple[Array, Array, Array]:
+    def _flows(
+        self, instrument: Instrument, defaults: Defaults
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """What each default pays, what it takes from the annuity, and what it loses."""
-        convention, (starts, ends, coupons) = self.grid.convention, self._coupons(instrument)
-        lost, retired = (
-            x * (defaults.time <= ends[-1])
-            for x in instrument._steps(self.pool, convention, defaults)
-        )
+        convention = self.grid.convention
+        starts, ends, coupons = self._periods(instrument)
+        in_time = defaults.time <= ends[-1]
+        lost, retired = np.where(in_time, instrument._steps(self.pool, convention, defaults), 0)
+
         period = np.minimum(np.searchsorted(ends, defaults.time), len(ends) - 1)
-        start, end = starts[period], ends[period]
+        start = starts[period]
+        end = ends[period]
         when = defaults.time if convention == "continuous" else (start + end) / 2
-        discount = self._discount(when)
-        accrues = instrument._accrues if convention == "continuous" else convention != "trapezoid"
-        accrued = (when - start) * float(instrument._schedule.day_count) * discount * accrues
         if convention == "trapezoid":
             discount = (self._discount(start) + self._discount(end)) / 2
-        paid = lost * (self._discount(ends[-1:]) if instrument._pays_at_maturity else discount)
-        return paid, retired * (np.cumsum(coupons[::-1])[::-1][period] - accrued), lost
+        else:
+            discount = self._discount(when)
 
-    def _coupons(self, instrument: Instrument) -> tuple[Array, Array, Array]:
+        # Retired notional forgoes all later coupons, but may pay for its part of this period.
+        forgone = np.cumsum(coupons[::-1])[::-1][period]
+        accrues = instrument._accrues if convention == "continuous" else convention != "trapezoid"
+        if accrues:
+            forgone -= (when - start) * float(instrument._schedule.day_count) * discount
+        if instrument._pays_at_maturity:
+            discount = self._discount(ends[-1:])
+        return lost * discount, retired * forgone, lost
+
+    def _periods(self, instrument: Instrument) -> _Periods:
         dates = Floats().array([0, *self.grid.ends(instrument._schedule)])
         accruals = np.diff(dates) * float(instrument._schedule.day_count)
-        return dates[:-1], dates[1:], accruals * self._discount(dates[1:])
+        return _Periods(dates[:-1], dates[1:], accruals * self._discount(dates[1:]))
 
-    def _discount(self, times: Array) -> Array:
-        curve, last = self.grid.curve, self.grid.dates[-1]
+    def _discount(self, times: FloatArray) -> FloatArray:
+        """exp(-∫₀ᵗ f), where the integral is linear between the knots of the curve."""
+        curve = self.grid.curve
+        last = self.grid.dates[-1]
         knots = [0, *(knot for knot in curve.knots if knot < last), last]
         return np.exp(-np.interp(times, Floats().array(knots), curve._integrals(Floats(), knots)))

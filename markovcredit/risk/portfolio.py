@@ -1,18 +1,33 @@
 """A portfolio from a file, and the model and the losses that it gives."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias, TypedDict, TypeVar
 
 from .. import frames
 from .. import parameters as read
-from ..arithmetic import Number, exact
+from ..arithmetic import Number, NumberLike, exact
+from ..curves.discount import RateLike
 from ..curves.hazard import Hazard, HazardCurve
 from ..distribution import Distribution
 from ..errors import InadmissibleError, ParameterError
 from ..formatting import data_frame
-from ..models import GaussianCopula, Model, StudentCopula
+from ..models import GaussianCopula, StudentCopula
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Entry = TypeVar("Entry")
+# One for all, one for each name, or a matrix.
+Correlations: TypeAlias = NumberLike | Iterable[NumberLike] | Iterable[Iterable[NumberLike]]
+
+
+class Terms(TypedDict):
+    """The arguments of `price` that a portfolio settles."""
+
+    recovery: list[Number]
+    notionals: list[Number]
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,37 +66,37 @@ class Portfolio:
         return "\n".join([f"Portfolio of {len(self):,} names", *self.notes])
 
     @property
-    def terms(self) -> dict[str, list[Number]]:
+    def terms(self) -> Terms:
         """``recovery`` and ``notionals`` for `price` and `calibrate`, to go with `copula`."""
         return {"recovery": self._each(self.recoveries), "notionals": self._each(self.exposures)}
 
-    def curves(self, rate: Any = 0.03, convention: str = "midpoint") -> list[Hazard]:
+    def curves(self, rate: RateLike = 0.03, convention: str = "midpoint") -> list[Hazard]:
         """Each row's hazard: as given, bootstrapped from its spreads, or -log(1 - p) / horizon."""
-        if self.hazards is not None:
-            return list(self.hazards)
-        found: list[Hazard] = []
-        for i, name in enumerate(self.names):
+        found = []
+        for row, name in enumerate(self.names):
             try:
-                if self.spreads is not None:
-                    found.append(
-                        HazardCurve.from_spreads(
-                            self.spreads[i], rate, self.recoveries[i], convention
-                        )
-                    )
-                elif self.p is not None:
-                    found.append(_flat_hazard(self.p[i], self.horizon))
+                found.append(self._hazard(row, rate, convention))
             except InadmissibleError as error:
                 raise InadmissibleError(f"{name}: {error}") from None
         return found
 
     def copula(
-        self, rho: Any, df: Number = None, rate: Any = 0.03, convention: str = "midpoint"
-    ) -> Model:
+        self,
+        rho: Correlations,
+        df: NumberLike | None = None,
+        rate: RateLike = 0.03,
+        convention: str = "midpoint",
+    ) -> GaussianCopula | StudentCopula:
         """A `GaussianCopula` on the `curves`; or with ``df``, a `StudentCopula`."""
         return self._copula(rho, df, hazard=self._each(self.curves(rate, convention)))
 
     def losses(
-        self, rho: Any, t: Number = None, df: Number = None, rate: Any = 0.03, unit: Number = None
+        self,
+        rho: Correlations,
+        t: NumberLike | None = None,
+        df: NumberLike | None = None,
+        rate: RateLike = 0.03,
+        unit: NumberLike | None = None,
     ) -> Distribution:
         """The law of the loss under `copula`, by t or else by the horizon of ``p``."""
         pairs = zip(self.exposures, self.recoveries, strict=True)
@@ -94,25 +109,51 @@ class Portfolio:
             )
         return self.copula(rho, df, rate).losses(t, severities, unit)
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each name."""
-        data = {"name": self.names, "p": self.p, "hazard": self.hazards, "spreads": self.spreads}
-        data |= {"exposure": self.exposures, "recovery": self.recoveries, "sector": self.sectors}
-        return data_frame(
-            {key: x for key, x in {**data, "size": self.sizes}.items() if x is not None}
-        )
+        columns = {
+            "name": self.names,
+            "p": self.p,
+            "hazard": self.hazards,
+            "spreads": self.spreads,
+            "exposure": self.exposures,
+            "recovery": self.recoveries,
+            "sector": self.sectors,
+            "size": self.sizes,
+        }
+        return data_frame({key: column for key, column in columns.items() if column is not None})
 
-    def _each(self, values: Any) -> list[Any]:
+    def _hazard(self, row: int, rate: RateLike, convention: str) -> Hazard:
+        if self.hazards is not None:
+            return self.hazards[row]
+        if self.spreads is not None:
+            return HazardCurve.from_spreads(
+                self.spreads[row], rate, self.recoveries[row], convention
+            )
+        if self.p is not None:
+            return _flat_hazard(self.p[row], self.horizon)
+        raise ParameterError("this portfolio has no p, hazards or spreads: give one of them")
+
+    def _each(self, values: Iterable[Entry]) -> list[Entry]:
+        """From a value for each row to one for each loan."""
         return [value for value, size in zip(values, self.sizes, strict=True) for _ in range(size)]
 
-    def _copula(self, rho: Any, df: Number, **marginals: Any) -> Model:
+    def _copula(
+        self,
+        rho: Correlations,
+        df: NumberLike | None,
+        p: list[Number] | None = None,
+        hazard: list[Hazard] | None = None,
+    ) -> GaussianCopula | StudentCopula:
         are_named = any(name != str(i) for i, name in enumerate(self.names, 1))
-        rho = read.unpacked(frames.aligned(rho, self.names if are_named else None, "rho"), "rho")
-        if read.is_sequence(rho) and len(rho) == len(self):
-            rho = self._each(rho)
+        labels = self.names if are_named else None
+        ordered = read.unpacked(frames.aligned(rho, labels, "rho"), "rho")
+        if read.is_sequence(ordered) and len(ordered) == len(self):
+            ordered = self._each(ordered)
+        loans = sum(self.sizes)
         if df is None:
-            return GaussianCopula(names=sum(self.sizes), rho=rho, **marginals)
-        return StudentCopula(names=sum(self.sizes), rho=rho, df=df, **marginals)
+            return GaussianCopula(names=loans, rho=ordered, p=p, hazard=hazard)
+        return StudentCopula(names=loans, rho=ordered, df=df, p=p, hazard=hazard)
 
 
 def _flat_hazard(p: Number, horizon: Number) -> float:

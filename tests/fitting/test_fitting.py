@@ -215,3 +215,10 @@ def test_a_start_that_wipes_out_every_tranche():
     truth = mc.BetaBinomial(names=20, hazard=0.01, rho=0.2)
     fit = mc.calibrate(truth.replace(hazard=500), market(truth))
     assert fit.parameters == pytest.approx({"hazard": 0.01, "rho": 0.2})
+
+
+def test_a_warning_of_a_missed_quote_points_at_the_callers_line():
+    quotes = [mc.Quote(mc.Index(1), "60bp"), mc.Quote(mc.Index(1), "90bp")]
+    with pytest.warns(UserWarning, match="misses") as caught:
+        mc.calibrate(mc.Contagion(names=2, hazard=0.01, jumps=0), quotes, fixed="jumps")
+    assert caught[0].filename == __file__

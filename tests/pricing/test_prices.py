@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 import markovcredit as mc
-from markovcredit.pricing.instruments import Defaults
+from markovcredit.pricing.defaults import Defaults
 from markovcredit.pricing.pool import Pool
 from tests import oracles as o
 from tests.cases import CASES

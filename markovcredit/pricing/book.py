@@ -1,0 +1,134 @@
+"""From the laws of a model to the two legs of each of some instruments."""
+
+import functools
+import itertools
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arithmetic import Arithmetic, Array, Memo, Number, Symbols
+from ..curves.conventions import Grid, Legs
+from ..curves.discount import RateLike, read_discount
+from ..errors import ParameterError
+from ..kernels.lattice import Lattice
+from ..models.base import Model, read_model
+from .contract import Instrument
+from .payoffs import Term, lattices_for
+from .pool import OneOrEach, Pool
+from .time_integrals import exact_integrals, numerical_integrals
+
+if TYPE_CHECKING:
+    from sympy import Basic
+
+
+class NeedsQuadrature(Exception):
+    """The model has no integrals over time of its own, and a quadrature was not allowed."""
+
+
+class Book:
+    """Instruments and their terms, ready to be valued under any model with the shape of one.
+
+    Both steps are linear: payoffs turn laws into curves of time, and `Legs` turn those into legs.
+    Their weights do not depend on the model, so a calibration makes them once.
+    """
+
+    def __init__(
+        self,
+        instruments: Sequence[Instrument],
+        model: Model,
+        rate: RateLike,
+        recovery: OneOrEach,
+        convention: str,
+        notionals: OneOrEach,
+    ) -> None:
+        pool = Pool(read_model(model, "model"), recovery, notionals)
+        self.instruments = instruments
+        self.grid = Grid([x._schedule for x in instruments], read_discount(rate), convention)
+        if not model.has_time_axis and (convention != "one-period" or len(self.grid.dates) > 1):
+            raise ParameterError(
+                f"this {type(model).__name__} has a fixed horizon, so it prices one maturity under "
+                "convention='one-period' only: use that, or give the model hazard= in place of p="
+            )
+        self.inputs = (instruments, pool.inputs, self.grid.curve)  # all that may hold a symbol
+
+        # Two curves for each instrument: its loss, and its paying notional.
+        self.curves: list[list[Term]] = []
+        for instrument in instruments:
+            self.curves.extend(instrument._terms(pool, convention))
+        terms = list(itertools.chain.from_iterable(self.curves))
+        self.lattices = lattices_for(terms)
+        self.on_grid = any(term.on_grid for term in terms)
+        self._payoffs = Memo(self._make_payoffs)
+        self._legs = Memo(self._make_legs)
+
+    def legs(self, ar: Arithmetic, model: Model, allow_quadrature: bool = True) -> Array:
+        """The protection, the annuity and the expected loss, with a column for each instrument."""
+        if self.grid.is_continuous:
+            curves = self._with_integrals(ar, model, allow_quadrature)
+        else:
+            curves = self._at(ar, model, self._times(model))
+        losses = curves[::2]
+        notionals = curves[1::2]
+        columns = []
+        for (legs, maturity), loss, notional in zip(self._legs(ar), losses, notionals, strict=True):
+            protection, annuity = legs.value(loss, notional)
+            columns.append((protection, annuity, loss[maturity]))
+        return np.array(columns).T
+
+    def assumptions(self, model: Model) -> list["Basic"]:
+        """What the formulas for the laws take for granted."""
+        pairs = itertools.product(self._times(model), self.lattices.values())
+        return [relation for t, lattice in pairs for relation in model._assumptions(t, lattice)]
+
+    def _times(self, model: Model) -> Sequence[Number | None]:
+        return self.grid.dates if model.has_time_axis else [None]
+
+    def _at(self, ar: Arithmetic, model: Model, times: Sequence[Number | None]) -> Array:
+        """The curves, a row each, at some times."""
+        return self._expect(ar, functools.partial(model._checked_laws, ar, times))
+
+    def _with_integrals(self, ar: Arithmetic, model: Model, allow_quadrature: bool) -> Array:
+        """The curves at the dates, followed by their two integrals over each piece of the grid."""
+        integrated_laws = model._integrals(ar, self.grid.dates, self.grid.forwards)
+        if integrated_laws is not None:
+            return self._expect(ar, integrated_laws)
+        curves_at = functools.partial(self._at, ar, model)
+        if isinstance(ar, Symbols):
+            integrals = exact_integrals(ar, model, self.grid, curves_at)
+        elif allow_quadrature:
+            integrals = numerical_integrals(ar, model, self.grid, curves_at)
+        else:
+            raise NeedsQuadrature
+        return np.hstack([curves_at(self.grid.dates), integrals.reshape(len(integrals), -1)])
+
+    def _expect(self, ar: Arithmetic, laws: Callable[[Lattice], Array]) -> Array:
+        """Σ payoffs · laws, over the lattices."""
+        parts = (payoffs @ laws(self.lattices[key]) for key, payoffs in self._payoffs(ar).items())
+        return functools.reduce(np.add, parts)
+
+    def _make_payoffs(self, ar: Arithmetic) -> dict[Hashable, Array]:
+        """For each lattice, a matrix with a row for each curve and a column for each state."""
+        payoffs = {key: ar.zeros(len(self.curves), x.size) for key, x in self.lattices.items()}
+        for row, terms in enumerate(self.curves):
+            for term in terms:
+                key = term.states.key
+                payoffs[key][row] += term.payoff(ar, self.lattices[key].size)
+        return payoffs
+
+    def _make_legs(self, ar: Arithmetic) -> list[tuple[Legs, int]]:
+        """For each instrument, the weights of its legs and the place of its maturity."""
+        found = []
+        shared = {}
+        for x in self.instruments:
+            key = (x.maturity, x.frequency, x.trade_date, x._accrues)
+            if key not in shared:
+                legs = self.grid.legs(ar, x._schedule, x._accrues)
+                shared[key] = (legs, self.grid.place(x._schedule.ends[-1]))
+            legs, maturity = shared[key]
+            if x._pays_at_maturity:  # protection = DF(T) L(T)
+                on_loss = ar.zeros(len(legs.on_loss))
+                on_loss[maturity] = self.grid.discounts(ar, [self.grid.dates[maturity]])[0]
+                legs = legs._replace(on_loss=on_loss)
+            found.append((legs, maturity))
+        return found
