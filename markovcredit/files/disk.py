@@ -12,6 +12,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_BYTES = 50_000_000
 _MARKS = {"utf-32": (b"\xff\xfe\0\0", b"\0\0\xfe\xff"), "utf-16": (b"\xff\xfe", b"\xfe\xff")}
+_SAMPLE_BYTES = 200
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -28,13 +29,16 @@ def read_bytes(path: PathLike) -> bytes:
 
 def decode(data: bytes, path: PathLike, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the encoding that it was read in."""
-    for candidate in [encoding] if encoding else _likely_encodings(data):
+    candidates = [encoding] if encoding else _likely_encodings(data)
+    for candidate in candidates:
         try:
             text = data.decode(candidate)
         except (UnicodeError, LookupError):
             continue
         if "\0" not in text:
-            text = text.lstrip("\ufeff").rstrip("\x1a")
+            text = text.lstrip("\ufeff").rstrip(
+                "\x1a"
+            )  # a byte order mark, and the end mark of DOS
             return text.replace("\r\n", "\n").replace("\r", "\n"), candidate
     raise FileFormatError(
         f"{path} is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}: save it as UTF-8"
@@ -63,6 +67,9 @@ def _likely_encodings(data: bytes) -> list[str]:
     for encoding, marks in _MARKS.items():
         if data.startswith(marks):
             return [encoding]
-    if 4 * data[:200].count(0) > len(data[:200]):
-        return ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    # In UTF-16, every other byte of Latin text is 0: the second of each pair, if little-endian.
+    sample = data[:_SAMPLE_BYTES]
+    if sample.count(0) > len(sample) / 4:
+        is_little_endian = sample[1::2].count(0) > sample[::2].count(0)
+        return ["utf-16-le" if is_little_endian else "utf-16-be"]
     return ["utf-8", "cp1252"]

@@ -1,16 +1,20 @@
 """SymPy expressions as plain trees, so that reading a file never evaluates text."""
 
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..arithmetic import Symbols, read_number
 from ..errors import FileFormatError, LimitError
 from ..parameters import brief
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
 _CONSTANTS = {"pi", "E", "EulerGamma"}
 _FUNCTIONS = {"Add", "Mul", "Pow", "exp", "log", "Abs", "Min", "Max", "erf", "erfc"}
 _FUNCTIONS |= {"sin", "cos", "tan", "atan", "sinh", "cosh", "tanh"}
-_MAX_POWER_BITS = 100_000
+_MAX_POWER_BITS = 100_000  # 30,000 digits, which take milliseconds
 
 KEYS = {"symbol", "constant", "function"}
 
@@ -21,7 +25,8 @@ def ratio_text(numerator: int, denominator: int) -> str:
     return top if denominator == 1 else f"{top}/{Decimal(denominator)}"
 
 
-def to_tree(expression: Any) -> Any:
+def to_tree(expression: "Expr") -> str | dict[str, object]:
+    """A ratio as text; or else a table that has one of `KEYS`."""
     name = type(expression).__name__
     if expression.is_Rational:
         return ratio_text(int(expression.p), int(expression.q))
@@ -37,13 +42,11 @@ def to_tree(expression: Any) -> Any:
     )
 
 
-def from_tree(tree: Any) -> Any:
+def from_tree(tree: object) -> "Expr":
     import sympy
 
     match tree:
-        case {"symbol": str(name), **assumptions} if all(
-            type(x) is bool for x in assumptions.values()
-        ):
+        case {"symbol": str(name), **assumptions} if _are_flags(assumptions.values()):
             return sympy.Symbol(name, **{str(key): x for key, x in assumptions.items()})
         case {"constant": str(name)} if name in _CONSTANTS:
             return getattr(sympy, name)
@@ -57,11 +60,17 @@ def from_tree(tree: Any) -> Any:
     return Symbols().number(read_number(tree, "a number in a formula"))
 
 
-def _check_power(arguments: list[Any]) -> None:
-    """SymPy works out powers of numbers at once, however long that takes."""
+def _are_flags(values: Iterable[object]) -> bool:
+    return all(type(value) is bool for value in values)
+
+
+def _check_power(arguments: list["Expr"]) -> None:
+    """SymPy works out x^n at once, however long that takes. It has n times the bits of x."""
     import sympy
 
     numbers = [argument.atoms(sympy.Rational) for argument in arguments]
-    length = max((max(abs(x.p), x.q).bit_length() for x in set().union(*numbers)), default=1)
-    if length * max(map(abs, numbers[-1]), default=1) > _MAX_POWER_BITS:
+    parts = [part for group in numbers for x in group for part in (abs(x.p), x.q)]
+    bits = max(parts, default=1).bit_length()
+    exponent = max(map(abs, numbers[-1]), default=1)
+    if bits * exponent > _MAX_POWER_BITS:
         raise LimitError("a power in a formula is too large to work out: give a smaller exponent")

@@ -1,61 +1,41 @@
 """Portfolios from tables."""
 
-import bisect
 import datetime
-import itertools
 import math
-import re
 import statistics
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import Literal
 
 from .. import parameters as read
 from ..arithmetic import Number, NumberLike, read_number
 from ..risk.portfolio import Portfolio
+from .portfolio_layout import (
+    WANTED,
+    Roles,
+    name_columns,
+    refuse_totals,
+    risk_column,
+    roles_of,
+    score,
+)
 from .tables.columns import numbers
 from .tables.grids import Source
-from .tables.labels import Vocabulary, bare_years, tidy_text
+from .tables.header import Column
+from .tables.labels import tidy_text
+from .tables.opening import open_table
 from .tables.options import ByColumn, read_options, refuses_unknown_options
-from .tables.table import Column, Table
+from .tables.table import Table
 
 MAX_POOL = 100_000
 
-_ROLES = Vocabulary(
-    name=(
-        "((company|issuer|obligor|borrower) )?name|company|issuer|obligor|(reference )?entity|"
-        "borrower|counterparty"
-    ),
-    ticker="ticker|credit|symbol|loan( id)?|id|number",  # a name, if there is no better
-    sector="sector|industry|business|factor|segment|group",
-    p="pd|p|edf|(default )?prob(ability)?|prob(ability)? default|default rate",
-    hazard="hazard( rate)?|(default )?intensity|lambda",
-    spread="(cds |par |mid )?spreads?( mid)?|cds( mid)?|mid",
-    exposure=(
-        "exposure( default)?|ead|notional|nominal|amount|principal|par|balance|outstanding|(face|"
-        "market) value|commitment|size|weight"
-    ),
-    recovery="rec(ov|overy)?( rate)?|rr",
-    lgd="lgd|loss given default|(loss )?severity",
-    kind="default( distribution)?|distribution",
-)
-# These words give away a longer header too, if its column holds numbers and it is not about them.
-_HINTS = Vocabulary(
-    p=r".*\bpd\b.*",
-    exposure=r".*\b(ead|exposure|notional|nominal|balance|amount)\b.*",
-    recovery=r".*\brecover.*",
-    lgd=r".*\blgd\b.*",
-)
-_ABOUT = re.compile(
-    r"\b(lag|time|months?|date|std?|dev|sd|vol\w*|var\w*|class|type|id|code|band|bucket|grade|flag|count|cost|corr\w*)\b"
-)
-_TOTAL = re.compile(r"\b(totals?|sum|portfolio)\b|^$")
-_SURELY_TOTAL = re.compile(r"(grand |sub ?)totals?|totals|sum|(weighted )?(average|mean)")
-_WANTED = "a portfolio needs a column PD, Hazard, or mid spreads by tenor such as 5Y"
-
-Roles: TypeAlias = defaultdict[str | None, list[Column]]
+_USUAL_RECOVERY = Fraction(2, 5)  # the convention of the CDS market
+_USUAL_POOL_P = 0.01  # where no other row has a PD to go by
+_MAX_HAZARD = 5  # a year: a life of ten weeks. More is likely a percentage
+_MAX_SPREAD = 10  # 100,000 bp
+_LEAST_BP = 0.1  # spreads that are all below this were fractions
+_AGREEMENT = 1e-9  # of recovery + LGD with 1, where a spreadsheet worked one out in floats
 
 
 @refuses_unknown_options
@@ -100,104 +80,70 @@ def read_portfolio(
         (2, (0.02, 0.05), 27.006)
     """
     options = read_options(columns, units, decimal, encoding, sheet, date, skip_rows)
-    table = Table(source, options, _score, _WANTED)
-    roles = _roles(table)
-    titles = _texts(table, _name_columns(table, roles), "name") or [""] * len(table.rows)
+    table = open_table(source, options, score, WANTED)
+    roles = roles_of(table)
+    count = len(table.rows)
+    titles = _texts(table, name_columns(table, roles), "name") or [""] * count
     names = tuple(title or str(i) for i, title in enumerate(titles, 1))
     sectors = _texts(table, roles["sector"], "sector")
-    exposures = _exposures(table, table.only(roles["exposure"], "exposure"))
-    _refuse_totals(table, titles, exposures)
+    exposures = _exposures(table, roles["exposure"])
+    refuse_totals(table, titles, exposures)
 
-    role, column = _risk(table, roles)
-    p, sizes = _probabilities(table, column, roles["kind"], pool_p) if role == "p" else (None, None)
-    hazards = _required(table, column, "hazard rate per year", 5) if role == "hazard" else None
-    spreads = _spreads(table, roles["spread"]) if role == "spread" else None
-    recoveries = _recoveries(table, roles, recovery, 0 if p else Fraction(2, 5))
-    if pool_p is not None and max(sizes or [1]) == 1:
+    p = hazards = spreads = None
+    sizes = [1] * count
+    horizon = Fraction(1)
+    measure, column = risk_column(table, roles)
+    if measure == "p":
+        p, sizes = _probabilities(table, column, roles["kind"], pool_p)
+        horizon = column.label.tenor or horizon
+    elif measure == "hazard":
+        hazards = _required(table, column, "hazard rate per year", _MAX_HAZARD)
+    else:
+        spreads = _spreads(table, roles["spread"])
+    recoveries = _recoveries(table, roles, recovery, Fraction(0) if p else _USUAL_RECOVERY)
+
+    if pool_p is not None and max(sizes) == 1:
         table.warn_unused("pool_p", "it has no Poisson row with a PD above 1 to split")
     if exposures is None:
         table.notes.append("no exposures: each name counts 1")
-    if repeats := len(names) - len(set(names)):
+    if repeats := count - len(set(names)):
         table.notes.append(f"{repeats} rows repeat a name: each row counts as a name of its own")
-
-    def stated(values: Any) -> Any:
-        return values and tuple(map(read_number, values))
-
     return Portfolio(
         names=names,
-        p=stated(p),
-        horizon=read_number((p and column.label.tenor) or 1),
-        hazards=stated(hazards),
+        p=_stated(p) if p else None,
+        horizon=read_number(horizon),
+        hazards=_stated(hazards) if hazards else None,
         spreads=spreads,
-        exposures=stated(exposures or [1] * len(names)),
-        recoveries=stated(recoveries),
+        exposures=_stated(exposures or [1] * count),
+        recoveries=_stated(recoveries),
         sectors=tuple(sectors) if sectors else None,
-        sizes=tuple(sizes or [1] * len(names)),
+        sizes=tuple(sizes),
         notes=table.finish(),
     )
 
 
-def _role(column: Column) -> str | None:
-    return (
-        "spread"
-        if column.label.tenor and not column.label.words
-        else _ROLES.find(column.label.words)
-    )
-
-
-def _hint(column: Column) -> str | None:
-    return None if _ABOUT.search(column.label.words) else _HINTS.find(column.label.words)
-
-
-def _score(columns: Sequence[Column]) -> int:
-    roles = [_role(x) or (len(x.title) < 30 and len(columns) > 1 and _hint(x)) for x in columns]
-    by_years = {"name", "ticker"} & {*roles} and any(bare_years(x.title) for x in columns)
-    return sum(map(bool, roles)) if by_years or {"p", "hazard", "spread"} & {*roles} else 0
-
-
-def _roles(table: Table) -> Roles:
-    roles: Roles = defaultdict(list)
-    for column in table.columns:
-        roles[_role(column) or (_hint(column) if table.is_numeric(column) else None)].append(column)
-    table.check_roles(roles[None], [*_ROLES, "a tenor such as 5Y"])
-    if not (roles["p"] or roles["hazard"] or roles["spread"]):
-        years = ((x, bare_years(x.title)) for x in table.columns if not x.settled)
-        roles["spread"] = [x._replace(label=x.label._replace(tenor=t)) for x, t in years if t]
-    return roles
-
-
-def _risk(table: Table, roles: Roles) -> tuple[str, Column]:
-    """Which of the three measures of default risk the file gives, and a column of it."""
-    found = {
-        table.only(roles[role], name): role
-        for role, name in (("p", "default probability"), ("hazard", "hazard"))
-    }
-    found[next(filter(table.has_values, roles["spread"]), None)] = "spread"
-    column = table.only(list(filter(None, found)), "measure of default risk")
-    if column is None:
-        raise table.error(f"{_WANTED}, with numbers in it")
-    return found[column], column
-
-
-def _name_columns(table: Table, roles: Roles) -> list[Column]:
-    unnamed = [x for x in table.columns[:1] if not (x.title or x.settled or table.is_numeric(x))]
-    return [*roles["name"], *roles["ticker"], *unnamed]
+def _stated(values: Iterable[NumberLike]) -> tuple[Number, ...]:
+    return tuple(map(read_number, values))
 
 
 def _texts(table: Table, columns: Sequence[Column], role: str) -> list[str] | None:
-    if (column := max(columns, key=lambda x: x.settled, default=None)) is None:
+    """Those of the column that the user chose, or else of the first."""
+    if not columns:
         return None
+    column = max(columns, key=lambda x: x.settled)
     table.use(column, role)
-    cells = (row.cells[column.place] for row in table.rows)
-    return ["" if cell is None else " ".join(str(cell).split()) for cell in cells]
+    return ["" if cell is None else " ".join(str(cell).split()) for cell in table.cells(column)]
 
 
-def _required(table: Table, column: Column | None, role: str, most: float) -> list[Fraction] | None:
-    return column and table.required(column, numbers(table, column, role, most), role)
+def _required(table: Table, column: Column, role: str, most: float) -> list[Fraction]:
+    return table.required(column, numbers(table, column, role, most), role)
 
 
-def _exposures(table: Table, column: Column | None) -> list[Fraction] | None:
-    if column and (row := table.merged.shared.get(column.place)):
+def _exposures(table: Table, columns: Sequence[Column]) -> list[Fraction] | None:
+    column = table.only(columns, "exposure")
+    if column is None:
+        return None
+    if row := table.merged.shared.get(column.place):
         raise table.error(
             "an exposure that is merged over several rows could be that of each or of all: "
             "unmerge it, and give each row its own",
@@ -208,19 +154,19 @@ def _exposures(table: Table, column: Column | None) -> list[Fraction] | None:
 
 
 def _spreads(table: Table, columns: Sequence[Column]) -> tuple[dict[Number, Number], ...]:
+    """For each name, ``{tenor: spread}``."""
     curves: list[dict[Number, Number]] = [{} for _ in table.rows]
     for tenor in sorted({x.label.tenor or 0 for x in columns}):
         role = f"{float(tenor):g}-year CDS spread"
-        if (
-            column := table.only([x for x in columns if (x.label.tenor or 0) == tenor], role)
-        ) is None:
+        column = table.only([x for x in columns if (x.label.tenor or 0) == tenor], role)
+        if column is None:
             continue
         if not tenor:
             remedy = "give each name one row, with a column for each tenor"
             if not any(x.label.words in ("tenor", "maturity", "term") for x in table.columns):
                 remedy += f"; or say {table.role_remedy(column, '5Y')}"
             raise table.error(f"these spreads have no tenor: {remedy}", column=column)
-        values = numbers(table, column, role, 10, partial(_spread_unit, table, column))
+        values = numbers(table, column, role, _MAX_SPREAD, partial(_spread_unit, table, column))
         if missing := values.count(None):
             table.notes[-1] += f"; {missing} names have none, and their curves skip this tenor"
         for curve, value in zip(curves, values, strict=True):
@@ -230,30 +176,35 @@ def _spreads(table: Table, columns: Sequence[Column]) -> tuple[dict[Number, Numb
 
 
 def _spread_unit(table: Table, column: Column, values: list[Fraction]) -> str:
-    if 0 < max(values) < 0.1:
+    if 0 < max(values) < _LEAST_BP:
         remedy = table.unit_remedy(column, "fraction")
         raise table.error(f"{float(max(values))} bp looks like a fraction: {remedy}", column=column)
     return "bp"
 
 
 def _probabilities(
-    table: Table, column: Column, kinds: Sequence[Column], pool_p: Number
+    table: Table, column: Column, kinds: Sequence[Column], pool_p: NumberLike | None
 ) -> tuple[list[Fraction], list[int]]:
-    """A row marked Poisson is a pool if its PD, the expected number of defaults, is 1 or more."""
-    marks = ((i, row.cells[kind.place]) for kind in kinds[:1] for i, row in enumerate(table.rows))
-    marked = {i for i, cell in marks if tidy_text(cell).lower() == "poisson"}
-    values = _required(table, column, "default probability", math.inf if marked else 1) or []
-    pools = {i for i in marked if values[i] >= 1}
-    if borrowers := len(marked - pools):
+    """The PD of each row's loans, and their number.
+
+    A row marked Poisson is a pool if its PD, the expected number of defaults λ, is 1 or more.
+    It becomes n = ⌈λ / pool_p⌉ loans with the PD λ / n.
+    """
+    marks = table.cells(kinds[0]) if kinds else []
+    poisson = {i for i, cell in enumerate(marks) if tidy_text(cell).lower() == "poisson"}
+    values = _required(table, column, "default probability", math.inf if poisson else 1)
+    pools = {i for i in poisson if values[i] >= 1}
+    if borrowers := len(poisson - pools):
         table.use(kinds[0], f"{borrowers} Poisson rows have a PD below 1: each is one borrower")
+    sizes = [1] * len(values)
     if not pools and max(values) <= 1:
-        return values, [1] * len(values)
+        return values, sizes
+
     singles = [float(p) for i, p in enumerate(values) if i not in pools]
-    if pool_p is None:
-        pool_p = statistics.fmean(singles) if any(singles) else 0.01
-    each = float(read.positive(read.probability(pool_p, "pool_p"), "pool_p")) or math.ulp(0)
-    loans = [min(float(p) / each, MAX_POOL + 1) for p in values]
-    sizes = [math.ceil(count) if i in pools else 1 for i, count in enumerate(loans)]
+    each = _pool_probability(pool_p, singles)
+    for i in pools:
+        loans = min(float(values[i]) / each, MAX_POOL + 1)  # the ratio may be infinite
+        sizes[i] = math.ceil(loans)
     for row, p, size in zip(table.rows, values, sizes, strict=True):
         if p > size or size > MAX_POOL:
             raise table.error(
@@ -272,19 +223,31 @@ def _probabilities(
     return [p / size for p, size in zip(values, sizes, strict=True)], sizes
 
 
-def _recoveries(table: Table, roles: Roles, given: Number, default: Number) -> Sequence[Number]:
+def _pool_probability(given: NumberLike | None, singles: Sequence[float]) -> float:
+    if given is None:
+        given = statistics.fmean(singles) if any(singles) else _USUAL_POOL_P
+    p = read.positive(read.probability(given, "pool_p"), "pool_p")
+    return max(float(p), math.ulp(0))  # it is divided by, so it must not round to 0
+
+
+def _recoveries(
+    table: Table, roles: Roles, given: NumberLike | None, default: Fraction
+) -> Sequence[NumberLike]:
+    """The user's; or else the file's, as recoveries or as 1 - LGD; or else the default."""
     if given is not None:
-        table.notes.append(
-            f"every recovery is {read.brief(read.fraction(given, 'recovery'))}, as asked"
-        )
+        text = read.brief(read.fraction(given, "recovery"))
+        table.notes.append(f"every recovery is {text}, as asked")
         return [given] * len(table.rows)
-    recovery, lgd = table.only(roles["recovery"], "recovery"), table.only(roles["lgd"], "LGD")
-    found = [_shares(table, recovery, "recovery")] if recovery else []
-    found += [[1 - x for x in _shares(table, lgd, "loss given default")]] if lgd else []
-    if recovery and lgd and any(abs(x - y) > 1e-9 for x, y in zip(*found, strict=True)):
-        raise table.both(recovery, lgd, "recovery, and they disagree")
-    if found:
-        return found[0]
+    recovery = table.only(roles["recovery"], "recovery")
+    lgd = table.only(roles["lgd"], "LGD")
+    stated = _shares(table, recovery, "recovery") if recovery else []
+    from_lgd = [1 - x for x in _shares(table, lgd, "loss given default")] if lgd else []
+    if recovery and lgd:
+        gap = max(abs(x - y) for x, y in zip(stated, from_lgd, strict=True))
+        if gap > _AGREEMENT:
+            raise table.both(recovery, lgd, "recovery, and they disagree")
+    if recovery or lgd:
+        return stated or from_lgd
     table.notes.append(
         f"no recovery or LGD: every recovery is {float(default):g}, unless recovery= (--recovery) "
         "sets it"
@@ -303,21 +266,3 @@ def _shares(table: Table, column: Column, role: str) -> list[Fraction]:
         remedy = table.unit_remedy(column, "fraction")
         raise table.error(f"these look like fractions, not percentages: {remedy}", column=column)
     return values
-
-
-def _refuse_totals(
-    table: Table, titles: Sequence[str], exposures: Sequence[Fraction] | None
-) -> None:
-    """Total is also a company, so that word counts only on the sum of the rows just above."""
-    sums = list(itertools.accumulate(map(float, exposures or ()), initial=0.0))
-    for i, (row, title) in enumerate(zip(table.rows, titles, strict=True)):
-        words, is_sum = re.sub(r"\W+", " ", title.lower()).strip(), False
-        if exposures and exposures[i] and any(titles) and _TOTAL.search(words):
-            start, slack = sums[i] - float(exposures[i]), float(exposures[i]) / 1000
-            is_sum = bisect.bisect_left(sums, start - slack) < min(
-                bisect.bisect_right(sums, start + slack), i - 1
-            )
-        if is_sum or _SURELY_TOTAL.fullmatch(words):
-            raise table.error(
-                f"this looks like a total, not a name: rename it, or {table.skip_remedy(row)}", row
-            )

@@ -3,14 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
-from .contracts import Span, kind_of
+from .contracts import Span, kind_of, span_of
 from .tables.cells import is_empty
 from .tables.columns import Amount, amounts
+from .tables.header import Column
 from .tables.labels import Label, Vocabulary, bare_years, read_label, tidy_text
-from .tables.rows import Row
-from .tables.table import Column, Table
+from .tables.rows import Cell, Row
+from .tables.table import Table
 
 ROLES = Vocabulary(
     instrument="tranche|tranches|tranche name|instrument|product|contract|layer|name|description",
@@ -24,7 +26,15 @@ ROLES = Vocabulary(
     unit="units?|(quote )?type|quoted as|kind",
 )
 _PRICES = "spread", "upfront", "coupon", "quote"
+_QUOTES = "spread", "upfront", "quote"  # a coupon alone is no price
+_USUAL_UNITS = {
+    "spread": "spread, in bp",
+    "upfront": "upfront, in %",
+    "coupon": "coupon, in bp",
+    "quote": "spreads in bp, and upfronts where marked or in %",
+}
 _SIDE = re.compile(r"\b(bid|ask|offer|up ?front)\b")
+# Such as "33.75% + 500bp running".
 _WITH_COUPON = re.compile(
     r"(.*\d.*?)\s*(?:(?<!e)\+|plus|over)\s*([\d.,]+\s*(?:bps?|%)?)(?: running)?", re.IGNORECASE
 )
@@ -33,8 +43,15 @@ _WITH_COUPON = re.compile(
 class Text(NamedTuple):
     """A cell that names something, or ``None``; and its column, if there is one."""
 
-    cell: Any = None
+    cell: Cell = None
     column: Column | None = None
+
+
+class Heading(NamedTuple):
+    """What the header of a grid says of a contract. Outside a grid it says nothing."""
+
+    tenor: Fraction | None = None
+    instrument: tuple[Fraction, Fraction] | str | int | None = None
 
 
 class Price(NamedTuple):
@@ -42,7 +59,7 @@ class Price(NamedTuple):
 
     row: Row
     column: Column
-    heading: tuple[Any, ...]  # alike for the columns of one contract; empty outside a grid
+    heading: Heading  # alike for the columns of one contract
     role: str
     amount: Amount
     words: str
@@ -53,35 +70,51 @@ class Price(NamedTuple):
 
 def score(columns: Sequence[Column]) -> int:
     """A row of data has one instrument and one maturity at most; a header names its columns."""
-    roles = [_role(column) for column in columns]
-    spans = sum(bool(column.label.span) for column in columns)
-    tenors = sum(bool(column.label.tenor and _role(column)) for column in columns)
-    years = any(bare_years(column.title) for column in columns)
-    priced = years or {*_PRICES} & {*roles} or any(_SIDE.search(x.label.words) for x in columns)
-    headed = priced and {"instrument", "attach", "maturity"} & {*roles}
-    blank_corner = not columns[0].title and bool(spans) != bool(tenors or (years and not spans))
-    return 1 + sum(map(bool, roles)) if headed or blank_corner or max(spans, tenors) > 1 else 0
+    roles = [role for role in map(_role, columns) if role]
+    spans = sum(1 for column in columns if column.label.span)
+    tenors = sum(1 for column in columns if column.label.tenor and _role(column))
+    has_years = any(bare_years(column.title) for column in columns)
+    has_sides = any(_SIDE.search(column.label.words) for column in columns)
+    has_prices = has_years or has_sides or any(role in _PRICES for role in roles)
+    has_contracts = any(role in ("instrument", "attach", "maturity") for role in roles)
+
+    # A grid's header has tranches or maturities: several, or any after a blank corner.
+    has_one_kind = tenors == 0 if spans else tenors > 0 or has_years
+    is_grid = max(spans, tenors) > 1 or (has_one_kind and not columns[0].title)
+    if is_grid or (has_prices and has_contracts):
+        return 1 + len(roles)
+    return 0
 
 
-def is_coupon_label(cell: Any) -> bool:
+def is_coupon_label(cell: Cell) -> bool:
     return ROLES.find(read_label(cell).words) == "coupon"
 
 
 class Layout:
-    """A quote a row; or a grid, with tenors or with tranches at the head of its columns."""
+    """A quote a row; or a grid, with tenors or with tranches at the head of its columns.
+
+    Attributes:
+        is_across: Whether tranches head the columns, so that the rows are maturities.
+        roles: The columns by role.
+        spare: The columns that hold something, but have no role.
+        titles, maturities, kinds, spans: What each row says of its contract.
+    """
 
     def __init__(self, table: Table) -> None:
         self.table = table
         self.is_across = any(column.label.span for column in table.columns)
         self.roles: defaultdict[str | None, list[Column]] = defaultdict(list)
         for column in table.columns:
-            named = self.is_across and kind_of(column.label.words)
-            self.roles[_role(column) or ("quote" if named else None)].append(column)
+            role = _role(column)
+            if role is None and self.is_across and kind_of(column.label.words):
+                role = "quote"  # such as the index, beside the tranches
+            self.roles[role].append(column)
         table.check_roles(self.roles[None], [*ROLES, "a tenor", "a tranche"])
         self.spare = [x for x in self.roles[None] if not x.settled and table.has_values(x)]
-        if not any(self.roles[role] for role in ("spread", "upfront", "quote")):
-            years = ((column, bare_years(column.title)) for column in self.spare)
-            self.roles["quote"] = [x._replace(label=Label("", tenor=t)) for x, t in years if t]
+        if not self._has_quotes():
+            for column in self.spare:
+                if years := bare_years(column.title):
+                    self.roles["quote"].append(column.relabelled(Label("", tenor=years)))
         self._refuse_lost_prices()
         self.titles = self._texts(self._title_column(), "instrument")
         self.maturities = self._texts(self._maturity_column(), "maturity")
@@ -97,98 +130,108 @@ class Layout:
                 if found := self.table.only(columns, role):
                     yield from self._prices_in(found, role)
 
+    def is_coupon_row(self, price: Price) -> bool:
+        """Whether its row holds the coupons of a grid's columns."""
+        side = price.maturity if self.is_across else price.title
+        return is_coupon_label(side.cell)
+
+    def _has_quotes(self) -> bool:
+        return any(self.roles[role] for role in _QUOTES)
+
     def _prices_in(self, column: Column, role: str) -> Iterator[Price]:
-        table, heading = self.table, self._heading(column)
-        cells = [row.cells[column.place] for row in table.rows]
-        pairs = [_WITH_COUPON.fullmatch(tidy_text(cell)) for cell in cells]
-        mains = amounts(
-            table, column, [x[1] if x else y for x, y in zip(pairs, cells, strict=True)]
-        )
-        coupons = amounts(table, column, [pair and pair[2] for pair in pairs])
-        usual = {
-            "quote": "spreads in bp, and upfronts where marked or in %",
-            "upfront": "upfront, in %",
-        }
-        table.use(
-            column,
-            f"{role}, in {column.unit}" if column.unit else usual.get(role, f"{role}, in bp"),
-        )
+        table = self.table
+        pairs = [_split_coupon(cell) for cell in table.cells(column)]
+        mains = amounts(table, column, [main for main, _ in pairs])
+        coupons = amounts(table, column, [coupon for _, coupon in pairs])
+        table.use(column, f"{role}, in {column.unit}" if column.unit else _USUAL_UNITS[role])
+        heading = self._heading(column)
+        sides = self.maturities if self.is_across else self.titles
         for i, (row, amount, coupon) in enumerate(zip(table.rows, mains, coupons, strict=True)):
             if amount is None:
                 continue
-            side = (self.maturities if self.is_across else self.titles)[i].cell
-            beside = read_label(self.kinds[i].cell), read_label(side)
-            words = " ".join(label.words for label in (column.label, *beside))
-            row_unit = beside[0].unit or beside[1].unit if role == "quote" else None
+            kind = read_label(self.kinds[i].cell)
+            side = read_label(sides[i].cell)
+            words = f"{column.label.words} {kind.words} {side.words}"
+            row_unit = (kind.unit or side.unit) if role == "quote" else None
             price = Price(row, column, heading, role, amount, words, *self._contract(i, column))
-            if is_coupon_label(side):  # the column's unit is that of its quotes, not of this row
+            if is_coupon_label(sides[i].cell):
+                # The column's unit is that of its quotes, not of this row.
                 yield price._replace(role="coupon", amount=amount.within(row_unit))
                 continue
-            yield price._replace(
-                amount=amount.within(column.unit or row_unit),
-                words=words + " upfront" * bool(coupon),
-            )
-            if coupon:
+            main = price._replace(amount=amount.within(column.unit or row_unit))
+            if coupon is None:
+                yield main
+            else:
+                yield main._replace(words=f"{words} upfront")
                 yield price._replace(role="coupon", amount=coupon)
 
     def _contract(self, i: int, column: Column) -> tuple[Text, Span | None, Text]:
-        title = Text(column.label.words, column) if self.is_across else self.titles[i]
-        label = column.label if self.is_across else read_label(title.cell)
-        span = self.spans[i] or (label.span and Span(*label.span, label.span_in_percent))
+        """The title, the tranche and the maturity, where row i meets a column."""
+        if self.is_across:
+            title = Text(column.label.words, column)
+            label = column.label
+        else:
+            title = self.titles[i]
+            label = read_label(title.cell)
         maturity = self.maturities[i]
-        if column.label.tenor or (maturity.cell is None and label.tenor):
-            maturity = Text(column.label.tenor or label.tenor, column)
-        return title, span, maturity
+        if column.label.tenor:
+            maturity = Text(column.label.tenor, column)
+        elif maturity.cell is None and label.tenor:
+            maturity = Text(label.tenor, column)
+        return title, self.spans[i] or span_of(label), maturity
 
-    def _heading(self, column: Column) -> tuple[Any, ...]:
+    def _heading(self, column: Column) -> Heading:
         label = column.label
-        parts = label.tenor, label.span or (self.is_across and kind_of(label.words))
-        return parts if any(parts) else ()
+        tenor = label.tenor or None  # 0Y is no tenor
+        if self.is_across:
+            return Heading(tenor, label.span or kind_of(label.words) or None)
+        return Heading(tenor)
 
     def _refuse_lost_prices(self) -> None:
         """A column of upfronts that went unread would turn their coupons into par spreads."""
-        priced = any(self.roles[role] for role in ("spread", "upfront", "quote"))
+        has_quotes = self._has_quotes()
         for column in filter(self.table.is_numeric, self.spare):
             sides = _SIDE.findall(column.label.words)
-            if sides and (
-                not priced or (any("front" in x for x in sides) and not self.roles["upfront"])
-            ):
+            is_lost_upfront = not self.roles["upfront"] and any("front" in side for side in sides)
+            if is_lost_upfront or (sides and not has_quotes):
+                remedy = self.table.role_remedy(column, "upfront" if has_quotes else "quote")
                 raise self.table.error(
                     "this holds prices, but of no one kind: add a column with the mid, or say "
-                    + self.table.role_remedy(column, "upfront" if priced else "quote"),
+                    + remedy,
                     column=column,
                 )
 
     def _title_column(self) -> Column | None:
-        """The one in which most cells name an instrument."""
+        """The user's, or else the one in which most cells name an instrument."""
+        if self.is_across:
+            return None
 
         def named(column: Column) -> int:
-            return sum(bool(kind_of(row.cells[column.place])) for row in self.table.rows)
+            return sum(1 for cell in self.table.cells(column) if kind_of(cell))
 
-        titled = self.roles["instrument"]
-        columns = [*titled, *filter(named, [*self.roles["unit"], *self.spare])]
-        return (
-            None
-            if self.is_across
-            else max(columns, key=lambda x: (x.settled, named(x)), default=None)
-        )
+        others = [column for column in self.roles["unit"] + self.spare if named(column)]
+        columns = self.roles["instrument"] + others
+        return max(columns, key=lambda x: (x.settled, named(x)), default=None)
 
     def _maturity_column(self) -> Column | None:
+        """Beside tranches, the first column that is left holds the maturities, by any title."""
         if self.roles["maturity"] or not self.is_across:
             return self.table.only(self.roles["maturity"], "maturity")
-        others = [*self.roles["instrument"], *self.spare]
-        return min((x for x in others if x.place not in self.table.used), default=None)
+        others = self.roles["instrument"] + self.spare
+        unused = [column for column in others if column.place not in self.table.used]
+        return min(unused, key=lambda column: column.place, default=None)
 
     def _texts(self, column: Column | None, role: str) -> list[Text]:
         if column is None:
             return [Text()] * len(self.table.rows)
         self.table.use(column, role)
-        cells = (row.cells[column.place] for row in self.table.rows)
+        cells = self.table.cells(column)
         return [Text(None if is_empty(cell) else cell, column) for cell in cells]
 
     def _spans(self) -> list[Span | None]:
         table = self.table
-        low, high = (table.only(self.roles[x], f"{x}ment point") for x in ("attach", "detach"))
+        low = table.only(self.roles["attach"], "attachment point")
+        high = table.only(self.roles["detach"], "detachment point")
         if low is None and high is None:
             return [None] * len(table.rows)
         if low is None or high is None:
@@ -200,8 +243,7 @@ class Layout:
         for row, a, d in zip(table.rows, amounts(table, low), amounts(table, high), strict=True):
             if a and d:
                 unit = d.unit or high.unit or a.unit or low.unit
-                ends = [x.within(unit).value * 100 if unit else x.number for x in (a, d)]
-                spans.append(Span(ends[0], ends[1], bool(unit)))
+                spans.append(_span(a, d, unit))
             elif a or d:
                 raise table.error("this end is missing: fill it in", row, high if a else low)
             else:
@@ -209,8 +251,22 @@ class Layout:
         return spans
 
 
+def _span(low: Amount, high: Amount, unit: str | None) -> Span:
+    if unit is None:
+        return Span(low.number, high.number, in_percent=False)
+    return Span(100 * low.within(unit).value, 100 * high.within(unit).value, in_percent=True)
+
+
+def _split_coupon(cell: Cell) -> tuple[Cell, str | None]:
+    """The upfront and the coupon, if the cell holds both; or else the cell as it is."""
+    both = _WITH_COUPON.fullmatch(tidy_text(cell))
+    return (both[1], both[2]) if both else (cell, None)
+
+
 def _role(column: Column) -> str | None:
-    label, role = column.label, ROLES.find(column.label.words)
-    if label.span or (label.tenor and (not label.words or role in _PRICES)):
-        return role if role in _PRICES else "quote"
-    return role
+    label = column.label
+    role = ROLES.find(label.words)
+    if role in _PRICES:
+        return role
+    is_bare_tenor = label.tenor and not label.words
+    return "quote" if label.span or is_bare_tenor else role

@@ -101,3 +101,9 @@ def test_a_misspelt_option_is_refused_and_the_signature_shows_the_right_ones(rea
     signature.bind("file.csv", skip_rows=[2])
     with pytest.raises(TypeError):
         signature.bind("file.csv", skiprows=[2])
+
+
+def test_a_blank_column_that_is_named_as_the_date_keeps_every_row():
+    path = saved("Name,PD,When\nA,1%,\nB,2%,")
+    with pytest.warns(UserWarning, match="'When' is not needed"):
+        assert mc.read_portfolio(path, columns={"When": "date"}).p == (0.01, 0.02)

@@ -5,7 +5,7 @@ import numbers
 import re
 from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .labels import tidy_text
 from .number_formats import Shown
@@ -13,16 +13,25 @@ from .number_formats import Shown
 _EMPTY = {"", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none"}
 _MONEY = r"[$€£¥]|eur|usd|gbp|jpy|chf"
 _PARTS = re.compile(
-    rf"(?P<open>\()?(?P<sign>[-+])?\s*(?:{_MONEY})?\s*(?P<inner>-)?(?P<digits>[.,]?\d[\d.,' ’]*?)"
-    rf"(?P<power>e[-+]?\d{{1,3}})?(?P<after>-)?\s*(?:(?P<unit>%|bps?)|{_MONEY})?\s*(?(open)\))(?P<late>%)?",
-    re.ASCII,
+    rf"""
+    (?P<open>\()?                           # accountants write (5) for -5
+    (?P<sign>[-+])? \s* (?:{_MONEY})? \s* (?P<inner>-)?
+    (?P<digits>[.,]?\d[\d.,' ’]*?)
+    (?P<power>e[-+]?\d{{1,3}})?
+    (?P<after>-)?                           # some ledgers write 5- for -5
+    \s* (?:(?P<unit>%|bps?)|{_MONEY})? \s*
+    (?(open)\)) (?P<late>%)?
+    """,
+    re.ASCII | re.VERBOSE,
 )
+# For each decimal mark, the digits that it allows: 1,234.5, the Indian 12,34,567.8, and 1.234,5.
 _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[,' ’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[.' ’]\d{3})+)(?:,\d*)?"),
 }
 _LARGEST = 10**300  # leaves room to add cells up in floats
-_MAX_EXPONENT = 999
+_MAX_EXPONENT = 999  # as in text, where it has three digits
+_MAX_LENGTH = 200  # a longer text is no number, and would slow the pattern
 
 # strptime would take the names of the months from the locale of the host program.
 _MONTH_NAMES = (
@@ -58,11 +67,11 @@ def read_decimal(text: str) -> Decimal:
     return Decimal(text, Context(traps=[InvalidOperation]))
 
 
-def is_empty(cell: Any) -> bool:
+def is_empty(cell: object) -> bool:
     return cell is None or tidy_text(cell).lower() in _EMPTY
 
 
-def read_cell(cell: Any) -> Reading | None:
+def read_cell(cell: object) -> Reading | None:
     """``None`` if the cell holds no number.
 
     >>> read_cell("1,036.23 bp")
@@ -76,7 +85,7 @@ def read_cell(cell: Any) -> Reading | None:
     return reading
 
 
-def _read_any_size(cell: Any) -> Reading | None:
+def _read_any_size(cell: object) -> Reading | None:
     if isinstance(cell, Shown):
         return Reading(dict.fromkeys(_FORMS, cell.number), cell.unit)
     if isinstance(cell, Fraction):
@@ -86,29 +95,37 @@ def _read_any_size(cell: Any) -> Reading | None:
         if not number.is_finite() or abs(number.adjusted()) > _MAX_EXPONENT:
             return None
         return Reading(dict.fromkeys(_FORMS, Fraction(number)), None)
-    parts = _PARTS.fullmatch(text) if len(text := tidy_text(cell).lower()) < 200 else None
+    return _read_text(tidy_text(cell).lower())
+
+
+def _read_text(text: str) -> Reading | None:
+    parts = _PARTS.fullmatch(text) if len(text) < _MAX_LENGTH else None
     if parts is None:
         return None
-    negative = parts["open"] or "-" in (parts["sign"], parts["inner"], parts["after"])
-    digits, unit, values = parts["digits"].strip(), parts["unit"] or parts["late"], {}
+    is_negative = parts["open"] or "-" in (parts["sign"], parts["inner"], parts["after"])
+    digits = parts["digits"].strip()
+    values = {}
     for mark, form in _FORMS.items():
         if form.fullmatch(digits):
             plain = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
-            values[mark] = Fraction(Decimal(plain + (parts["power"] or ""))) * (
-                -1 if negative else 1
-            )
-    return Reading(values, unit and unit.removesuffix("s")) if values else None
+            size = Fraction(Decimal(plain + (parts["power"] or "")))
+            values[mark] = -size if is_negative else size
+    if not values:
+        return None
+    unit = parts["unit"] or parts["late"]
+    return Reading(values, "bp" if unit == "bps" else unit)
 
 
-def read_day(cell: Any) -> datetime.date | None:
+def read_day(cell: object) -> datetime.date | None:
     """A date, unless its day and its month could be either way round."""
-    return days.pop() if len(days := possible_days(cell)) == 1 else None
+    days = possible_days(cell)
+    return days.pop() if len(days) == 1 else None
 
 
-def possible_days(cell: Any) -> set[datetime.date]:
+def possible_days(cell: object) -> set[datetime.date]:
     if isinstance(cell, datetime.date):
         return {cell.date() if isinstance(cell, datetime.datetime) else cell}
-    text = re.sub(r"[ T]\d\d?:\d\d.*", "", tidy_text(cell))
+    text = re.sub(r"[ T]\d\d?:\d\d.*", "", tidy_text(cell))  # the time of day goes
     text = re.sub("[a-z]+", lambda word: f"<{_MONTHS.get(word[0])}>", text.lower())
     forms = [*_DATE_FORMS, *_NAMED_DATE_FORMS]
     if len(text) == len("20311220"):

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .cells import Reading, is_empty, read_cell
+from .header import Column
 from .labels import UNITS, tidy_text
-from .rows import Row
-from .table import CALCULATE, Column, Table
+from .rows import Cell, Row
+from .table import CALCULATE, Table
 
 _UNIT_NAMES = {"%": "percent", "bp": "basis points", "fraction": "plain numbers"}
 
@@ -28,20 +29,24 @@ class Amount(NamedTuple):
 
 
 def amounts(
-    table: Table, column: Column, cells: Sequence[Any] | None = None
+    table: Table, column: Column, cells: Sequence[Cell] | None = None
 ) -> list[Amount | None]:
-    """The number in each row, with the unit that its own cell gives."""
-    cells = [row.cells[column.place] for row in table.rows] if cells is None else cells
+    """The number in each row, with the unit that its own cell gives.
+
+    ``cells`` stand in for the column's, where each of those holds more than one number.
+    """
     table.check_cells(column)
-    rows = zip(table.rows, cells, strict=True)
-    found = [None if is_empty(cell) else _reading(table, cell, row, column) for row, cell in rows]
-    mark = _decimal_mark(
-        table, column, [(row, x) for row, x in zip(table.rows, found, strict=True) if x]
-    )
-    units = {x.unit for x in found if x}
+    if cells is None:
+        cells = table.cells(column)
+    readings = [
+        _reading(table, cell, row, column) for row, cell in zip(table.rows, cells, strict=True)
+    ]
+    filled = [(row, x) for row, x in zip(table.rows, readings, strict=True) if x]
+    mark = _decimal_mark(table, column, filled)
+    units = {reading.unit for _, reading in filled}
     if column.has_given_unit and units and not units & {None, column.unit}:
         table.warn_unused("units", f"each cell of {column} has a unit of its own")
-    return [x and Amount(x.values[mark], x.unit) for x in found]
+    return [Amount(x.values[mark], x.unit) if x else None for x in readings]
 
 
 def _as_fractions(_: list[Fraction]) -> str:
@@ -55,34 +60,48 @@ def numbers(
     most: float,
     bare: Callable[[list[Fraction]], str] = _as_fractions,
 ) -> list[Fraction | None]:
-    """A column in plain fractions. ``bare`` picks the unit, where nothing else gives one."""
+    """A column in plain fractions, from 0 to ``most``.
+
+    The unit is the cell's own, or else the column's, or else what ``bare`` picks for the numbers.
+    """
     written = amounts(table, column)
-    plain = [x.number for x in written if x and not x.unit]
-    unit = column.unit or (bare(plain) if plain else None)
-    is_mixed = unit != "bp" and any(plain) and any(x and x.unit == "%" for x in written)
-    for row, x in zip(table.rows, written, strict=True):
-        if x is None:
+    unitless = [x.number for x in written if x and not x.unit]
+    unit = column.unit
+    if unit is None and unitless:
+        unit = bare(unitless)
+    has_percentages = any(x and x.unit == "%" for x in written)
+    is_mixed = has_percentages and any(unitless) and unit != "bp"
+
+    values: list[Fraction | None] = []
+    for row, amount in zip(table.rows, written, strict=True):
+        if amount is None:
+            values.append(None)
             continue
-        text, value = tidy_text(row.cells[column.place]), x.within(unit).value
-        if x.unit and column.label.unit not in (None, x.unit) and not column.has_given_unit:
+        text = tidy_text(row.cells[column.place])
+        value = amount.within(unit).value
+        if amount.unit and column.unit not in (None, amount.unit) and not column.has_given_unit:
             problem = f"{text} is not in {_UNIT_NAMES[unit or '']}, as its header says: correct one"
-        elif is_mixed and x.number and not x.unit and not column.has_given_unit:
+        elif is_mixed and amount.number and not amount.unit and not column.has_given_unit:
             problem = f"{text} stands among percentages: write them all alike"
         elif value < 0:
             problem = f"the {role} {text} is negative: correct it, or {table.skip_remedy(row)}"
         elif value > most:
             problem = f"{text} cannot be a {role}: correct it"
-            if unit == "fraction" and bare is _as_fractions and max(plain, default=0) <= 100 * most:
+            could_be_percent = max(unitless, default=0) <= 100 * most
+            if unit == "fraction" and bare is _as_fractions and could_be_percent:
                 problem += f", or {table.unit_remedy(column, '%')}"
         else:
+            values.append(value)
             continue
         raise table.error(problem, row, column)
-    units = dict.fromkeys(_UNIT_NAMES[x.unit or unit or ""] for x in written if x)
-    table.use(column, f"{role}, in {' and '.join(units)}")
-    return [x and x.within(unit).value for x in written]
+    unit_names = dict.fromkeys(_UNIT_NAMES[x.unit or unit or ""] for x in written if x)
+    table.use(column, f"{role}, in {' and '.join(unit_names)}")
+    return values
 
 
-def _reading(table: Table, cell: Any, row: Row, column: Column) -> Reading:
+def _reading(table: Table, cell: Cell, row: Row, column: Column) -> Reading | None:
+    if is_empty(cell):
+        return None
     if reading := read_cell(cell):
         return reading
     text = tidy_text(cell)[:40]
@@ -96,7 +115,9 @@ def _decimal_mark(table: Table, column: Column, cells: Sequence[tuple[Row, Readi
     def text(row: Row) -> str:
         return tidy_text(row.cells[column.place])
 
-    if mark := table.options.decimal or next((x.mark for _, x in cells if x.mark), None):
+    first_shown = next((reading.mark for _, reading in cells if reading.mark), None)
+    mark = table.options.decimal or first_shown
+    if mark:
         for row, reading in cells:
             if mark not in reading.values:
                 message = f"{text(row)!r} does not have the decimal mark {mark!r}: use one mark"
@@ -105,11 +126,12 @@ def _decimal_mark(table: Table, column: Column, cells: Sequence[tuple[Row, Readi
     unclear = [row for row, reading in cells if len(set(reading.values.values())) > 1]
     if not unclear:
         return "."
-    elsewhere = (read_cell(cell) for row in table.rows for cell in row.cells)
-    shown = {x.mark for x in elsewhere if x and x.mark}
-    if len(shown) == 1:
-        return shown.pop()
-    if not shown and table.separator != ";" and not any("," in text(row) for row in unclear):
+    marks = _marks_shown(table)
+    if len(marks) == 1:
+        return marks.pop()
+    # Semicolons part the cells where the comma is the decimal mark.
+    hints_at_commas = table.grid.separator == ";" or any("," in text(row) for row in unclear)
+    if not marks and not hints_at_commas:
         return "."
     raise table.error(
         f"{text(unclear[0])!r} could hold a decimal mark or a thousands separator: "
@@ -117,3 +139,8 @@ def _decimal_mark(table: Table, column: Column, cells: Sequence[tuple[Row, Readi
         unclear[0],
         column,
     )
+
+
+def _marks_shown(table: Table) -> set[str]:
+    readings = (read_cell(cell) for row in table.rows for cell in row.cells)
+    return {reading.mark for reading in readings if reading and reading.mark}

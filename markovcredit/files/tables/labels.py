@@ -4,11 +4,15 @@ import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 UNITS = {"%": Fraction(1, 100), "bp": Fraction(1, 10_000), "fraction": Fraction(1)}
 
+_MAX_LABEL = 200  # characters; a longer cell is prose, and would slow the patterns
+_MAX_BARE_YEARS = 50  # no contract is longer, so 2024 in a header is no tenor
+
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,20})?"
+# [3%, 6%]; and 3-6% or 3 to 6, unless that is part of a date.
 _RANGES = (
     re.compile(
         r"[\[({]\s*(\d{1,6}(?:\.\d{1,20})?)\s*(%?)\s*[,;]\s*(\d{1,6}(?:\.\d{1,20})?)\s*(%?)\s*[\])}]"
@@ -23,7 +27,12 @@ _UNIT_WORDS = {
     "bp": re.compile(r"\b(?:bps?|basis points?)\b"),
     "fraction": re.compile(r"\b(?:fraction|decimal)\b"),
 }
+# Where "SpreadMid" and "Spread5Y" lack a space.
+_JOINTS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)")
+# Punctuation, and the joint in "2nd".
+_BREAKS = re.compile(r"(?<=\d)(?=[a-z])|[^\w%]|_")
 _NOISE = re.compile(r"\b(?:in|of|the|at|eur|usd|gbp|jpy|chf|unnamed \d+)\b")
+# Every dash becomes a hyphen, and marks with no width go.
 _DASHES = str.maketrans(
     dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("\u200b\ufeff\u200e\u200f", "")
 )
@@ -43,44 +52,63 @@ class Vocabulary(dict[str, str]):
     """For each role of a column, a pattern for the words of its header."""
 
     def find(self, words: str) -> str | None:
-        return next((role for role, known in self.items() if re.fullmatch(known, words)), None)
+        for role, pattern in self.items():
+            if re.fullmatch(pattern, words):
+                return role
+        return None
 
 
-def tidy_text(cell: Any) -> str:
+def tidy_text(cell: object) -> str:
     """A cell as text, with one kind of space and dash, and without a spreadsheet's text marks."""
+    if cell is None:
+        return ""
     if type(cell) is int:
         cell = Decimal(cell)  # which can be written with any number of digits
-    text = " ".join(
-        unicodedata.normalize("NFKC", "" if cell is None else str(cell)).translate(_DASHES).split()
-    )
-    return quoted[1] if (quoted := re.fullmatch(r'="(.*)"', text)) else text.removeprefix("'")
+    text = unicodedata.normalize("NFKC", str(cell)).translate(_DASHES)
+    text = " ".join(text.split())
+    quoted = re.fullmatch(r'="(.*)"', text)
+    return quoted[1] if quoted else text.removeprefix("'")
 
 
-def read_label(cell: Any) -> Label:
-    text = re.sub(
-        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)", " ", tidy_text(cell)[:200]
-    ).lower()
-    span, in_percent, tenor = None, False, None
-    if found := next(filter(None, (pattern.search(text) for pattern in _RANGES)), None):
-        span, in_percent = (_number(found[1]), _number(found[3])), bool(found[2] or found[4])
-        text = text.replace(found[0], " ")
+def read_label(cell: object) -> Label:
+    """Take the tranche, the tenor and the unit out of a text, in turn. Its words are left."""
+    text = _JOINTS.sub(" ", tidy_text(cell)[:_MAX_LABEL]).lower()
+
+    span = None
+    span_in_percent = False
+    for pattern in _RANGES:
+        if found := pattern.search(text):
+            span = _number(found[1]), _number(found[3])
+            span_in_percent = bool(found[2] or found[4])
+            text = text.replace(found[0], " ")
+            break
+
+    tenor = None
     if found := _TENOR.search(text):
-        tenor, text = (
-            _number(found[1]) / (1 if found[2][0] == "y" else 12),
-            text.replace(found[0], " "),
-        )
-    text = re.sub(r"(?<=\d)(?=[a-z])|[^\w%]|_", " ", text)
-    unit = next((unit for unit, pattern in _UNIT_WORDS.items() if pattern.search(text)), None)
-    text = _UNIT_WORDS[unit].sub(" ", text) if unit else text
-    return Label(
-        " ".join(_NOISE.sub(" ", " ".join(text.split())).split()), unit, tenor, span, in_percent
-    )
+        per_year = 1 if found[2].startswith("y") else 12
+        tenor = _number(found[1]) / per_year
+        text = text.replace(found[0], " ")
+
+    text = _BREAKS.sub(" ", text)
+    unit = None
+    for name, pattern in _UNIT_WORDS.items():
+        if pattern.search(text):
+            unit = name
+            text = pattern.sub(" ", text)
+            break
+
+    text = " ".join(text.split())
+    words = " ".join(_NOISE.sub(" ", text).split())
+    return Label(words, unit, tenor, span, span_in_percent)
 
 
-def bare_years(cell: Any) -> Fraction | None:
+def bare_years(cell: object) -> Fraction | None:
     """A header such as ``5``, which can only be a tenor."""
     text = tidy_text(cell)
-    return _number(text) if re.fullmatch(_NUMBER, text) and 0 < _number(text) <= 50 else None
+    if not re.fullmatch(_NUMBER, text):
+        return None
+    years = _number(text)
+    return years if 0 < years <= _MAX_BARE_YEARS else None
 
 
 def _number(text: str) -> Fraction:

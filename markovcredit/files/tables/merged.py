@@ -2,11 +2,11 @@
 
 import bisect
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .cells import read_cell
 from .labels import read_label, tidy_text
-from .rows import Block, Grid, Row
+from .rows import Block, Cell, Grid, Row
 
 
 class Unmerged(NamedTuple):
@@ -22,22 +22,15 @@ def whole_header(grid: Grid, header: Row) -> Row:
     """
     if not grid.merged:
         return header
-    rows = {row.number: row for row in grid.rows}
     first_place = next(i for i, cell in enumerate(header.cells) if tidy_text(cell))
-    own = [block for block in grid.merged if header.number in block.rows]
-    # A title over the whole table starts in its first column; one over a group does not.
-    above = [
-        x for x in grid.merged if x.rows[-1] == header.number - 1 and x.places[0] > first_place
-    ]
-    top = min([header.number, *(block.rows[0] for block in own + above)])
-    bottom = max([header.number, *(block.rows[-1] for block in own)])
-    blocks = [x for x in grid.merged if top <= x.rows[0] <= bottom]
-    levels = [row for number, row in rows.items() if top <= number <= bottom]
-    width = max([*(len(row.cells) for row in levels), *(x.places.stop for x in blocks)])
+    numbers = _header_rows(grid.merged, header, first_place)
+    blocks = [block for block in grid.merged if block.rows[0] in numbers]
+    levels = list({row.number: row for row in grid.rows if row.number in numbers}.values())
+    width = max([len(row.cells) for row in levels] + [block.places.stop for block in blocks])
 
-    stacks: list[list[Any]] = [[] for _ in range(width)]
+    stacks: list[list[Cell]] = [[] for _ in range(width)]
     for row in levels:
-        cells = [*row.cells, *[None] * (width - len(row.cells))]
+        cells = row.padded(width)
         for block in blocks:
             is_banner = block.places[0] <= first_place and row.number < header.number
             if block.rows[0] == row.number and not is_banner:
@@ -46,7 +39,19 @@ def whole_header(grid: Grid, header: Row) -> Row:
         for stack, cell in zip(stacks, cells, strict=True):
             if tidy_text(cell):
                 stack.append(cell)
-    return Row(bottom, list(map(_title, stacks)))
+    return Row(numbers[-1], list(map(_title, stacks)))
+
+
+def _header_rows(blocks: Sequence[Block], header: Row, first_place: int) -> range:
+    """The rows that merged cells join to the header's."""
+    top = bottom = header.number
+    for block in blocks:
+        # A title over the whole table starts in its first column; one over a group does not.
+        heads_a_group = block.rows[-1] == header.number - 1 and block.places[0] > first_place
+        if heads_a_group or header.number in block.rows:
+            top = min(top, block.rows[0])
+            bottom = max(bottom, block.rows[-1])
+    return range(top, bottom + 1)
 
 
 def unmerged(rows: Sequence[Row], blocks: Sequence[Block], header: Row) -> Unmerged:
@@ -56,7 +61,8 @@ def unmerged(rows: Sequence[Row], blocks: Sequence[Block], header: Row) -> Unmer
     numbers = [row.number for row in rows]
     cells = [list(row.cells) for row in rows]
     titles = list(map(tidy_text, header.cells))
-    shared, unclear = {}, {}
+    shared = {}
+    unclear = {}
     for block in blocks:
         start = bisect.bisect_left(numbers, block.rows.start)
         stop = bisect.bisect_left(numbers, block.rows.stop)
@@ -80,7 +86,7 @@ def unmerged(rows: Sequence[Row], blocks: Sequence[Block], header: Row) -> Unmer
     return Unmerged(list(map(Row, numbers, cells)), shared, unclear)
 
 
-def _title(stack: list[Any]) -> Any:
+def _title(stack: list[Cell]) -> Cell:
     """The lowest title, with those above it unless they only group columns that are clear."""
     if len(stack) < 2:
         return stack[0] if stack else None

@@ -81,7 +81,8 @@ def shown(number: Decimal, number_format: str) -> Decimal | Shown | str:
     commas = re.search(r"[0#?]\.?(,*)[^0#?]*$", section.code)
     thousands = len(commas[1]) if commas else 0
     figure = Fraction(number) * 100**percents / 1000**thousands
-    text = f"{float(figure):.15g}{'%' * percents} {section.words}".strip()
+    signs = "%" * percents
+    text = f"{float(figure):.15g}{signs} {section.words}".strip()  # a sheet shows 15 digits
     unit, factor = meaning or (None, Fraction(1))
     if not percents:
         return Shown(figure * factor, unit, text)
@@ -94,7 +95,10 @@ def shown(number: Decimal, number_format: str) -> Decimal | Shown | str:
 
 @functools.lru_cache(maxsize=256)
 def _meaning(words: str) -> tuple[str | None, Fraction] | None:
-    return next((x for pattern, x in _WORDS.items() if re.search(pattern, words)), None)
+    for pattern, meaning in _WORDS.items():
+        if re.search(pattern, words):
+            return meaning
+    return None
 
 
 def _section_for(number: float, sections: tuple[_Section, ...]) -> _Section:
@@ -123,7 +127,8 @@ def _sections(number_format: str) -> tuple[_Section, ...]:
 
 def _section(tokens: list[str]) -> _Section:
     condition = None
-    code = words = ""
+    code = ""
+    words = ""
     for token in map(str.lower, tokens):
         if found := _CONDITION.fullmatch(token):
             condition = found[1], float(found[2])

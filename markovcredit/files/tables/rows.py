@@ -1,9 +1,16 @@
 """Rows of cells: what every kind of file is turned into."""
 
+import datetime
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any, NamedTuple
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 from ...errors import LimitError
+from .number_formats import Shown
+
+# Text files hold only text. Sheets, JSON and DataFrames also hold numbers and dates.
+Cell: TypeAlias = str | float | Decimal | Fraction | Shown | datetime.date | None
 
 MAX_ROWS = 200_000
 MAX_CELLS = 10_000_000
@@ -12,7 +19,11 @@ _ROOM_FOR_TITLES = 100
 
 class Row(NamedTuple):
     number: int  # as the user sees it: the line, the sheet's row, or the record
-    cells: Sequence[Any]
+    cells: Sequence[Cell]
+
+    def padded(self, width: int) -> list[Cell]:
+        """The cells, and after them empty ones up to ``width``."""
+        return [*self.cells, *[None] * (width - len(self.cells))]
 
 
 class Block(NamedTuple):

@@ -15,10 +15,11 @@ from ...errors import FileFormatError, LimitError, MarkovCreditError
 from ..disk import MAX_BYTES
 from . import number_formats
 from .cells import Uncalculated, read_decimal
-from .rows import Block, Grid, Row, check_size
+from .rows import Block, Cell, Grid, Row, check_size
 
 _TRUE = ("1", "true")
 _FALSE = ("0", "false")
+_MAX_UNPACKED = 2 * MAX_BYTES  # a small archive can hold a vast sheet
 _LARGEST_EXPONENT = 308  # of the doubles that a sheet holds
 
 
@@ -38,9 +39,9 @@ class _Workbook:
     def __init__(self, name: str, data: bytes) -> None:
         self.name = name
         self.archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in self.archive.infolist()) > 2 * MAX_BYTES:
+        if sum(part.file_size for part in self.archive.infolist()) > _MAX_UNPACKED:
             raise LimitError(
-                f"{name} unpacks to over {2 * MAX_BYTES // 10**6} MB: save the sheet as CSV"
+                f"{name} unpacks to over {_MAX_UNPACKED // 10**6} MB: save the sheet as CSV"
             )
         (path,) = self._parts("", "officeDocument").values()
         self.root = self._xml(path)
@@ -61,7 +62,8 @@ class _Workbook:
         )
 
     def grids(self, wanted: str | None) -> list[Grid]:
-        paths, hidden = {}, []
+        paths = {}
+        hidden = []
         for sheet in self.root.iterfind("{*}sheets/{*}sheet"):
             title = sheet.attrib["name"]
             link = next(value for key, value in sheet.items() if key.endswith("}id"))
@@ -175,14 +177,15 @@ class _Sheet:
         for cell in row.iterfind("{*}c"):
             letters = cell.get("r", "").rstrip("0123456789")
             place = column_index_from_string(letters) - 1 if letters else place + 1
-            if (value := self._value(cell, place)) is not None:
+            value = self._value(cell, place)
+            if value is not None:
                 values[place] = value
         if values:
             self.rows.append(Row(self.row_number, [values.get(i) for i in range(place + 1)]))
         self.cell_count += place + 2  # an empty row is work too
         check_size(self.book.name, len(self.rows), self.cell_count)
 
-    def _value(self, cell: Element, place: int) -> object:
+    def _value(self, cell: Element, place: int) -> Cell:
         from openpyxl.utils.datetime import from_ISO8601
 
         kind = cell.get("t", "n")
@@ -217,7 +220,7 @@ class _Sheet:
             self.uncalculated_arrays.append(_block(formula.attrib["ref"]))
         return is_missing
 
-    def _number(self, saved: str, style: int) -> object:
+    def _number(self, saved: str, style: int) -> Cell:
         from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
         number = read_decimal(saved)

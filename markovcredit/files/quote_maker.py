@@ -1,0 +1,199 @@
+"""From the prices of a contract to its `Quote`. What is absurd or unclear is refused."""
+
+import datetime
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from ..arithmetic import Number, NumberLike, exact
+from ..errors import FileFormatError, ParameterError
+from ..pricing.quotes import Quote
+from .contracts import Maturity, instrument_of, kind_of, maturity_of, no_instrument
+from .quote_layout import Layout, Price
+from .tables.cells import read_cell
+from .tables.labels import UNITS, tidy_text
+
+Contract: TypeAlias = dict[str, Price]  # those that it has of "spread", "upfront" and "coupon"
+
+_BP = UNITS["bp"]
+_USUAL_UNITS = {"spread": "bp", "upfront": "%", "coupon": "bp"}
+_STANDARD_COUPONS = {bp * _BP for bp in (25, 100, 300, 500, 1000)}
+_EQUITY_COUPONS = {300 * _BP, 500 * _BP}
+_LEAST_COUPON = 10 * _BP  # a bare coupon below this was written in another unit
+# Bare numbers that are all below these, in the usual unit, were fractions.
+_LEAST_BARE = {"spread": 0.1, "upfront": 1}
+_CALLER = 6  # frames up from the warning: two methods, the reader, its check, and the user's code
+
+
+class _Figures(NamedTuple):
+    spread: Fraction | None
+    upfront: Fraction | None
+    coupon: Number
+
+
+class QuoteMaker:
+    """``coupon`` and ``maturity`` are the user's, for the contracts that have none in the file."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        contracts: Sequence[Contract],
+        coupon: Number | None,
+        maturity: NumberLike | datetime.date | None,
+    ) -> None:
+        self.layout = layout
+        self.table = layout.table
+        self.contracts = contracts
+        self.coupon = coupon
+        self.maturity = maturity
+        self.prices = [price for contract in contracts for price in contract.values()]
+        self.spans = [price.span for price in self.prices if price.span]
+        # One with no coupon and no spread beside it.
+        self.has_lone_upfront = any(contract.keys() == {"upfront"} for contract in contracts)
+
+    def check_scales(self) -> None:
+        """Bare numbers that are all tiny were fractions, as a spreadsheet stores percentages."""
+        for kind, least in _LEAST_BARE.items():
+            prices = [contract[kind] for contract in self.contracts if kind in contract]
+            bare = [price for price in prices if not price.amount.unit]
+            # Only on an equity tranche is a tiny upfront unlikely.
+            telling = [price for price in bare if kind == "spread" or _is_equity(price)]
+            if telling and 0 < max(abs(price.amount.number) for price in bare) < least:
+                price = telling[0]
+                remedy = self.table.unit_remedy(price.column, "fraction")
+                amount = f"{float(price.amount.number):g} {_USUAL_UNITS[kind]}"
+                raise self._error(f"{amount} looks like a fraction: {remedy}", price)
+
+    def quote(self, contract: Contract) -> Quote:
+        first = contract.get("upfront") or contract.get("spread") or contract["coupon"]
+        title = first.title
+        try:
+            spread, upfront, coupon = self._figures(contract)
+            if first.span is None and kind_of(title.cell) is None:
+                raise self.table.error(no_instrument(title.cell), first.row, title.column)
+            ends = first.span.ends(self.spans) if first.span else None
+            maturity = self._maturity(first)
+            if isinstance(maturity, datetime.date):
+                self.table.is_date_used = True
+            instrument = instrument_of(title.cell, ends, maturity, coupon, self.table.date)
+            return Quote(instrument, spread, upfront)
+        except ParameterError as error:
+            raise self._error(str(error), first) from None
+
+    def tell_of_options(self, quotes: Sequence[Quote]) -> None:
+        """Say where the file, and not the user's option, gave the coupon or the maturity."""
+        coupons = [quote.instrument.coupon for quote in quotes if quote.upfront is not None]
+        if self.coupon is not None and self.coupon not in coupons:
+            reason = "each upfront has its own coupon" if coupons else "it has no upfront"
+            self.table.warn_unused("coupon", reason)
+        all_have_maturities = all(price.maturity.cell is not None for price in self.prices)
+        if self.maturity is not None and all_have_maturities:
+            self.table.warn_unused("maturity", "each quote has its own maturity")
+
+    def _figures(self, contract: Contract) -> _Figures:
+        """A quote is a spread, or else an upfront over a coupon."""
+        spread = _value(contract, "spread")
+        upfront = _value(contract, "upfront")
+        coupon = _value(contract, "coupon")
+        if coupon:
+            self._check_coupon(coupon, contract["coupon"])
+        if upfront is None and spread is None:
+            raise ParameterError("there is a coupon, but no spread or upfront: fill one in")
+        if upfront is None:
+            self._check_equity_spread(contract["spread"])
+        if spread is not None and not upfront:
+            return _Figures(spread, None, coupon or 0)
+        if spread is not None and coupon is None:
+            return _Figures(None, upfront, self._coupon_beside(spread, contract["spread"]))
+        running = self.coupon if coupon is None else coupon
+        if running is None:
+            raise ParameterError(
+                "this upfront has no coupon: add a column Coupon, or give coupon='500bp' "
+                "(--coupon 500bp)"
+            )
+        if spread not in (None, 0, running):
+            remedy = self.table.role_remedy(contract["spread"].column, "ignore")
+            raise ParameterError(
+                f"there is an upfront, a coupon and another spread: empty one, or say {remedy}"
+            )
+        return _Figures(None, upfront, running)
+
+    def _check_coupon(self, coupon: Fraction, price: Price) -> None:
+        if price.amount.unit or coupon >= _LEAST_COUPON:
+            return
+        would_do_as_percent = 100 * coupon > _LEAST_COUPON
+        remedy = self.table.unit_remedy(price.column, "%" if would_do_as_percent else "fraction")
+        raise self._error(f"a coupon of {float(coupon / _BP):g} bp is unlikely: {remedy}", price)
+
+    def _coupon_beside(self, spread: Fraction, price: Price) -> Number:
+        """The coupon of an upfront that has a spread beside it, which may be the par spread."""
+        is_called_par = "par" in price.words.split()
+        found = f"the {float(spread / _BP):g} bp beside the upfront"
+        if self.coupon is None:
+            if spread % _BP or is_called_par:  # a coupon is a whole number of bp
+                message = (
+                    f"{found} is taken as its coupon: if it is the par spread, give the coupon "
+                    "with coupon= (--coupon)"
+                )
+                warnings.warn(str(self._error(message, price)), stacklevel=_CALLER)
+            return spread
+        if spread == exact(self.coupon):
+            return spread
+        if spread in _STANDARD_COUPONS and not is_called_par:
+            if self.has_lone_upfront:  # which is what the user's coupon is for
+                return spread
+            raise ParameterError(
+                f"{found} looks like its coupon, but coupon= (--coupon) gives another: leave that "
+                "option out, or call the column Par spread"
+            )
+        note = f"{price.column}: beside an upfront, a par spread, which gives no second quote"
+        if note not in self.table.notes:
+            self.table.notes.append(note)
+        return self.coupon
+
+    def _check_equity_spread(self, price: Price) -> None:
+        """An equity tranche is mostly quoted upfront, so what looks like its spread may be none."""
+        if not _is_equity(price):
+            return
+        amount = price.amount
+        number = f"{float(amount.number):g}"
+        is_unmarked = not amount.unit and price.role == "quote" and "spread" not in price.words
+        if is_unmarked and amount.number < 100:  # no upfront is above 100%
+            raise ParameterError(
+                f"{number} on an equity tranche could be an upfront or a spread: write {number}% "
+                f"or {number}bp"
+            )
+        if self.layout.roles["upfront"] and amount.within("bp").value in _EQUITY_COUPONS:
+            raise ParameterError(
+                f"{number} looks like a coupon whose upfront is missing: fill that in, with 0 if "
+                "there is none"
+            )
+
+    def _maturity(self, price: Price) -> Maturity:
+        cell, column = price.maturity
+        if cell is None and self.maturity is None:
+            remedy = "fill it in, in every row" if column else "add a column Maturity"
+            message = f"there is no maturity: {remedy}, or give maturity=5 (--maturity 5)"
+            raise self.table.error(message, price.row, column)
+        is_in_months = column is not None and "months" in column.title.lower()
+        if is_in_months and read_cell(tidy_text(cell)):
+            cell = f"{tidy_text(cell)} months"
+        try:
+            return maturity_of(self.maturity if cell is None else cell)
+        except ParameterError as error:
+            raise self.table.error(str(error), price.row, column) from None
+
+    def _error(self, message: str, price: Price) -> FileFormatError:
+        return self.table.error(message, price.row, price.column)
+
+
+def _value(contract: Contract, kind: str) -> Fraction | None:
+    if kind not in contract:
+        return None
+    return contract[kind].amount.within(_USUAL_UNITS[kind]).value
+
+
+def _is_equity(price: Price) -> bool:
+    """A tranche from 0 that is not the whole pool, which is written 0-1 or 0-100."""
+    return price.span is not None and price.span.low == 0 and price.span.high not in (1, 100)

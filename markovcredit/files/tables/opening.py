@@ -1,0 +1,113 @@
+"""From a file to a `Table`: its header, the rows under it, and among them those of one date."""
+
+import re
+from collections.abc import Sequence
+
+from .cells import Uncalculated, is_empty, read_cell
+from .dates import pick_date
+from .grids import Source, grids_of
+from .header import Score, columns_of, find_header
+from .labels import read_label, tidy_text
+from .merged import unmerged, whole_header
+from .options import Options, means
+from .rows import Cell, Row
+from .table import CALCULATE, Table, listed
+
+_FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[*#©] ", re.IGNORECASE)
+_LISTED_TITLES = 30
+
+
+def open_table(source: Source, options: Options, score: Score, wanted: str) -> Table:
+    """The table under the header that ``score`` likes best. ``wanted`` describes such a header."""
+    name, grids = grids_of(source, options.encoding, options.sheet)
+    grid, header = find_header(name, grids, options, score, wanted)
+    header = whole_header(grid, header)
+    table = Table(name, grid, options, columns_of(header, options))
+    if header.number > 1:
+        table.notes.append(f"row {header.number}: the header")
+    _check_titles(table, header)
+    _read_body(table, header)
+    _take_row_of_units(table)
+    pick_date(table)
+    if not table.rows:
+        raise table.error("there are no rows under the header: add some")
+    return table
+
+
+def _check_titles(table: Table, header: Row) -> None:
+    for option, keys in (("columns", table.options.columns), ("units", table.options.units)):
+        for key in keys:
+            if not any(means(key, column.title, column.place) for column in table.columns):
+                titles = ", ".join(repr(column.title) for column in table.columns[:_LISTED_TITLES])
+                raise table.error(f"{option} names {key!r}, which is no column: it has {titles}")
+    for column, cell in zip(table.columns, header.cells, strict=True):
+        if isinstance(cell, Uncalculated) and not column.settled:
+            raise table.error(f"this title was never calculated: {CALCULATE}", header, column)
+
+
+def _read_body(table: Table, header: Row) -> None:
+    grid = table.grid
+    rows = [x for x in grid.rows if x.number > header.number and any(map(tidy_text, x.cells))]
+    skipped = _skipped(table, rows)
+
+    # Before any row is left out, since it may hold the value that the next rows share.
+    padded = [Row(row.number, row.padded(len(header.cells))) for row in rows]
+    table.merged = unmerged(padded, grid.merged, header)
+    if grid.merged:
+        table.notes.append("a merged cell counts for each row that it covers")
+
+    rows = [row for row in rows if row.number not in skipped]
+    while rows and _is_footnote(rows[-1]):
+        footnote = rows.pop()
+        table.notes.append(f"row {footnote.number}: a footnote")
+    if grid.separator:
+        _check_widths(table, rows, header)
+    kept = {row.number for row in rows}
+    table.rows = [row for row in table.merged.rows if row.number in kept]
+
+
+def _skipped(table: Table, rows: Sequence[Row]) -> set[int]:
+    asked = set(table.options.skip_rows)
+    skipped = asked & {row.number for row in rows}
+    if skipped:
+        table.notes.append(f"left out the rows {', '.join(map(str, sorted(skipped)))}, as asked")
+    if absent := sorted(asked - skipped):
+        table.warn_unused("skip_rows", f"it has no data in the rows {listed(absent)}")
+    return skipped
+
+
+def _is_footnote(row: Row) -> bool:
+    first, *others = filter(None, map(tidy_text, row.cells))
+    return bool(_FOOTNOTE.match(first)) and not any(map(read_cell, others))
+
+
+def _check_widths(table: Table, rows: Sequence[Row], header: Row) -> None:
+    """A separator inside a cell shifts the rest of its row, maybe only into empty columns."""
+    width = len(header.cells)
+    ends_in_blank = is_empty(header.cells[-1])
+    narrowest = min((len(row.cells) for row in rows), default=0)
+    usual_width = max(width, narrowest)
+    for row in rows:
+        overflows = any(map(tidy_text, row.cells[width:]))
+        if overflows or (ends_in_blank and len(row.cells) > usual_width):
+            raise table.error(
+                f"it has {len(row.cells)} cells, but the header has {width}: put quotation marks "
+                f"round any cell that holds a {table.grid.separator!r}, or name the extra column",
+                row,
+            )
+
+
+def _take_row_of_units(table: Table) -> None:
+    """A first row of nothing but units belongs to the header."""
+    if not table.rows or not all(map(_is_unit, table.rows[0].cells)):
+        return
+    units = table.rows.pop(0)
+    for column in list(table.columns):
+        unit = column.unit or read_label(units.cells[column.place]).unit
+        table.columns[column.place] = column.relabelled(column.label._replace(unit=unit))
+    table.notes.append(f"row {units.number}: the units")
+
+
+def _is_unit(cell: Cell) -> bool:
+    label = read_label(cell)
+    return label.words in ("", "years") and not label.tenor and not label.span
