@@ -1,11 +1,23 @@
 """A check, and the list that checks join."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from ..verification import verify
 
-Sides = Callable[[], tuple[Any, ...]]  # gives the arguments of `verify`
+if TYPE_CHECKING:
+    from sympy import Symbol
+
+
+class Sides(NamedTuple):
+    """What `verify` is to compare, and the intervals that the symbols lie in."""
+
+    left: object
+    right: object
+    intervals: Mapping["Symbol", tuple[int, int]] | None = None
+
+
+Identity: TypeAlias = Callable[[], Sides]  # worked out only when it is checked
 
 
 class Check(NamedTuple):
@@ -19,15 +31,16 @@ class Check(NamedTuple):
 CHECKS: list[Check] = []
 
 
-def claim(expected: str, title: str) -> Callable[[Sides], Sides]:
+def claim(expected: Literal["proved", "refuted"], title: str) -> Callable[[Identity], Identity]:
     """Add an identity that should be proved, or a published one that should be refuted."""
 
-    def register(sides: Sides) -> Sides:
+    def register(identity: Identity) -> Identity:
         def run() -> tuple[str, str]:
-            verdict = verify(*sides())
-            return verdict.status, "" if verdict else verdict._evidence.strip(": ")
+            verdict = verify(*identity())
+            remark = "" if verdict else verdict._evidence.strip(": ")
+            return verdict.status, remark
 
         CHECKS.append(Check(title, expected, run))
-        return sides
+        return identity
 
     return register

@@ -1,15 +1,14 @@
 """Herbertsson's propositions, for three names."""
 
 import itertools
-from typing import Any
 
 import sympy
-from sympy import Rational, binomial, exp
+from sympy import Expr, Matrix, Rational, binomial, exp
 
 from ..models import Contagion, NetworkContagion
 from ..pricing.instruments import Tranche
 from ..pricing.valuation import price
-from .check import claim
+from .check import Sides, claim
 
 a, b, r, s, t = sympy.symbols("a b r s t", positive=True)
 M = 3
@@ -17,69 +16,77 @@ MODEL = Contagion(names=M, hazard=a, jumps=b)
 NETWORK = NetworkContagion(hazard=[a] * M, jumps=[[b] * M] * M)
 
 
-def _law(time: Any) -> Any:
-    return sympy.Matrix([MODEL.defaults(time).probabilities])
+def _law(time: Expr) -> Matrix:
+    """The law of the number of defaults N(time), as a row."""
+    return Matrix([MODEL.defaults(time).probabilities])
 
 
-def _from(k: int) -> Any:
+def _from(k: int) -> Matrix:
+    """The projection onto the states with k defaults or more."""
     return sympy.diag(*(int(j >= k) for j in range(M + 1)))
 
 
-def _ordered(first: int, second: int) -> Any:
+def _ordered(first: int, second: int) -> Expr:
+    """P(N(t) ≥ first, N(t + s) ≥ second)."""
     return sum(_law(t) * _from(first) * MODEL.transition(s) * _from(second))
 
 
 @claim("proved", "Contagion: the forward equation, P' = PQ")
-def forward_equation() -> tuple[Any, ...]:
-    return MODEL.transition(t).diff(t), MODEL.transition(t) * MODEL.generator()
+def forward_equation() -> Sides:
+    return Sides(MODEL.transition(t).diff(t), MODEL.transition(t) * MODEL.generator())
 
 
 @claim("proved", "Herbertsson 1: the chain of counts is that of the 2^m sets")
-def lumping() -> tuple[Any, ...]:
-    return MODEL.defaults(t), NETWORK.defaults(t)
+def lumping() -> Sides:
+    return Sides(MODEL.defaults(t), NETWORK.defaults(t))
 
 
 @claim("proved", "Herbertsson 2: ordered default times")
-def ordered_times() -> tuple[Any, ...]:
-    return _ordered(1, 3), MODEL.ordered_default({1: t, 3: t + s})
+def ordered_times() -> Sides:
+    return Sides(_ordered(1, 3), MODEL.ordered_default({1: t, 3: t + s}))
 
 
 @claim("proved", "Herbertsson 3: two names, against conditioning on the set of defaults")
-def two_names() -> tuple[Any, ...]:
+def two_names() -> Sides:
     pairs = sum(p * binomial(j, 2) for j, p in enumerate(_law(t)))
     later = sum(_ordered(*ranks) for ranks in itertools.combinations(range(1, M + 1), 2))
-    sets = NETWORK.joint_law(t)[1]  # name 0 has defaulted by t
-    survivors = (Contagion(names=M - k, hazard=a + k * b, jumps=b) for k in (1, 2))
-    direct = sum(sets[1]) + sum(
-        p * x.default_probability(s) for p, x in zip(sets[0], survivors, strict=True)
-    )
-    return [(pairs + later) / (M * (M - 1)), MODEL.joint_default([t, t + s])], [direct, direct]
+    formula = (pairs + later) / (M * (M - 1))
+
+    # Name 0 has defaulted by t. Name 1 has too, or else it defaults within s after k defaults.
+    alive, defaulted = NETWORK.joint_law(t)[1]
+    direct = sum(defaulted)
+    for k, chance in enumerate(alive, 1):
+        survivors = Contagion(names=M - k, hazard=a + k * b, jumps=b)
+        direct += chance * survivors.default_probability(s)
+    return Sides([formula, MODEL.joint_default([t, t + s])], [direct, direct])
 
 
 @claim("proved", "Herbertsson 4: q names")
-def several_names() -> tuple[Any, ...]:
+def several_names() -> Sides:
     formula = sum(p * binomial(j, 2) / binomial(M, 2) for j, p in enumerate(_law(t)))
-    return formula, sum(NETWORK.joint_law(t)[1][1])
+    return Sides(formula, sum(NETWORK.joint_law(t)[1][1]))
 
 
 @claim("proved", "Herbertsson 5: the tranche spread in matrix form")
-def tranche_spread() -> tuple[Any, ...]:
-    end, loss = Rational(1, 2), sympy.Matrix([0, Rational(1, 3), 1, 1])  # of the 10-40% tranche
+def tranche_spread() -> Sides:
+    end = Rational(1, 2)
+    loss = Matrix([0, Rational(1, 3), 1, 1])  # of the 10-40% tranche, when each default costs 20%
+    # ∫ exp((Q - r) u) du from 0 to the end, which is (exp((Q - r) end) - 1) (Q - r)⁻¹.
     growth = MODEL.transition(end) * exp(-r * end) - sympy.eye(M + 1)
     resolvent = growth * (MODEL.generator() - r * sympy.eye(M + 1)).inv(method="LU")
     protection = ((_law(end) * exp(-r * end) + r * resolvent[0, :]) * loss)[0]
     annuity = sum(exp(-r * x) * (1 - (_law(x) * loss)[0]) / 4 for x in (end / 2, end))
     value = price(Tranche(0.1, 0.4, end), MODEL, r, 0.4, "continuous")
-    return [protection, annuity], [value.protection, value.annuity]
+    return Sides([protection, annuity], [value.protection, value.annuity])
 
 
 @claim("proved", "Contagion: E[T_k] is the sum of the mean waits")
-def expected_times() -> tuple[Any, ...]:
+def expected_times() -> Sides:
     waits = (1 / ((M - k) * (a + k * b)) for k in range(M))
-    return list(itertools.accumulate(waits)), MODEL.expected_ordered_time(range(1, M + 1))
+    return Sides(list(itertools.accumulate(waits)), MODEL.expected_ordered_time(range(1, M + 1)))
 
 
 @claim("proved", "Contagion: equal rates are the limit of distinct ones")
-def equal_rates() -> tuple[Any, ...]:
+def equal_rates() -> Sides:
     apart = Contagion(names=2, hazard=a, jumps=b).defaults(t).pmf(1)
-    return sympy.limit(apart, b, a), Contagion(names=2, hazard=a, jumps=a).defaults(t).pmf(1)
+    return Sides(sympy.limit(apart, b, a), Contagion(names=2, hazard=a, jumps=a).defaults(t).pmf(1))

@@ -2,15 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import TypeAlias, TypeVar
 
 import mpmath
 import numpy as np
 import sympy
 
-from ..arithmetic import evaluate
+from ..arithmetic import Scalar, evaluate
 from ..models import (
     CommonShock,
     Contagion,
@@ -21,8 +21,18 @@ from ..models import (
 )
 from .check import CHECKS, Check
 
+Law: TypeAlias = Iterable[Scalar]
+Kind = TypeVar("Kind", bound=Model)
+
+YEARS = 5
+DIGITS = 50  # of the law that each route is held against
+MORE_DIGITS = 60  # for a route whose own rounding must not show in those
+TO_DIGITS = 1e-50
+FLOAT_PROMISE = 1e-11  # the relative error of each entry
+SMALLEST = 1e-290  # nearer to underflow, floats promise nothing
+
 mp = mpmath.mp.clone()
-mp.dps = 200
+mp.dps = 200  # inclusion and exclusion over 125 names cancels up to 3^125, or 60 digits
 
 ITRAXX = Contagion(
     names=125,
@@ -37,27 +47,34 @@ CLUSTERS = SystematicDefault(idiosyncratic=0.004, systematic=[0.03, 0.01], sizes
 SHOCK = CommonShock(names=125, own=np.geomspace(0.002, 0.03, 125), common=0.001)
 
 
-def floats(model: Model) -> Any:
-    return model.defaults(5).probabilities
+def floats(model: Model) -> Law:
+    return model.defaults(YEARS).probabilities
 
 
-def formula(model: Contagion) -> Any:
+def formula(model: Contagion) -> Law:
     a, t = sympy.symbols("a t")
     formulas = model.replace(hazard=a, jumps=a).defaults(t).probabilities
-    values = [x.subs({a: sympy.Rational(1, 100), t: 5}) for x in formulas]
-    return evaluate(lambda ar: ar.array(values), 60)
+    values = [x.subs({a: sympy.Rational(1, 100), t: YEARS}) for x in formulas]
+    return evaluate(lambda ar: ar.array(values), MORE_DIGITS)
 
 
-def textbook(digits: int | None, model: Contagion) -> Any:
-    return model.defaults(5, digits, method="expm").probabilities
+def textbook(digits: int | None, model: Contagion) -> Law:
+    return model.defaults(YEARS, digits, method="expm").probabilities
 
 
-def differences(model: CorrelatedBinomial) -> Any:
-    """Inclusion and exclusion in plain mpmath."""
-    p, row = 1 - mp.exp(-5 * mp.mpf(str(model.hazard))), [mp.one]
+def differences(model: CorrelatedBinomial) -> Law:
+    """Inclusion and exclusion in plain mpmath.
+
+    X_n is the chance that n given names default, and P(k) = C(N, k) (-Δ)^(N - k) X_k.
+    """
+    hazard = mp.mpf(str(model.hazard))
+    rho = mp.mpf(str(model.rho))
+    decay = mp.mpf(str(model.decay))
+    p = 1 - mp.exp(-YEARS * hazard)
+    row = [mp.one]
     for n in range(model.names):
         row.append(row[-1] * p)
-        p += (1 - p) * mp.mpf(str(model.rho)) * mp.exp(-n * mp.mpf(str(model.decay)))
+        p += (1 - p) * rho * mp.exp(-n * decay)
     law = []
     for k in range(model.names, -1, -1):
         law.append(math.comb(model.names, k) * row[-1])
@@ -66,30 +83,39 @@ def differences(model: CorrelatedBinomial) -> Any:
 
 
 def _compare(
-    model: Model, route: Callable[[Any], Any], tolerance: float, in_norm: bool
+    model: Kind, route: Callable[[Kind], Law], tolerance: float, in_norm: bool
 ) -> tuple[str, str]:
-    pairs = zip(route(model), model.defaults(5, 50).probabilities, strict=True)
-    gaps = [(abs(mp.mpf(x) - y), y) for x, y in pairs if y > 1e-290]
-    absolute, relative = max(gap for gap, _ in gaps), max(gap / y for gap, y in gaps)
+    pairs = zip(route(model), model.defaults(YEARS, DIGITS).probabilities, strict=True)
+    gaps = [(abs(mp.mpf(x) - y), y) for x, y in pairs if y > SMALLEST]
+    absolute = max(gap for gap, _ in gaps)
+    relative = max(gap / y for gap, y in gaps)
     remark = f"worst relative error {float(relative):.1e}"
     if in_norm:
         remark = f"absolute error {float(absolute):.1e}, but {remark}"
-    return "agree" if (absolute if in_norm else relative) <= tolerance else "differ", remark
+    error = absolute if in_norm else relative
+    outcome = "agree" if error <= tolerance else "differ"
+    return outcome, remark
 
 
 def _add(
-    title: str, model: Model, route: Callable[[Any], Any], tolerance: float, in_norm: bool = False
+    title: str, model: Kind, route: Callable[[Kind], Law], tolerance: float, in_norm: bool = False
 ) -> None:
     CHECKS.append(Check(title, "agree", partial(_compare, model, route, tolerance, in_norm)))
 
 
-_add("Routes: formula, 9 names with equal rates", SMALL, formula, 1e-50)
-_add("Routes: mpmath.expm, the same", SMALL, partial(textbook, 60), 1e-50)
-_add("Routes: plain mpmath, correlated binomial", BINOMIAL, differences, 1e-50)
-_add("Routes: floats, correlated binomial", BINOMIAL, floats, 1e-11)
-_add("Routes: floats, iTraxx 2004 chain", ITRAXX, floats, 1e-11)
-_add("Routes: floats, 125 independent names", INDEPENDENT, floats, 1e-11)
-_add("Routes: scipy's expm in norm, the same", INDEPENDENT, partial(textbook, None), 1e-12, True)
-_add("Routes: floats, network of two groups", NETWORK, floats, 1e-11)
-_add("Routes: floats, systematic defaults", CLUSTERS, floats, 1e-11)
-_add("Routes: floats, common shock", SHOCK, floats, 1e-11)
+_add("Routes: formula, 9 names with equal rates", SMALL, formula, TO_DIGITS)
+_add("Routes: mpmath.expm, the same", SMALL, partial(textbook, MORE_DIGITS), TO_DIGITS)
+_add("Routes: plain mpmath, correlated binomial", BINOMIAL, differences, TO_DIGITS)
+_add("Routes: floats, correlated binomial", BINOMIAL, floats, FLOAT_PROMISE)
+_add("Routes: floats, iTraxx 2004 chain", ITRAXX, floats, FLOAT_PROMISE)
+_add("Routes: floats, 125 independent names", INDEPENDENT, floats, FLOAT_PROMISE)
+_add(
+    "Routes: scipy's expm in norm, the same",
+    INDEPENDENT,
+    partial(textbook, None),
+    1e-12,
+    in_norm=True,
+)
+_add("Routes: floats, network of two groups", NETWORK, floats, FLOAT_PROMISE)
+_add("Routes: floats, systematic defaults", CLUSTERS, floats, FLOAT_PROMISE)
+_add("Routes: floats, common shock", SHOCK, floats, FLOAT_PROMISE)
