@@ -134,3 +134,28 @@ def test_start_up_loads_nothing_heavy(code):
     assert not {"sympy", "matplotlib", "pandas", "scipy", "mpmath", "rich", "openpyxl"} & set(
         listing.stdout.split()
     )
+
+
+@pytest.mark.parametrize(
+    ("model", "start"),
+    [
+        ("davis-lo", "hazard=30bp, q=0.01"),
+        ("davis-lo q=0.02", "hazard=30bp"),
+        ("beta-binomial", "hazard=30bp, rho=0.1"),
+    ],
+)
+def test_a_cold_start_follows_the_parameters_of_the_model(run, model, start):
+    Path("quotes.csv").write_text("Tranche,Tenor,Spread\n0-10,1,500\nIndex,1,60")
+    status, _, err = run(f"calibrate {model} names=10 quotes.csv")
+    assert status == 0
+    assert f"starting from {start}" in err.splitlines()
+
+
+def test_a_model_with_no_rho_implies_the_parameter_that_is_named(run):
+    model = mc.DavisLo(names=10, hazard=0.01, q=0.05)
+    spread = mc.price(mc.Tranche(0, 0.1, 1), model).spread
+    Path("quotes.csv").write_text(f"Tranche,Tenor,Spread (fraction)\n0-10,1,{spread}")
+    line = "implied davis-lo names=10 hazard=1% quotes.csv --format json"
+    assert "--parameter is needed" in run(line).err
+    (row,) = json.loads(run(f"{line} --parameter q").out)["correlations"]
+    assert row["compound"] == pytest.approx([0.05])
