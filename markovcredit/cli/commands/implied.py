@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import click
 
+from ... import parameters as read
 from ...curves.hazard import HazardCurve
 from ...errors import ParameterError
 from ...files.model_files import Description, build, fields_of, find_model
@@ -102,13 +103,13 @@ def _with_index_hazard(
     spreads = {}
     for quote in quotes:
         index = quote.instrument
-        if isinstance(index, Index) and quote.upfront is None and not index.trade_date:
+        is_undated_index = isinstance(index, Index) and not index.trade_date
+        if is_undated_index and quote.spread is not None:
             spreads[index.maturity] = quote.spread
     if "p" in description or "hazard" in description or not spreads:
         return description
-    hazard = HazardCurve.from_spreads(
-        spreads, terms["rate"], terms["recovery"], terms["convention"]
-    )
+    recovery = read.fraction(terms["recovery"], "recovery")  # the index has one for all names
+    hazard = HazardCurve.from_spreads(spreads, terms["rate"], recovery, terms["convention"])
     rates = ", ".join(f"{1e4 * rate:.2f}" for rate in hazard.rates)
     tell(f"the hazard from the index quotes is {rates} bp")
     return {**description, "hazard": hazard}
