@@ -107,3 +107,68 @@ def test_a_thin_tranche_of_a_lumpy_pool():
     lost = np.minimum(k * np.pi / sum(notionals) / 1e-5, 1)
     expected = scipy.stats.binom.pmf(k, 30, -np.expm1(-0.1)) @ lost
     assert value.expected_loss == pytest.approx(expected, rel=1e-4)
+
+
+def exact_layer(p, amounts, low, high):
+    """Of independent names with whole amounts, by the textbook recursion."""
+    law = np.zeros(sum(amounts) + 1)
+    law[0] = 1
+    for chance, amount in zip(p, amounts, strict=True):
+        law = (1 - chance) * law + chance * np.roll(law, amount)
+    return law @ np.clip((np.arange(len(law)) / sum(amounts) - low) / (high - low), 0, 1)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("amounts", "last_hazard", "low", "high"),
+    [
+        ([7] * 100 + [600_001], 1e-5, 0.0002, 0.008),
+        ([1 + i % 29 for i in range(100)] + [600_001], 0, 0.0005, 0.03),
+        ([1 + i % 29 for i in range(100)] + [600_001], 1e-5, 0.9975, 1),
+        ([100_000 + i % 3 for i in range(10)], 0.02, 0.1, 0.1001),
+    ],
+)
+def test_the_grid_does_not_show_in_a_tranche(amounts, last_hazard, low, high):
+    hazards = np.array([0.02] * (len(amounts) - 1) + [last_hazard])
+    model = mc.GaussianCopula(names=len(amounts), hazard=hazards, rho=0)
+    tranche = mc.Tranche(low, high, 5)
+    value = mc.price(tranche, model, 0, 0, "one-period", notionals=amounts)
+    expected = exact_layer(-np.expm1(-5 * hazards), amounts, low, high)
+    assert value.expected_loss == pytest.approx(expected, rel=0.005, abs=0)
+
+
+def test_a_tranche_too_thin_for_any_grid_warns():
+    model = mc.GaussianCopula(names=3, hazard=0.1, rho=0)
+    notionals = [1, np.e, np.pi]
+    share = (1 + np.e) / sum(notionals)
+    with pytest.warns(UserWarning, match="finest grid"):
+        mc.price(mc.Tranche(share, share + 1e-9, 1), model, recovery=0, notionals=notionals)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        mc.Contagion(names=3, hazard=0.02, jumps=0.1),
+        mc.GaussianCopula(names=3, hazard=0.02, rho=0.3),
+    ],
+)
+def test_digits_on_a_grid_whose_top_is_one_outcome(model):
+    severities = [1, 2**0.5, 3**0.5]
+    law = model.losses(5, severities, unit=0.01, digits=15)
+    o.assert_close(law.probabilities[-1], model.defaults(5, 20).pmf(3), 1e-15)
+    o.assert_close(law.expect(lambda x: x), sum(severities) * model.default_probability(5), 1e-12)
+
+
+def test_a_formula_on_a_grid_is_plain_below_the_top():
+    a = sympy.Symbol("a")
+    law = mc.Contagion(names=3, hazard=a, jumps=0.1).losses(5, [1, 2**0.5, 3**0.5], unit=0.5)
+    assert law.pmf(0) == sympy.exp(-15 * a)
+    assert not law.mean().has(sympy.Min)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_level_that_ties_with_a_large_names_survival():
+    model = mc.GaussianCopula(names=3, p=[0.02, 0.03, 0.01], rho=0.2)
+    law = model.losses(severities=[1, 2**0.5, 1e4])
+    assert law.value_at_risk(0.99) == pytest.approx(1 + 2**0.5, rel=0.005)
+    assert list(mc.GaussianCopula(names=9, p=0.5, rho=0.5).defaults().ppf([0.1, 0.7])) == [0, 6]

@@ -17,6 +17,7 @@ import numpy as np
 from ..arithmetic import (
     Arithmetic,
     Array,
+    Balls,
     Compute,
     Digits,
     Floats,
@@ -32,14 +33,14 @@ from ..kernels.lattice import GRID_POINTS, Lattice
 from .law import Distribution
 from .states import Origin
 
-TOLERANCE = 0.005  # of a value at risk or a shortfall, relative to itself
+TOLERANCE = 0.005  # of a value at risk, a shortfall or a tranche's loss, relative to itself
 _MOST_ZOOMS = 12  # each gains a factor of hundreds, if that much is needed
-_MOST_POINTS = 200_000
+MOST_POINTS = 200_000
 # A wild error says little of the grid that is needed, so the gain that it asks for is bounded.
 _LEAST_GAIN = 2
 _MOST_GAIN = 8
 _ON_GRID = 1e-6  # units: weights that are so near to the grid are on it but for rounding
-_NOISE_WIDTHS = 8  # standard deviations, past which the noise has no mass to speak of
+NOISE_WIDTHS = 8  # standard deviations, past which the noise has no mass to speak of
 # E[(X - v)⁺] = E[X] - E[min(X, v)] may cancel this much, since floats have nine digits or more.
 _MOST_CANCELLATION = 1e5
 
@@ -73,9 +74,19 @@ class GridLaw(Distribution):
         self._largest = largest
         self._on_lattice = on_lattice
         self._zooms: dict[Fraction, _Zoom] = {}
-        source = Memo(partial(_gathered_at, largest, origin.source))
+        self._ungathered = origin.source
+        lowest = max(0, math.floor(largest - lattice.weights.sum() + lattice.steps.sum()))
+        source = Memo(partial(_gathered_at, largest, lowest, origin.source))
         origin = origin._replace(source=source, highest=partial(math.ceil, largest))
         self._start(origin, digits, lattice.unit, on_grid=True)
+
+    def mean(self, *, digits: Digits = None) -> Scalar:
+        """E[X]. Gathering the top keeps it, and its formula is shorter without."""
+
+        def mean(ar: Arithmetic) -> Scalar:
+            return self._ungathered(ar) @ np.arange(self._lattice.size) * ar.number(self.unit)
+
+        return self._evaluate(mean, digits)
 
     def _point(self, index: int) -> Number:
         return exact(self.unit) * min(Fraction(index), self._largest)
@@ -149,14 +160,14 @@ class GridLaw(Distribution):
 
     def _finer(self, zoom: _Zoom, level: Fraction) -> _Zoom | None:
         """The next grid, or ``None`` if there can be none."""
-        if self._on_lattice is None or zoom.law._size > _MOST_POINTS:
+        if self._on_lattice is None or zoom.law._size > MOST_POINTS:
             return None
-        reach = Fraction(math.ceil(zoom.quantile + _NOISE_WIDTHS * zoom.error + 1))
+        reach = Fraction(math.ceil(zoom.quantile + NOISE_WIDTHS * zoom.error + 1))
         if not self._has_tail_from_mean(level):
             reach = max(reach, self._end_of_tail(level) * self._units_in(zoom))
         times_too_rough = zoom.error / (TOLERANCE * max(zoom.quantile, 1))
         gain = np.clip(2 * times_too_rough, _LEAST_GAIN, _MOST_GAIN)  # twice, to be safe
-        points = min(max(GRID_POINTS // 2, math.ceil(reach * gain)), _MOST_POINTS)
+        points = min(max(GRID_POINTS // 2, math.ceil(reach * gain)), MOST_POINTS)
         lattice = self._lattice.zoomed(reach / self._units_in(zoom), points)
         try:
             return _measure(self._on_lattice(lattice), lattice, level)
@@ -214,27 +225,36 @@ def _measure(law: Distribution, lattice: Lattice, level: Fraction) -> _Zoom:
         return bool(chances @ ndtr((point + 0.5 - states) / width) >= level)
 
     shift = abs(bisect.bisect_left(range(len(chances)), True, key=is_reached) - index)
+    shift = min(shift, math.ceil(NOISE_WIDTHS * width))  # more is a leap over a gap, at a tie
     return _Zoom(law, lattice, index, 1 + width + shift / (math.sqrt(2) - 1))
 
 
-def _gathered_at(largest: Fraction, source: Compute, ar: Arithmetic) -> Array:
+def _gathered_at(largest: Fraction, lowest: int, source: Compute, ar: Arithmetic) -> Array:
     """The law with its top slice gathered at ``largest``: the slice whose mean is just that.
 
     This keeps the mean, and undoes only noise. The slice has the mass
-    θ = min_j E[(X - j)⁺] / (largest - j), and it leaves P(X ≥ j) - θ, at most, at each j.
+    θ = min_j E[(X - j)⁺] / (largest - j), and it leaves P(X ≥ j) - θ, at most, at each j. It starts
+    no lower than ``lowest``, where the largest loss falls if every part of it is rounded down.
     """
     law = source(ar)
     last = math.ceil(largest)
     if last == 0:
         return law[:1]
-    at_least = np.cumsum(law[::-1])[::-1]
+    lowest = min(lowest, last - 1)
+    top = law[lowest:]
+    at_least = np.cumsum(top[::-1])[::-1]
     excess = np.cumsum(at_least[:0:-1])[::-1]  # E[(X - j)⁺] = Σ P(X ≥ i) over i > j
-    occupied = [j for j in range(last) if j == 0 or ar.sign(law[j]) != 0]
-    mass = functools.reduce(ar.least, (excess[j] / ar.number(largest - j) for j in occupied))
+    occupied = [i for i in range(last - lowest) if i == 0 or ar.sign(top[i]) != 0]
+    masses = (ar.tidy(excess[i] / ar.number(largest - lowest - i)) for i in occupied)
+    mass = functools.reduce(ar.least, masses)
+
     gathered = ar.zeros(last + 1)
-    zero = ar.number(0)
-    for j in occupied:
-        left = zero - ar.least(mass - at_least[j], zero)  # max(P(X ≥ j) - θ, 0)
-        gathered[j] = ar.least(law[j], left)
+    gathered[:lowest] = law[:lowest]
     gathered[last] = mass
+    zero = ar.number(0)
+    for i in occupied:
+        left = ar.tidy(at_least[i] - mass)
+        # If only the largest loss gets so high, nothing is left, which no ball can show.
+        if not (isinstance(ar, Balls) and ar.sign(left) is None):
+            gathered[lowest + i] = ar.least(top[i], zero - ar.least(-left, zero))
     return gathered

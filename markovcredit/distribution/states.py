@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 _POINT_DIGITS = 15  # of a point, that survive its rounding to a float
 _LAW_DIGITS = 13  # of a sum of floats, to which a level counts as reached
+_QUADRATURE_DIGITS = 10  # the same, for a law that comes from a quadrature
 _TIE = Differences("the gap between the level and the law")
 
 
@@ -185,7 +186,8 @@ class StateLaw:
         if digits == "exact":
             return bool(evaluate(lambda ar: ratio(ar) - 1, 1, differences=_TIE) >= 0)
         # What equals the level to the law's own accuracy has reached it.
-        slack = Fraction(1, 10 ** (digits or _LAW_DIGITS))
+        float_digits = _LAW_DIGITS if self._origin.proven else _QUADRATURE_DIGITS
+        slack = Fraction(1, 10 ** (digits or float_digits))
         sign_digits = None if digits is None else 1
         return bool(evaluate(lambda ar: ratio(ar) - ar.number(1 - slack), sign_digits) >= 0)
 

@@ -42,7 +42,11 @@ class Book:
         convention: str,
         notionals: OneOrEach,
     ) -> None:
-        pool = Pool(read_model(model, "model"), recovery, notionals)
+        model = read_model(model, "model")
+        ends = dict.fromkeys(
+            x._schedule.ends[-1] if model.has_time_axis else None for x in instruments
+        )
+        pool = Pool(model, recovery, notionals, list(ends))
         self.instruments = instruments
         self.grid = Grid([x._schedule for x in instruments], read_discount(rate), convention)
         if not model.has_time_axis and (convention != "one-period" or len(self.grid.dates) > 1):
@@ -59,6 +63,7 @@ class Book:
         terms = list(itertools.chain.from_iterable(self.curves))
         self.lattices = lattices_for(terms)
         self.on_grid = any(term.on_grid for term in terms)
+        self.grid_error = max(term.error for term in terms)
         self._payoffs = Memo(self._make_payoffs)
         self._legs = Memo(self._make_legs)
 

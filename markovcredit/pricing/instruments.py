@@ -7,11 +7,9 @@ import numpy as np
 
 from .. import parameters as read
 from ..arithmetic import FloatArray, Floats, Number, exact, sign
-from ..curves.fields import frozen
 from ..errors import ParameterError
 from ..formatting import show
 from .contract import Instrument, Maturity, Stated, TradeDate
-from .contract import read_coupon as read_coupon
 from .defaults import Defaults
 from .payoffs import Term
 from .pool import Pool, Weight
@@ -20,7 +18,7 @@ _Terms: TypeAlias = tuple[list[Term], list[Term]]
 _Steps: TypeAlias = tuple[FloatArray, FloatArray]
 
 
-@frozen
+@read.frozen
 class Tranche(Instrument):
     """The pool's losses between ``attach`` and ``detach``, both fractions of its notional.
 
@@ -69,7 +67,7 @@ class Tranche(Instrument):
         return lost, lost + retired
 
 
-@frozen
+@read.frozen
 class Index(Instrument):
     """Protection on the whole pool, with premium paid on the names that survive.
 
@@ -97,7 +95,7 @@ class Index(Instrument):
         return pool.floats("loss")[defaults.name], pool.floats(retired)[defaults.name]
 
 
-@frozen
+@read.frozen
 class CDS(Instrument):
     """Protection on one name, which pays 1 - recovery at its default.
 
@@ -134,7 +132,7 @@ class CDS(Instrument):
         return hit * float(pool.severity(self.name)), hit
 
 
-@frozen
+@read.frozen
 class NthToDefault(Instrument):
     """Protection that pays 1 - recovery of the n-th name to default, and then ends.
 
@@ -179,7 +177,7 @@ class NthToDefault(Instrument):
         return hit * severities[defaults.name], hit
 
 
-@frozen
+@read.frozen
 class VulnerablePut(Instrument):
     """Protection on ``name`` bought from ``seller``, another name of the model, who can default.
 

@@ -25,6 +25,7 @@ class Term(NamedTuple):
     payoff: Callable[[Arithmetic, int], Array]  # on so many states
     flat_from: float = math.inf  # the state from which the payoff no longer changes
     on_grid: bool = False  # whether weights were rounded to a grid, in a way that shows
+    error: float = 0  # the relative error that the grid may have made
 
     def times(self, factor: Number) -> "Term":
         return self._replace(payoff=lambda ar, size: self.payoff(ar, size) * ar.number(factor))

@@ -1,9 +1,7 @@
 """The names behind an instrument, and the terms that an instrument is made of."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -11,17 +9,27 @@ import numpy as np
 
 from .. import frames
 from .. import parameters as read
-from ..arithmetic import Exact, FloatArray, Floats, Number, NumberLike, exact, has_symbols, sign
+from ..arithmetic import (
+    Exact,
+    FloatArray,
+    Floats,
+    Number,
+    NumberLike,
+    exact,
+    has_symbols,
+    sign,
+    usual_float_errors,
+)
 from ..errors import ParameterError
-from ..kernels.lattice import GRID_POINTS, Lattice
+from ..kernels.lattice import Lattice
 from ..models.base import Model
+from ..models.contract import Time
 from . import payoffs
+from .grids import layer_on_grid
 from .payoffs import States, Term
 
 OneOrEach: TypeAlias = NumberLike | Iterable[NumberLike]
 Weight: TypeAlias = Literal["notional", "loss", "recovery"]
-
-_LEAST_POINTS = 100  # of a grid, under the top of a layer; with fewer, it gets a finer grid
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,17 @@ class Pool:
     Asking for a term leaves the pool as it was: the term carries its own lattice.
     """
 
-    def __init__(self, model: Model, recovery: OneOrEach, notionals: OneOrEach) -> None:
+    def __init__(
+        self,
+        model: Model,
+        recovery: OneOrEach,
+        notionals: OneOrEach,
+        maturities: Sequence[Time] = (),
+    ) -> None:
+        """A grid of losses is made to suit the model at the ``maturities``, if there are any."""
+        self._model = model
+        self._maturities = maturities
+        self._probed: dict[Hashable, FloatArray] = {}
         self.names = model.names
         self.is_exchangeable = model._is_exchangeable
         self._counts_first = model._counts_first
@@ -102,8 +120,9 @@ class Pool:
         lattice = weights.fine.lattice
         if lattice.excess is None:
             return payoffs.layer(weights.fine, exact(lattice.unit), exact(low), exact(high))
-        covered, left = _layer_on_grid(weights.fine, exact(low), exact(high), self.total(kind))
-        return covered._replace(on_grid=True), left._replace(on_grid=True)
+        can_probe = kind == "loss" and self._maturities and not has_symbols(self._model)
+        probe = self._probe if can_probe else None
+        return layer_on_grid(weights.fine, exact(low), exact(high), self.total(kind), probe)
 
     def rank(self, n: int) -> tuple[Term, Term]:
         """Whether the n-th default has come, and whether it has not."""
@@ -138,23 +157,12 @@ class Pool:
         wanted = sum(2**bit for bit, down in enumerate(defaulted.values()) if down)
         return payoffs.indicator(States(names, Lattice.marking(self.names, names)), wanted)
 
+    @usual_float_errors
+    def _probe(self, states: States) -> FloatArray:
+        if states.key not in self._probed:
+            laws = self._model._checked_laws(Floats(), self._maturities, states.lattice)
+            self._probed[states.key] = laws
+        return self._probed[states.key]
+
     def _layer_of_count(self, low: int, high: int) -> tuple[Term, Term]:
         return payoffs.layer(self._count, exact(1), exact(low), exact(high))
-
-
-def _layer_on_grid(grid: States, low: Exact, high: Exact, largest: Exact) -> tuple[Term, Term]:
-    """A layer on a grid, whose rounding can carry a total past the ``largest`` true one."""
-    unit = exact(grid.lattice.unit)
-    if has_symbols((low, high, largest)):
-        return payoffs.layer(grid, unit, low, high, ceiling=largest)
-    if low >= largest:  # never reached
-        return payoffs.layer(grid, exact(0), low, high)
-    if high >= largest:  # what the grid's noise puts past the largest loss belongs here
-        top = grid.lattice.size * unit
-        up_to_top, _ = payoffs.layer(grid, unit, low, top)
-        covered = up_to_top.times((top - low) / (high - low))
-        return covered, covered.complement()
-    if high < _LEAST_POINTS * unit:
-        finer = grid.lattice.zoomed(Fraction(math.ceil(high / unit)), GRID_POINTS // 2)
-        return payoffs.layer(States((grid.key, high), finer), exact(finer.unit), low, high)
-    return payoffs.layer(grid, unit, low, high)

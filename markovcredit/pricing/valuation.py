@@ -18,7 +18,8 @@ from ..arithmetic import (
     resolve_digits,
 )
 from ..curves.discount import RateLike
-from ..errors import ParameterError
+from ..distribution.grid import TOLERANCE
+from ..errors import ParameterError, warn
 from ..formatting import columns, data_frame, show
 from ..models.base import Model
 from .book import Book, NeedsQuadrature
@@ -126,6 +127,11 @@ def price(
         return []
     book = Book(instruments, model, rate, recovery, convention, notionals)
     digits = resolve_digits(digits, model, book.inputs)
+    if book.grid_error > TOLERANCE:
+        warn(
+            f"even the finest grid may put a tranche's loss off by {book.grid_error:.2%}: "
+            "round the notionals and recoveries to a common unit, or check it with simulate_price"
+        )
     # Only the model can tell whether it has its own integrals in this arithmetic, and a "no" costs
     # nothing. The answer decides how long to try for digits, and whether they are proven.
     try:
