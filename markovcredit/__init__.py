@@ -14,10 +14,11 @@ from .errors import (
 from .files.model_files import load, save
 from .files.portfolio_reader import read_portfolio
 from .files.quote_reader import read_quotes
+from .fitting.base_correlations import base_correlations
 from .fitting.batches import calibrate_each, sweep
 from .fitting.calibration import calibrate
 from .fitting.fit import Fit
-from .fitting.implied import base_correlations, flattest_smile, implied_correlations
+from .fitting.implied import flattest_smile, implied_correlations
 from .models.base import Model
 from .models.binomials.beta_binomial import BetaBinomial
 from .models.binomials.correlated_binomial import CorrelatedBinomial

@@ -4,9 +4,10 @@ import math
 import operator
 import reprlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
@@ -287,6 +288,18 @@ class Parameter(Generic[Given, Stored]):
         def __get__(self, instance: object, owner: type | None = None) -> Stored: ...
 
         def __set__(self, instance: object, value: Given) -> None: ...
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def frozen(kind: type[Stored]) -> type[Stored]:
+    """``dataclass(frozen=True)``, under which name mypy ignores a `Parameter` with no default."""
+    return dataclass(frozen=True)(kind)
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+def model_class(kind: type[Stored]) -> type[Stored]:
+    """`frozen`, and taking keywords only."""
+    return dataclass(frozen=True, kw_only=True)(kind)
 
 
 def default(value: object) -> Any:

@@ -104,45 +104,60 @@ def refine(
     zeros: list[int] | None = None  # until algebra has been asked
     unsure_before: list[int] = []
     while True:
-        with balls_at(bits + extra) as ar:
-            result = np.array(compute(ar), dtype=object)
-        balls = result.reshape(-1)
-        balls[zeros or []] = arb(0)
-        accuracy = [ball.rel_accuracy_bits() for ball in balls]
-        loose = [place for place, known in enumerate(accuracy) if known < bits]
-        if not loose:
-            return Refined(result[()], {})
+        attempt = _Attempt(compute, bits, extra, zeros or [])
+        if not attempt.loose:
+            return Refined(attempt.result, {})
 
-        unsure = [place for place in loose if accuracy[place] <= 0]
-        if differences and _are_vanishing(balls, loose, differences):
-            largest = max(binary_exponent(balls[place]) for place in loose)
-            excess = largest + bits + differences.patience
-            if excess <= 0:
-                proven = true_zeros(compute, loose) if zeros is None else []
-                bounds = {place: balls[place].abs_upper() for place in loose if place not in proven}
-                balls[loose] = arb(0)
-                return Refined(result[()], bounds)
-            extra += excess + GUARD_BITS
+        if differences and _are_vanishing(attempt.balls, attempt.loose, differences):
+            largest = max(binary_exponent(attempt.balls[place]) for place in attempt.loose)
+            missing = largest + bits + differences.patience
+            if missing <= 0:
+                return attempt.as_zeros(true_zeros(compute, attempt.loose) if zeros is None else [])
+            extra += missing + GUARD_BITS
             continue
 
-        if unsure and zeros is None and extra > SUSPECT_BITS + lost_bits:
-            zeros = true_zeros(compute, unsure)
+        if attempt.unsure and zeros is None and extra > SUSPECT_BITS + lost_bits:
+            zeros = true_zeros(compute, attempt.unsure)
             if zeros:
                 continue
-        is_idle = zeros is not None and bool(unsure) and unsure == unsure_before
-        most_bits = MAX_EXTRA_BITS
-        if is_idle:
-            most_bits = min(most_bits, _MOST_IDLE_BITS // len(balls))
-        if extra >= most_bits + 2 * lost_bits:
-            raise PrecisionError(
-                f"a value cannot be told from 0, even with {extra:,} bits to spare. It may be "
-                "exactly 0 or undefined: try digits='exact' on fewer names, or move a parameter"
-            )
-        unsure_before = unsure
-        if unsure:
+        is_idle = zeros is not None and bool(attempt.unsure) and attempt.unsure == unsure_before
+        _check_patience(extra, lost_bits, len(attempt.balls) if is_idle else 1)
+        unsure_before = attempt.unsure
+        if attempt.unsure:
             extra += bits + extra  # nothing tells how many are missing, so the precision doubles
         else:
-            extra += bits - min(accuracy) + GUARD_BITS
+            extra += bits - min(attempt.accuracy) + GUARD_BITS
+
+
+class _Attempt:
+    """A calculation at one precision. The lists hold flat places of its results."""
+
+    def __init__(self, compute: Compute, bits: int, extra: int, zeros: list[int]) -> None:
+        with balls_at(bits + extra) as ar:
+            self._shaped = np.array(compute(ar), dtype=object)
+        self.balls = self._shaped.reshape(-1)
+        self.balls[zeros] = arb(0)
+        self.accuracy = [ball.rel_accuracy_bits() for ball in self.balls]
+        self.loose = [place for place, known in enumerate(self.accuracy) if known < bits]
+        self.unsure = [place for place in self.loose if self.accuracy[place] <= 0]
+
+    @property
+    def result(self) -> Scalar:
+        return self._shaped[()]
+
+    def as_zeros(self, proven: list[int]) -> Refined:
+        """The result with 0 for all that is loose, and a bound for each 0 that is not proven."""
+        bounds = {x: self.balls[x].abs_upper() for x in self.loose if x not in proven}
+        self.balls[self.loose] = arb(0)
+        return Refined(self.result, bounds)
+
+
+def _check_patience(extra: int, lost_bits: int, idle_results: int) -> None:
+    if extra >= min(MAX_EXTRA_BITS, _MOST_IDLE_BITS // idle_results) + 2 * lost_bits:
+        raise PrecisionError(
+            f"a value cannot be told from 0, even with {extra:,} bits to spare. It may be "
+            "exactly 0 or undefined: try digits='exact' on fewer names, or move a parameter"
+        )
 
 
 def _are_vanishing(balls: Array, loose: list[int], differences: Differences) -> bool:

@@ -8,10 +8,11 @@ from typing import Literal, NotRequired, Self, TypedDict
 
 from ..arithmetic import NumberLike
 from ..errors import ParameterError
-from ..files.model_files import Description
+from ..files.model_files import Description, find_model
 from ..files.portfolio_reader import read_portfolio
 from ..files.quote_reader import read_quotes
 from ..files.tables.options import flag_of
+from ..models import DavisLo
 from ..pricing.quotes import Quote
 from .options import FileOptions, Rate, TermOptions
 from .output import tell_notes, warn_unused
@@ -80,6 +81,7 @@ class Market:
                 self._warn_of_no_file()
             return description, terms
 
+        check_takes_marginals(description, path)
         for key in ("names", "p", "hazard"):
             if key in description:
                 warn_unused(f"{key}=", f"the names and their hazards come from {path}")
@@ -129,3 +131,12 @@ class Market:
         is_dated = any(isinstance(x, datetime.date) for x in self.options.maturities())
         if "date" in self.files and not is_dated:
             warn_unused("--date", "no file is read, and --maturity is no date")
+
+
+def check_takes_marginals(description: Description, source: str) -> None:
+    """Refuse to take the market's hazards for a parameter that means something else."""
+    if find_model(description["model"]) is DavisLo:
+        raise ParameterError(
+            f"the hazard of davis-lo is that of direct default, not the whole of what {source} "
+            "gives: set names= and hazard= yourself"
+        )

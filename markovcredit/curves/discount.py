@@ -6,13 +6,12 @@ from typing import TypeAlias
 
 from .. import parameters as read
 from ..arithmetic import Digits, Exact, Number, NumberLike, Scalar, Symbols, exact
-from .fields import frozen
 from .piecewise import ByTime, Numbers, PiecewiseRate, read_date
 
 read_rate = read.Between(-1, 1, "a rate per year from -1 to 1, such as 0.03 or '3%'")
 
 
-@frozen
+@read.frozen
 class DiscountCurve(PiecewiseRate):
     """A forward rate f(t) that is constant between dates. The discount factor is exp(-∫₀ᵗ f).
 

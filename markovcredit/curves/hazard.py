@@ -26,12 +26,11 @@ from ..arithmetic import (
 from ..errors import ParameterError
 from .bootstrap import bootstrap
 from .discount import RateLike, read_discount
-from .fields import frozen
 from .piecewise import ByTime, Numbers, PiecewiseRate, read_date, spans
 from .schedule import read_frequency
 
 
-@frozen
+@read.frozen
 class HazardCurve(PiecewiseRate):
     """A hazard rate λ(t) that is constant between dates. Survival is exp(-∫₀ᵗ λ).
 

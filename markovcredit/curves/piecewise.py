@@ -22,14 +22,13 @@ from ..arithmetic import (
     least,
 )
 from ..errors import ParameterError
-from .fields import frozen
 
 # {time in years: value}, or its pairs. A Mapping is invariant in its keys, so they stay open.
 ByTime: TypeAlias = Mapping[Any, NumberLike] | Iterable[tuple[NumberLike, NumberLike]]
 Numbers: TypeAlias = read.Parameter[Iterable[NumberLike], tuple[Number, ...]]
 
 
-@frozen
+@read.frozen
 class PiecewiseRate:
     """``rates[i]`` holds up to ``times[i]``, and the last rate holds for ever."""
 

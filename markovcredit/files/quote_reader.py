@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from .. import parameters as read
 from ..arithmetic import NumberLike
 from ..formatting import data_frame
-from ..pricing.instruments import read_coupon
+from ..pricing.contract import read_coupon
 from ..pricing.quotes import Quote
 from .quote_layout import Heading, Layout, Price, score
 from .quote_maker import Contract, QuoteMaker

@@ -13,7 +13,6 @@ from ..kernels.roots import Function, Sample, all_roots, first_root, is_flat, sa
 from ..models.base import Model
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote, read_quotes_given
-from .base_correlations import base_correlations as base_correlations
 from .families import NOISE, ROUNDING, Family, FamilyLegs, PricingTerms, read_bounds
 
 _DAMPINGS = 11  # tried across the bounds first, since the width of a smile has kinks and gaps

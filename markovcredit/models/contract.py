@@ -1,6 +1,6 @@
 """All that a model owes the floors above it: pricing, fitting, risk, files, plots and commands.
 
-A model is a frozen dataclass (`fields.model_class`), whose fields are its parameters. It must have
+A model is a frozen dataclass (`read.model_class`), whose fields are its parameters. It must have
 ``names``, `_limits` and `_laws`; every other hook has a default. The verbs for users are in `base`.
 """
 

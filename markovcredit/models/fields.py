@@ -5,14 +5,11 @@ one value for all, or one for each.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TypeAlias, TypeVar, dataclass_transform
+from typing import TypeAlias
 
 from ..arithmetic import Number, NumberLike
 from ..curves.hazard import Hazard, HazardCurve
 from ..parameters import Parameter
-
-Instance = TypeVar("Instance")
 
 TimeLike: TypeAlias = NumberLike | None
 NumbersLike: TypeAlias = NumberLike | Iterable[NumberLike]
@@ -36,12 +33,3 @@ OptionalNumberField: TypeAlias = Parameter[NumberLike | None, Number | None]
 OptionalNumbersField: TypeAlias = Parameter[NumbersLike | None, Numbers | None]
 OptionalHazardField: TypeAlias = Parameter[HazardLike | None, Hazard | None]
 OptionalHazardsField: TypeAlias = Parameter[HazardsLike | None, Hazards | None]
-
-
-@dataclass_transform(frozen_default=True, kw_only_default=True)
-def model_class(kind: type[Instance]) -> type[Instance]:
-    """A frozen dataclass that takes keywords only.
-
-    Under the plain decorator, mypy sees the two sides of a `Parameter` only if it has a default.
-    """
-    return dataclass(frozen=True, kw_only=True)(kind)

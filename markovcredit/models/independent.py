@@ -12,13 +12,12 @@ from ..kernels.lattice import Lattice
 from .base import Model, read_model, read_pools
 from .contract import Time
 from .default_times import WithDefaultTimes
-from .fields import model_class
 
 if TYPE_CHECKING:
     from sympy import Basic
 
 
-@model_class
+@read.model_class
 class Independent(WithDefaultTimes):
     """Pools that are independent of each other: the multi-factor case, for any mix of models.
 

@@ -159,3 +159,8 @@ def test_a_model_with_no_rho_implies_the_parameter_that_is_named(run):
     assert "--parameter is needed" in run(line).err
     (row,) = json.loads(run(f"{line} --parameter q").out)["correlations"]
     assert row["compound"] == pytest.approx([0.05])
+
+
+def test_the_markets_hazard_is_not_taken_for_that_of_direct_default(run):
+    result = run("implied davis-lo examples/itraxx-2004.csv --parameter q")
+    assert (result.status, "direct default" in result.err) == (2, True)

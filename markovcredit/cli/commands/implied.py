@@ -8,11 +8,12 @@ from ... import parameters as read
 from ...curves.hazard import HazardCurve
 from ...errors import ParameterError
 from ...files.model_files import Description, build, fields_of, find_model
-from ...fitting.implied import Family, base_correlations, implied_correlations
+from ...fitting.base_correlations import base_correlations
+from ...fitting.implied import Family, implied_correlations
 from ...models import Model
 from ...pricing.instruments import Index, Instrument, Tranche
 from ...pricing.quotes import Quote
-from ..market import USUAL_NAMES, Market, Terms
+from ..market import USUAL_NAMES, Market, Terms, check_takes_marginals
 from ..options import (
     FileOptions,
     TermOptions,
@@ -109,6 +110,7 @@ def _with_index_hazard(
     if "p" in description or "hazard" in description or not spreads:
         return description
     recovery = read.fraction(terms["recovery"], "recovery")  # the index has one for all names
+    check_takes_marginals(description, "the index")
     hazard = HazardCurve.from_spreads(spreads, terms["rate"], recovery, terms["convention"])
     rates = ", ".join(f"{1e4 * rate:.2f}" for rate in hazard.rates)
     tell(f"the hazard from the index quotes is {rates} bp")

@@ -6,11 +6,11 @@ from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Limits, exact, sign
 from ...errors import InadmissibleError
 from ..contract import Time
-from ..fields import NumberField, OptionalHazardField, OptionalNumberField, model_class
+from ..fields import NumberField, OptionalHazardField, OptionalNumberField
 from .conditional import MAX_NAMES, ConditionalModel
 
 
-@model_class
+@read.model_class
 class BetaBinomial(ConditionalModel):
     """Like names whose common default probability has a beta law: ρ_n = ρ / (1 + nρ).
 

@@ -13,7 +13,6 @@ from ..fields import (
     NumbersField,
     OptionalHazardField,
     OptionalNumberField,
-    model_class,
 )
 from .atoms import atoms_if_cheaper, mixture
 from .conditional import MAX_NAMES, ConditionalModel, impossible_counts
@@ -23,7 +22,7 @@ _FLOAT_BITS = 56  # the mixture is cut a little under the rounding of a float
 _WEIGHT_BITS = 96  # for floats, whose weights come from a long recursion in balls
 
 
-@model_class
+@read.model_class
 class CorrelatedBinomial(ConditionalModel):
     """Like names, any two of which have the default correlation ρ_n given that n others defaulted.
 

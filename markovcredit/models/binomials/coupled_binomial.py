@@ -8,13 +8,13 @@ from ...kernels.exchangeable import weigher
 from ...kernels.lattice import Lattice
 from ..base import read_pools
 from ..contract import Time
-from ..fields import NumberField, TimeLike, model_class
+from ..fields import NumberField, TimeLike
 from .conditional import ConditionalModel
 from .coupled_model import CoupledModel, Link
 from .coupling import Coupling, read_pool
 
 
-@model_class
+@read.model_class
 class CoupledBinomial(CoupledModel):
     """Two sectors of like names, with a default correlation between names of different sectors.
 

@@ -14,11 +14,11 @@ from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
 from ..contract import Time
 from ..default_times import WithDefaultTimes
-from ..fields import NumberField, OptionalHazardField, OptionalNumberField, model_class
+from ..fields import NumberField, OptionalHazardField, OptionalNumberField
 from ..marginals import WithMarginals
 
 
-@model_class
+@read.model_class
 class DavisLo(WithMarginals, WithDefaultTimes):
     """Like names that default directly, or by infection from one that did.
 

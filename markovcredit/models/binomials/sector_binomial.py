@@ -10,14 +10,14 @@ from ...kernels.exchangeable import weigh_counts
 from ...kernels.lattice import Lattice
 from ..base import read_pools
 from ..contract import Time
-from ..fields import NumberField, NumbersField, TimeLike, model_class
+from ..fields import NumberField, NumbersField, TimeLike
 from .conditional import ConditionalModel
 from .correlated_binomial import CorrelatedBinomial
 from .coupled_model import CoupledModel, Link
 from .coupling import Coupling, read_pool
 
 
-@model_class
+@read.model_class
 class SectorBinomial(CoupledModel):
     """Sectors that are independent given a factor Y, which is 0 or 1.
 

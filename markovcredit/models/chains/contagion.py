@@ -10,11 +10,11 @@ from ...arithmetic import Number, NumberLike, exact, over_one_denominator, read_
 from ...errors import ParameterError
 from ...kernels.chains import Chain
 from ..base import RATE_BOUNDS
-from ..fields import NumberField, Numbers, NumbersLike, model_class
+from ..fields import NumberField, Numbers, NumbersLike
 from .count_chain import MAX_NAMES, CountChain
 
 
-@model_class
+@read.model_class
 class Contagion(CountChain):
     """Like names, whose default intensity jumps at each default.
 

@@ -10,7 +10,6 @@ from ...errors import ParameterError
 from ...kernels.chains import Chain
 from ...kernels.lattice import Lattice
 from ..contract import Time
-from ..fields import model_class
 from .count_chain import MAX_NAMES, CountChain
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 Move: TypeAlias = tuple[int, int]  # from one count to a higher one
 
 
-@model_class
+@read.model_class
 class DefaultChain(CountChain):
     """A Markov chain on the number of defaults, with the rates that you give.
 

@@ -33,7 +33,7 @@ from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
 from ..contract import Time
 from ..default_times import WithDefaultTimes
-from ..fields import Matrix, MatrixLike, SizesField, model_class
+from ..fields import Matrix, MatrixLike, SizesField
 from ..groups import group_of, read_sizes
 
 MAX_NAMES = 10_000
@@ -44,7 +44,7 @@ _INTEGRAL_STATES = _MATRIX_STATES._replace(floats=512)  # with more, pricing int
 _ROUNDING = 1e-14  # of an intensity, relative to the sizes of its terms
 
 
-@model_class
+@read.model_class
 class NetworkContagion(WithDefaultTimes):
     """Name i has the default intensity a_i + Σ_j b_ij · 1{j has defaulted}.
 

@@ -27,12 +27,11 @@ from ..fields import (
     OptionalHazardsField,
     OptionalNumbersField,
     TimeLike,
-    model_class,
 )
 from .copula import MAX_NAMES, Copula
 
 
-@model_class
+@read.model_class
 class GaussianCopula(Copula):
     """Name i defaults if √ρ_i Z + √(1 - ρ_i) ε_i ≤ Φ⁻¹(p_i), for independent normals Z and ε_i.
 

@@ -12,14 +12,13 @@ from ..fields import (
     NumberField,
     OptionalHazardsField,
     OptionalNumbersField,
-    model_class,
 )
 from .copula import MAX_NAMES, Copula
 
 _read_df = read.Between(0.5, 1e6, "degrees of freedom from 0.5 to 1e6; beyond, use GaussianCopula")
 
 
-@model_class
+@read.model_class
 class StudentCopula(Copula):
     """The Gaussian copula with all latent variables divided by one common √(χ²_df / df).
 

@@ -10,13 +10,13 @@ from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Digits, Limits, Number, NumberLike, evaluate
 from ...curves.hazard import Hazard
 from ...errors import InadmissibleError, ParameterError
-from ..fields import HazardField, HazardsField, MatrixLike, model_class
+from ..fields import HazardField, HazardsField, MatrixLike
 from .shock_model import MAX_FREQUENCY, MAX_NAMES, ShockModel
 
 MAX_ESTIMATED = 2_000
 
 
-@model_class
+@read.model_class
 class CommonShock(ShockModel):
     """Each name has its own shock, and one economy-wide shock brings down all of them.
 

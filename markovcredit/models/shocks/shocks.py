@@ -10,14 +10,14 @@ from ... import parameters as read
 from ...arithmetic import Array, Limits
 from ...curves.hazard import Hazard
 from ...errors import ParameterError
-from ..fields import HazardLike, model_class
+from ..fields import HazardLike
 from .shock_model import MAX_NAMES, ShockModel
 
 # A key is a name or a set of names. A union would refuse dict[int, float]: keys are invariant.
 ShocksLike: TypeAlias = Mapping[Any, HazardLike] | Sequence[tuple[int | Iterable[int], HazardLike]]
 
 
-@model_class
+@read.model_class
 class Shocks(ShockModel):
     """Independent shocks, each of which brings down a set of names.
 

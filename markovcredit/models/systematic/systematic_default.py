@@ -44,7 +44,7 @@ from ..base import RATE_BOUNDS
 from ..chains.default_chain import DefaultChain
 from ..contract import Time
 from ..default_times import WithDefaultTimes
-from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike, model_class
+from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike
 from ..groups import group_of, read_sizes
 from ..marginals import can_strike
 from . import comonotonic
@@ -58,7 +58,7 @@ MAX_NAMES = 1_000_000
 _LEVELS = Limits(floats=20_000, digits=2_000, exact=30, symbols=16)
 
 
-@model_class
+@read.model_class
 class SystematicDefault(WithDefaultTimes):
     """A name defaults at the first of its own time and its systematic time.
 
