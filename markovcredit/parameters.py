@@ -142,6 +142,15 @@ def outcome(value: object, name: str) -> Number:
     return int(bool(value)) if truth else read_number(value, name)
 
 
+def warn_if_rounded(results: Iterable[object], digits: Digits) -> None:
+    """Of the values of a user's function, whose expectation is wanted to so many digits."""
+    if digits is not None and any(is_rounded(result, digits) for result in results):
+        warn(
+            "f returns rounded numbers, so the expectation has fewer digits than were asked "
+            "for: write f with fractions and SymPy's functions"
+        )
+
+
 def is_rounded(value: Scalar, digits: Digits) -> bool:
     """Whether a number fills the precision that it was worked out in, and that is too little."""
     wanted = math.inf if digits == "exact" else int(digits or 0)

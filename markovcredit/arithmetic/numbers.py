@@ -132,6 +132,8 @@ def symbols_in(value: object) -> set["Symbol"]:
         return value.free_symbols
     if isinstance(value, Mapping):
         value = list(value.values())
+    elif hasattr(value, "_formulas"):  # a chain, which lists those that it holds
+        value = value._formulas
     elif is_dataclass(value):
         value = [getattr(value, field.name) for field in fields(value)]
     if not isinstance(value, (list, tuple)) or set(map(type, value)) <= _PLAIN:

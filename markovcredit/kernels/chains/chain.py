@@ -1,6 +1,9 @@
 """A chain as its list of moves, with exact rates."""
 
+import graphlib
+import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple, Self, TypeAlias
@@ -9,7 +12,7 @@ import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Exact, Floats, IndexArray, Memo, Number, Scalar, exact
 from ..loops.steps import birth_steps, sparse_steps
-from . import work
+from . import graph, work
 
 # Given a law and some empty rows, it fills them with the laws 1, 2, … steps later.
 Stepper: TypeAlias = Callable[[Array, Array], None]
@@ -19,7 +22,7 @@ class AnyChain(ABC):
     """What the routes need of a chain on the states 0 … size - 1, listed or not."""
 
     size: int
-    depth: int  # the most moves on any path
+    depth: float  # a bound on the moves of any path; infinite where cycles are not ruled out
 
     @property
     @abstractmethod
@@ -29,6 +32,14 @@ class AnyChain(ABC):
     @property
     @abstractmethod
     def move_count(self) -> int: ...
+
+    @property
+    def has_cycles(self) -> bool:
+        return False
+
+    def reach(self, start: Array) -> int:
+        """A number of moves within which every state is reached that ever is."""
+        return int(self.depth)
 
     @abstractmethod
     def step_work(self, ar: Arithmetic) -> float:
@@ -52,7 +63,7 @@ class Rates(NamedTuple):
 
 
 class Chain(AnyChain):
-    """Move m goes from ``sources[m]`` up to ``targets[m]``; the moves are in the order of sources.
+    """Move m goes from ``sources[m]`` to another state, ``targets[m]``. The sources rise.
 
     ``counts`` are the rates per ``period`` years, none of them 0. With the right period they are
     integers, which add up far faster than fractions.
@@ -65,19 +76,20 @@ class Chain(AnyChain):
         targets: IndexArray,
         counts: Sequence[Number],
         period: int = 1,
-        depth: int | None = None,
+        depth: float | None = None,
     ) -> None:
         self.size = size
         self.sources = sources
         self.targets = targets
-        self.depth = size - 1 if depth is None else depth
+        self.is_upward = bool((targets > sources).all())
+        self.depth = (depth or size - 1) if self.is_upward else math.inf
         self._counts = counts
         self._period = period
         self.rates: Callable[[Arithmetic], Rates] = Memo(self._rates)
 
     @classmethod
     def of(
-        cls, size: int, moves: Iterable[tuple[int, int, Number]], depth: int | None = None
+        cls, size: int, moves: Iterable[tuple[int, int, Number]], depth: float | None = None
     ) -> Self:
         """From moves ``(source, target, rate)`` in any order."""
         kept = sorted((move for move in moves if move[2] != 0), key=lambda move: move[0])
@@ -114,6 +126,62 @@ class Chain(AnyChain):
         """Whether every move is one state up."""
         return bool((self.targets == self.sources + 1).all())
 
+    @cached_property
+    def blocks(self) -> IndexArray:
+        """A label for each state, shared with those that it can reach and come back from."""
+        if self.is_upward:
+            return np.arange(self.size)
+        return graph.blocks(self.size, self.sources, self.targets)
+
+    @cached_property
+    def has_cycles(self) -> bool:
+        return not self.is_upward and int(self.blocks.max()) + 1 < self.size
+
+    @cached_property
+    def blocks_in_order(self) -> list[list[int]]:
+        """The states of each block, in an order in which no move leads to an earlier block."""
+        if self.is_upward:
+            return [[state] for state in range(self.size)]
+        members = defaultdict(list)
+        for state, block in enumerate(self.blocks.tolist()):
+            members[block].append(state)
+        order = graphlib.TopologicalSorter[int](dict.fromkeys(members, ()))
+        moves = zip(
+            self.blocks[self.sources].tolist(), self.blocks[self.targets].tolist(), strict=True
+        )
+        for source, target in moves:
+            if source != target:
+                order.add(target, source)
+        return [members[block] for block in order.static_order()]
+
+    @cached_property
+    def is_recurrent(self) -> Array:
+        """For each state, whether its block is never left."""
+        leaving = self.blocks[self.sources] != self.blocks[self.targets]
+        return ~np.isin(self.blocks, self.blocks[self.sources[leaving]])
+
+    def after(self, states: Array) -> Array:
+        """Which states can be reached from those that are marked, themselves included."""
+        return np.isfinite(graph.distances(self.size, self.sources, self.targets, states))
+
+    def before(self, states: Array) -> Array:
+        """Which states can reach those that are marked, themselves included."""
+        return np.isfinite(graph.distances(self.size, self.targets, self.sources, states))
+
+    def reach(self, start: Array) -> int:
+        distances = graph.distances(self.size, self.sources, self.targets, support(start))
+        return int(distances[np.isfinite(distances)].max(initial=0))
+
+    def merged(self, labels: IndexArray, kept: int) -> "Chain":
+        """The chain on new labels. Those under ``kept`` are single states in their old order.
+
+        Each of the others is a set of states that is never left.
+        """
+        moves = np.flatnonzero(labels[self.sources] < kept)
+        counts = [self._counts[move] for move in moves.tolist()]
+        sources, targets = labels[self.sources[moves]], labels[self.targets[moves]]
+        return Chain(max(kept, int(labels.max()) + 1), sources, targets, counts, self._period)
+
     @property
     def exact_rates(self) -> list[Exact]:
         return [exact(count) / self._period for count in self._counts]
@@ -127,7 +195,7 @@ class Chain(AnyChain):
     def generator(self, ar: Arithmetic) -> Array:
         rates = self.rates(ar)
         matrix = ar.zeros(self.size, self.size)
-        matrix[self.sources, self.targets] = rates.moves
+        np.add.at(matrix, (self.sources, self.targets), rates.moves)
         np.fill_diagonal(matrix, 0 - rates.exits)
         return matrix
 
@@ -141,11 +209,7 @@ class Chain(AnyChain):
 
     def reachable(self) -> set[int]:
         """The states that the chain can be in, if it starts at 0."""
-        reached = {0}
-        for source, target in zip(self.sources.tolist(), self.targets.tolist(), strict=True):
-            if source in reached:
-                reached.add(target)
-        return reached
+        return set(np.flatnonzero(self.after(np.arange(self.size) == 0)).tolist())
 
     def first_trap(self) -> int:
         """The lowest state in which the chain can stay for ever, if it starts at 0."""
@@ -175,9 +239,14 @@ class Chain(AnyChain):
 
     def _rates(self, ar: Arithmetic) -> Rates:
         if isinstance(ar, Floats):  # an integer over an integer is rounded correctly
-            moves = ar.array(count / self._period for count in self._counts)
+            moves = ar.array([count / self._period for count in self._counts])
         else:
             moves = ar.array(self.exact_rates)
         exits = ar.zeros(self.size)
         np.add.at(exits, self.sources, moves)
         return Rates(moves, exits)
+
+
+def support(vector: Array) -> Array:
+    """Which entries are not exactly 0, in any arithmetic."""
+    return ~np.asarray(vector == 0, dtype=bool)

@@ -1,13 +1,14 @@
 """The law of a chain, by the cheapest route that keeps every entry right."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Exact, Floats, Number, Symbols, exact, sign
 from ...errors import LimitError
+from .ball_exponential import BallExponential
 from .chain import AnyChain
 from .residues import Residues
 from .route import Observer, Periods, Route, observed
@@ -15,8 +16,9 @@ from .squaring import Squaring
 from .uniformization import Uniformization
 from .work import MAX_WORK
 
-# A state, which holds in any arithmetic; or a non-negative vector in the arithmetic at hand.
-Start: TypeAlias = int | Array
+# A state, or the chances of some states, which hold in any arithmetic; or a non-negative vector in
+# the arithmetic at hand.
+Start: TypeAlias = int | Mapping[int, Number] | Array
 
 _MOST_EVENTS = 1e300  # rate × time, which must be a float
 
@@ -42,7 +44,7 @@ def laws(
 
         found = dict(zip(later, _follow(route, start, later, rows), strict=True))
     if len(found) < len(set(exact_times)):
-        unmoved = observed([_vector(ar, chain, start)], observer and observer(ar))[0]
+        unmoved = observed([start_vector(ar, chain, start)], observer and observer(ar))[0]
         found = dict.fromkeys(exact_times, unmoved) | found
     return np.array([found[t] for t in exact_times])
 
@@ -62,7 +64,7 @@ def integrals(
     lengths = [b - a for a, b in itertools.pairwise([0, *ends])]
     alike = itertools.groupby(zip(lengths, rates, strict=True))
     runs = [Periods(length, exact(rate), len(list(run))) for (length, rate), run in alike]
-    route = cheapest(ar, chain, [max(lengths)], passes=len(lengths), has_integrals=True)
+    route = cheapest(ar, chain, [max(lengths)], passes=len(lengths), needs_a_matrix=True)
     rows = _follow(
         route, start, ends, lambda route, vector: np.array(route.integrals(vector, runs))
     )
@@ -72,14 +74,13 @@ def integrals(
 def transition(ar: Arithmetic, chain: AnyChain, t: Number) -> Array:
     """exp(Qt)."""
     if sign(t) == 0:
-        return np.array([_vector(ar, chain, state) for state in range(chain.size)])
+        return np.array([start_vector(ar, chain, state) for state in range(chain.size)])
     if isinstance(ar, Floats):
         _check_range(chain, t)
         return Squaring(chain, ar).transition(exact(t))
     times = [exact(t)]
-    return _follow(
-        cheapest(ar, chain, times), 0, times, lambda route, _: route.transition(exact(t))
-    )
+    route = cheapest(ar, chain, times, needs_a_matrix=chain.has_cycles)
+    return _follow(route, 0, times, lambda route, _: route.transition(exact(t)))
 
 
 def cheapest(
@@ -87,19 +88,22 @@ def cheapest(
     chain: AnyChain,
     times: Sequence[Exact],
     passes: int = 1,
-    has_integrals: bool = False,
+    needs_a_matrix: bool = False,
 ) -> Route:
-    """The route with the least work, or an error if even that is too much."""
+    """The route with the least work, or an error if even that is too much.
+
+    ``needs_a_matrix`` tells that more than laws are wanted, which balls cannot get step by step.
+    """
     if isinstance(ar, Symbols):
         return Residues(chain, ar)
     _check_range(chain, times[-1])
     routes: list[Route]
     if isinstance(ar, Floats):
         routes = [Uniformization(chain, ar), Squaring(chain, ar)]
-    elif has_integrals:
-        routes = [Residues(chain, ar)]
     else:
-        routes = [Uniformization(chain, ar), Residues(chain, ar)]
+        routes = [BallExponential(chain, ar) if chain.has_cycles else Residues(chain, ar)]
+        if not needs_a_matrix:
+            routes.append(Uniformization(chain, ar))
     costs = [route.cost(times, passes) for route in routes]
     if min(costs) > MAX_WORK:
         raise _too_long(chain, passes * times[-1])
@@ -112,18 +116,20 @@ def _follow(
     """A route's answer, with the bits that it cancels made up for where the start is exact."""
     ar, chain = route.ar, route.chain
     lost_bits = route.lost_bits(times)
-    if not (lost_bits and isinstance(start, int)):
-        return answer(route, _vector(ar, chain, start))
+    if not lost_bits or isinstance(start, np.ndarray):
+        return answer(route, start_vector(ar, chain, start))
     return ar.carefully(
-        lambda fine: answer(type(route)(chain, fine), _vector(fine, chain, start)), lost_bits
+        lambda fine: answer(type(route)(chain, fine), start_vector(fine, chain, start)), lost_bits
     )
 
 
-def _vector(ar: Arithmetic, chain: AnyChain, start: Start) -> Array:
-    if not isinstance(start, int):
+def start_vector(ar: Arithmetic, chain: AnyChain, start: Start) -> Array:
+    """A start, with an entry for each state."""
+    if isinstance(start, np.ndarray):
         return start
+    chances = {start: 1} if isinstance(start, int) else start
     vector = ar.zeros(chain.size)
-    vector[start] = ar.number(1)
+    vector[list(chances)] = ar.array(chances.values())
     return vector
 
 

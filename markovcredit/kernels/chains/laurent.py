@@ -1,4 +1,4 @@
-"""The partial fractions of the Laplace transform of a chain that only moves upwards.
+"""The partial fractions of the Laplace transform of a chain without cycles.
 
 With λ_k the rate at which state k is left, the transforms satisfy
 
@@ -45,6 +45,7 @@ class _Transform:
     def __init__(self, ar: Arithmetic, chain: Chain, start: Array) -> None:
         self.ar = ar
         self.start = start
+        self.states = [state for (state,) in chain.blocks_in_order]
         rates = chain.exact_rates
         self.inflows = chain.inflows(rates)
 
@@ -59,11 +60,11 @@ class _Transform:
     def _orders(self) -> IndexArray:
         """The order of each pole in each X_k, a row each. An unreached state has none."""
         orders = np.zeros((len(self.own_pole), len(self.decays)), dtype=np.int64)
-        for k, pole in enumerate(self.own_pole):
+        for k in self.states:
             sources = [i for i, _ in self.inflows[k] if orders[i].any()]
             if sources or self.ar.sign(self.start[k]) != 0:
                 orders[k] = orders[sources].max(axis=0, initial=0)
-                orders[k, pole] += 1
+                orders[k, self.own_pole[k]] += 1
         return orders
 
     def series(self, poles: IndexArray, length: int) -> dict[int, Array]:
@@ -72,7 +73,9 @@ class _Transform:
         decays = ar.array(self.decays)
         orders = self.orders[:, poles]
         found: dict[int, Array] = {}
-        for k in np.flatnonzero(self.orders.any(axis=1)).tolist():
+        for k in self.states:
+            if not self.orders[k].any():
+                continue
             is_own = poles == self.own_pole[k]
             inflow_order = orders[k] - is_own  # of the right-hand side, which all its parts share
             parts = [

@@ -43,18 +43,19 @@ def quantile(mean: float, bits: float) -> int:
     return math.ceil(count) + 1
 
 
-def steps_needed(ar: Arithmetic, mean: float, depth: int) -> int:
+def steps_needed(ar: Arithmetic, mean: float, depth: float) -> int:
     """Enough steps for the *relative* error of every entry.
 
     Given the end state, the steps are at most ``depth`` real moves, and idle steps whose number is
     stochastically below Poisson(mean). So it is enough to go ``depth`` past a quantile of that law.
+    With no bound on the depth, floats go on until the weights underflow.
     """
     if isinstance(ar, Balls):
-        return depth + quantile(mean, ar.bits)
-    return min(depth + quantile(mean, FLOAT_BITS), quantile(mean, _UNDERFLOW_BITS))
+        return int(depth) + quantile(mean, ar.bits)
+    return int(min(depth + quantile(mean, FLOAT_BITS), quantile(mean, _UNDERFLOW_BITS)))
 
 
-def at_time(ar: Arithmetic, rate: float, t: Number, depth: int) -> Weights:
+def at_time(ar: Arithmetic, rate: float, t: Number, depth: float) -> Weights:
     """Poisson(j; rate·t), which give the law at t. Balls are widened by what is left out."""
     steps = steps_needed(ar, rate * float(t), depth)
     mean = ar.number(rate) * ar.number(t)
@@ -65,7 +66,13 @@ def at_time(ar: Arithmetic, rate: float, t: Number, depth: int) -> Weights:
     return Weights(lowest, poisson_law(mean, lowest, steps + 1))
 
 
-def of_integrals(ar: Arithmetic, rate: float, t: float, r: float, depth: int) -> list[Weights]:
+def left_out(ar: Balls, rate: float, t: Number, weights: Weights) -> arb:
+    """A bound on the weight of all later steps, each of which is at most mean/stop of the last."""
+    ratio = ar.number(rate) * ar.number(t) / weights.stop
+    return weights.values[-1] * ratio / (1 - ratio)
+
+
+def of_integrals(ar: Arithmetic, rate: float, t: float, r: float, depth: float) -> list[Weights]:
     """Float weights for ∫₀ᵗ e^(-rs) p(s) ds and ∫₀ᵗ s e^(-rs) p(s) ds. With Λ for the rate:
 
     ∫₀ᵗ e^(-rs) Poisson(j; Λs) ds = (1 + r/Λ)^-j · P(Poisson((Λ + r)t) > j) / (Λ + r),

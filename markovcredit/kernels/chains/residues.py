@@ -8,10 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arithmetic import Array, Balls, Exact, Floats, Limits, exact
+from ...arithmetic import Array, Balls, Exact, Limits, exact
+from ...errors import LimitError
 from . import work
+from .exponential_sums import ExponentialSums
 from .laurent import expand
-from .route import Observer, Periods, Route, observed
+from .route import Observer, Periods, Route, observed, tail_bits
 
 _FORMULA_STATES = Limits(floats=0, digits=10**6, exact=260, symbols=70, unasked=16)
 _ROWS_OF_A_PERIOD = 3
@@ -20,27 +22,23 @@ _ROWS_OF_A_PERIOD = 3
 class Residues(Route):
     def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
         """Each pole passes along each move, and then half of the poles count for each state."""
+        if self.chain.has_cycles:
+            return math.inf
         poles = self.chain.size
         rows = len(times) if passes == 1 else passes * _ROWS_OF_A_PERIOD
         products = poles * (2 * self.chain.move_count + rows * self.chain.size / 2)
         return products * work.operation(self.ar, self.lost_bits(times))
 
     def lost_bits(self, times: Sequence[Exact]) -> int:
-        """The deepest state has a chance of about (events / depth)^depth, from terms near 1."""
-        if not isinstance(self.ar, Balls):
-            return 0
-        depth = self.chain.depth
-        events = max(self.chain.fastest_exit * Floats().number(times[0]), 1e-300)
-        return int(depth * (2 + math.log2(1 + 4 * depth / events)))
+        """The terms are near 1, so about all the bits down to the smallest entry cancel."""
+        return tail_bits(self.chain, times[0]) if isinstance(self.ar, Balls) else 0
 
     def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
-        self._check_size()
-        law = expand(self.ar, self.chain.listed, start)
+        law = self._expand(start)
         return observed([law.at(self.ar, t) for t in times], observe)
 
     def integrals(self, start: Array, runs: Sequence[Periods]) -> list[Array]:
-        self._check_size()
-        law = expand(self.ar, self.chain.listed, start)
+        law = self._expand(start)
         begin, periods = exact(0), []
         for run in runs:
             for _ in range(run.number):
@@ -50,5 +48,8 @@ class Residues(Route):
                 begin = end
         return periods
 
-    def _check_size(self) -> None:
+    def _expand(self, start: Array) -> ExponentialSums:
         self.ar.check_size(self.chain.size, _FORMULA_STATES, "states of a chain")
+        if self.chain.has_cycles:
+            raise LimitError("a chain with cycles has no formula yet")
+        return expand(self.ar, self.chain.listed, start)

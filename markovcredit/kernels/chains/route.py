@@ -1,5 +1,6 @@
 """What every route to exp(Qt) answers."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Exact
+from ...arithmetic import Arithmetic, Array, Exact, Floats
 from .chain import AnyChain
 
 # From a law to some probabilities that it gives, such as those of a coarser count. It is linear.
@@ -59,3 +60,10 @@ class Route(ABC):
 
 def observed(laws: Sequence[Array] | Array, observe: Observer | None) -> Array:
     return np.asarray(laws) if observe is None else np.array([observe(law) for law in laws])
+
+
+def tail_bits(chain: AnyChain, t: Exact) -> int:
+    """A guess at -log₂ of the smallest entry: d moves have a chance of about (events / d)^d."""
+    depth = min(chain.depth, chain.size - 1)
+    events = max(chain.fastest_exit * Floats().number(t), 1e-300)
+    return int(depth * (2 + math.log2(1 + 4 * depth / events)))

@@ -2,7 +2,9 @@
 
 ``scipy.linalg.expm`` is accurate in norm only. Here the short step is e^(-Λh) times a Taylor
 series in the non-negative matrix (Q + ΛI)h, and squaring adds only non-negative terms. The
-diagonal, whose error would double at each squaring, is reset to its exact value.
+error of a diagonal entry near 1 would double at each squaring. Without cycles the diagonal is
+known, and is reset. With cycles each row is divided by its sum, which makes that entry 1 less the
+others.
 """
 
 import itertools
@@ -32,7 +34,8 @@ class Squaring(Route):
         if size > MAX_STATES:
             return math.inf
         matrices = len({b - a for a, b in itertools.pairwise([0, *times])})
-        squaring = work.CALL + work.DENSE * size**3
+        products = size**3 if self.chain.depth < math.inf else 2 * size**3  # half, if upward
+        squaring = work.CALL + work.DENSE * products
         return matrices * (work.CALL + self._squarings(float(times[-1])) * squaring)
 
     def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
@@ -75,7 +78,7 @@ class Squaring(Route):
         series = Uniformization(self.chain, self.ar)
         rate = series.uniform_rate(r)
         weights = poisson.of_integrals(self.ar, rate, h, r, min(self.chain.depth, _FEW_MOVES))
-        areas = series.weighted_sums(start, rate, weights, stops_early=False)
+        areas = series.weighted_sums(start, rate, weights)
         for doubled, squared in ladder:
             plain_and_weighted = np.array([[1, 0], [h, 1]]) @ areas
             areas += math.exp(-r * h) * (plain_and_weighted @ matrix)
@@ -90,19 +93,28 @@ class Squaring(Route):
 
     def _ladder(self, t: float, skipped: int = 0) -> Iterator[tuple[float, FloatArray]]:
         """Pairs (h, exp(Qh)), for h doubling from a short step up to t / 2^skipped."""
-        exits = self.chain.listed.rates(self.ar).exits
+        chain = self.chain.listed
+        exits = chain.rates(self.ar).exits
         levels = max(self._squarings(t), skipped)
         h = math.ldexp(t, -levels)
         matrix = self._short_step(h, _degree(levels))
         for level in range(levels - skipped + 1):
             if level:
-                h, matrix = 2 * h, _square_of_upper(matrix)
-            np.fill_diagonal(matrix, np.exp(-exits * h))
+                h = 2 * h
+                matrix = _square_of_upper(matrix) if chain.is_upward else matrix @ matrix
+            if chain.has_cycles:
+                matrix /= matrix.sum(axis=1, keepdims=True)
+            else:
+                np.fill_diagonal(matrix, np.exp(-exits * h))
             yield h, matrix
 
     def _squarings(self, t: float) -> int:
-        """Even the path to the furthest state must have few events in each short step."""
-        events = self.chain.size + self.chain.fastest_exit * t
+        """Even the path to the furthest state must have few events in each short step.
+
+        Round a cycle, a path to an unlikely state can have up to e times the usual events.
+        """
+        usual = self.chain.fastest_exit * t
+        events = self.chain.size + (math.e * usual if self.chain.has_cycles else usual)
         return max(0, math.ceil(math.log2(events / _EVENTS_PER_STEP)))
 
     def _short_step(self, h: float, degree: int) -> FloatArray:
@@ -110,9 +122,10 @@ class Squaring(Route):
         moves, exits = chain.rates(self.ar)
         shift = chain.fastest_exit
         most_up = int((chain.targets - chain.sources).max(initial=0))
+        most_down = int((chain.sources - chain.targets).max(initial=0))
         stays = (shift - exits) * h
         series = taylor_series(
-            chain.first_move, chain.targets, moves * h, stays, 0, most_up, degree
+            chain.first_move, chain.targets, moves * h, stays, most_down, most_up, degree
         )
         series *= math.exp(-shift * h)
         return series

@@ -4,25 +4,30 @@ Nothing is subtracted, so small entries keep their digits; and no matrix is need
 The work grows like Λt, so this is the route for long chains that are not stiff.
 """
 
-from collections.abc import Sequence
+import functools
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from flint import arb
 
-from ...arithmetic import Arithmetic, Array, Exact, Floats, Scalar
+from ...arithmetic import Arithmetic, Array, Balls, Exact, Floats, Scalar
 from . import poisson, work
+from .chain import support
 from .poisson import Weights
 from .route import Observer, Periods, Route, observed
 
 _HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
 _LEAST_RATE = 1e-6  # so that Λ is above 0 where nothing moves
 _BLOCK_ENTRIES = 32_768  # steps are made and weighed in blocks that stay in the processor's cache
+_FEW_OBSERVED = 256  # values, as of a count: they cost less than a step, where a loss law need not
 _LEFT_OUT = 5e-13  # of any total: a twentieth of the error that is promised for floats
 
 
 class Uniformization(Route):
     def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
         events = self.uniform_rate() * float(times[-1])
-        steps = poisson.steps_needed(self.ar, events, self.chain.depth)
+        steps = poisson.steps_needed(self.ar, events, self._depth())
         weighing = self.chain.size * len(times) * work.operation(self.ar)
         if isinstance(self.ar, Floats):
             weighing *= work.DENSE
@@ -30,10 +35,15 @@ class Uniformization(Route):
 
     def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
         rate = self.uniform_rate()
-        weights = [poisson.at_time(self.ar, rate, t, self.chain.depth) for t in times]
+        depth = self._depth(start)
+        weights = [poisson.at_time(self.ar, rate, t, depth) for t in times]
         if observe is not None and self._is_cheap_to_observe(start, times, observe):
             return self.weighted_sums(start, rate, weights, observe)
-        return observed(self.weighted_sums(start, rate, weights), observe)
+        laws = self.weighted_sums(start, rate, weights)
+        if isinstance(self.ar, Balls) and depth != self.chain.depth:
+            for law, t, w in zip(laws, times, weights, strict=True):
+                law[support(law)] += arb(0, 1) * poisson.left_out(self.ar, rate, t, w) * start.sum()
+        return observed(laws, observe)
 
     def integrals(self, start: Array, runs: Sequence[Periods]) -> list[Array]:
         ar, depth = self.ar, self.chain.depth
@@ -44,7 +54,7 @@ class Uniformization(Route):
             weights = [poisson.at_time(ar, rate, length, depth)]
             weights += poisson.of_integrals(ar, rate, length, r, depth)
             for _ in range(run.number):
-                periods.append(self.weighted_sums(start, rate, weights, stops_early=False))
+                periods.append(self.weighted_sums(start, rate, weights))
                 start = periods[-1][0]
         return periods
 
@@ -58,7 +68,6 @@ class Uniformization(Route):
         rate: float,
         weights: Sequence[Weights],
         observe: Observer | None = None,
-        stops_early: bool = True,
     ) -> Array:
         """Σ_j w_j · observe(start·Bʲ) for each set of weights, a row each, in one pass."""
         ar, size = self.ar, self.chain.size
@@ -68,6 +77,7 @@ class Uniformization(Route):
         # Two in turn, since each block starts from the last row of the one before.
         buffers: Array = np.empty((2, length, size), ar.dtype)
         totals: Scalar = 0
+        reach = functools.cache(lambda: self.chain.reach(start))
         for turn, begin in enumerate(range(0, stop, length)):
             block = buffers[turn % 2, : stop - begin]
             end = begin + len(block)
@@ -78,26 +88,39 @@ class Uniformization(Route):
                 take_steps(buffers[1 - turn % 2, -1], block)
             if any(w.first < end and begin < w.stop for w in weights):
                 totals += _window(ar, weights, begin, end) @ observed(block, observe)
-                if stops_early and end < stop and self._is_complete(totals, weights, end):
+                if end < stop and self._is_complete(totals, weights, end, reach):
                     break
         return totals
 
-    def _is_complete(self, totals: Array, weights: Sequence[Weights], done: int) -> bool:
-        """Whether every state has been reached, and the weight that is left is nothing to any."""
-        if not isinstance(self.ar, Floats) or done <= self.chain.depth:
+    def _depth(self, start: Array | None = None) -> float:
+        """How many steps to allow for real moves.
+
+        With cycles, balls take enough to reach every state, and are widened by all that is left.
+        """
+        if not isinstance(self.ar, Balls) or self.chain.depth < math.inf:
+            return self.chain.depth
+        return self.chain.reach(np.arange(self.chain.size) == 0 if start is None else start)
+
+    def _is_complete(
+        self, totals: Array, weights: Sequence[Weights], done: int, reach: Callable[[], int]
+    ) -> bool:
+        """Whether the weight that is left is nothing to any total, and no zero can still grow."""
+        if not isinstance(self.ar, Floats):
             return False
         for total, (first, values) in zip(totals, weights, strict=True):
+            if done - first < len(values) and values[max(done - first, 0)] > _LEFT_OUT:
+                return False  # which spares the sums below
             left = values[max(done - first, 0) :].sum()
-            if left > _LEFT_OUT or left > _LEFT_OUT * total[total > 0].min(initial=1):
+            if left > _LEFT_OUT * total[total > 0].min(initial=1) or done <= first:
                 return False
-        return True
+        return done > self.chain.depth or bool(totals.all()) or done > reach()
 
     def _is_cheap_to_observe(self, start: Array, times: Sequence[Exact], observe: Observer) -> bool:
         """Whether to observe each step: it saves memory, and lets the sums end sooner."""
         if not isinstance(self.ar, Floats):
             return False
-        is_about_a_count = len(observe(start)) <= 2 * (self.chain.depth + 1)
-        return is_about_a_count or len(times) > 1
+        are_few = len(observe(start)) <= _FEW_OBSERVED
+        return are_few or len(times) > 1
 
 
 def _window(ar: Arithmetic, weights: Sequence[Weights], begin: int, end: int) -> Array:

@@ -1,0 +1,92 @@
+"""Events, and the few states that a question about one needs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Array, Exact, IndexArray, Number, exact
+from ..errors import ParameterError, warn
+from ..kernels.chains import Stages
+from .moves import Moves, State
+
+# A function of a state, a collection of states, or one state.
+Event: TypeAlias = Callable[[Any], object] | Collection[State] | State
+
+
+class Reduced(NamedTuple):
+    """A smaller chain that answers the same question. ``labels`` has each state's new place."""
+
+    stages: Stages
+    start: Mapping[int, Number]
+    labels: IndexArray
+
+
+def read_event(moves: Moves, event: Event) -> Array:
+    """For each state, whether it is in the event."""
+    if callable(event) and not _is_state(moves, event):
+        return np.array([_holds(event(state), state) for state in moves.states], dtype=bool)
+    is_many = isinstance(event, Collection) and not isinstance(event, (str, bytes))
+    members: list[Any] = list(event) if isinstance(event, Collection) and is_many else [event]
+    unknown = [state for state in members if not _is_state(moves, state)]
+    if is_many and _is_state(moves, event) and (unknown or isinstance(event, tuple)):
+        members, unknown = [event], []
+    if unknown:
+        warn(
+            f"the event names {read.brief(unknown[0])}, which the chain never reaches: if that is "
+            f"a slip, its states are {read.brief(moves.states)}"
+        )
+    marks = np.zeros(len(moves.states), dtype=bool)
+    marks[[moves.places[state] for state in members if _is_state(moves, state)]] = True
+    return marks
+
+
+def for_probability(moves: Moves, event: Array) -> Reduced:
+    """What is surely in the event from now on is one state, and so is what surely is not."""
+    graph = moves.stages.every_move
+    can_be_in, can_be_out = graph.before(event), graph.before(~event)
+    undecided = can_be_in & can_be_out & graph.after(moves.starts)
+    labels = labelled(undecided, [~can_be_out])
+    stages = moves.stages.merged(labels, int(undecided.sum()))
+    return Reduced(stages, merged_start(moves.start, labels), labels)
+
+
+def labelled(kept: Array, sets: list[Array]) -> IndexArray:
+    """New places: the kept states in their order, then one for each set, then one for the rest."""
+    count = int(kept.sum())
+    labels = np.full(len(kept), count + len(sets), dtype=np.int64)
+    for place, members in enumerate(sets, count):
+        labels[members] = place
+    labels[kept] = np.arange(count)
+    return labels
+
+
+def merged_start(start: Mapping[int, Number], labels: IndexArray) -> dict[int, Exact]:
+    merged: defaultdict[int, Exact] = defaultdict(lambda: exact(0))
+    for place, chance in start.items():
+        merged[int(labels[place])] += exact(chance)
+    return dict(merged)
+
+
+def _is_state(moves: Moves, value: object) -> bool:
+    try:
+        return isinstance(value, Hashable) and value in moves.places
+    except TypeError:  # a tuple that holds a list
+        return False
+
+
+def _holds(truth: object, state: State) -> bool:
+    if truth is True or truth is False:
+        return truth
+    try:
+        is_truth = truth in (0, 1) or getattr(truth, "is_Boolean", False)
+        if is_truth:
+            return bool(truth)
+    except (TypeError, ValueError):
+        pass
+    raise ParameterError(
+        f"the event gave {read.brief(truth)} for the state {read.brief(state)}: return True or "
+        "False; for the mean of a number, use expect"
+    )

@@ -1,0 +1,95 @@
+"""From a start and its moves, as a user states them, to the list of all states and moves."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as read
+from ..arithmetic import Number
+from ..arithmetic.numbers import WHOLE_FLOATS
+from ..curves.hazard import Hazard
+from ..errors import LimitError, ParameterError
+from .moves import Moves, State, read_rate, read_state
+
+MAX_STATES = 2**21
+MAX_MOVES = 2**24
+# States that grow without end, such as a whole history, would fill the memory long before they are
+# too many. So the first ones are all measured, and then one in so many.
+_LONGEST_STATE = 10_000  # characters
+_MEASURED_EVERY = 256
+
+
+def explore(start: Mapping[State, Number], moves: Callable[[State], Any]) -> Moves:
+    """The states that can be reached, breadth first. A move at the rate 0 leads nowhere."""
+    states = list(start)
+    places = {state: place for place, state in enumerate(states)}
+    ends = []  # of each state's moves, in the two lists below
+    targets: list[int] = []
+    rates: list[Hazard] = []
+    for place, state in enumerate(states):  # which grows on the way
+        if place < _MEASURED_EVERY or not place % _MEASURED_EVERY:
+            _check_growth(state, len(states), len(targets))
+        found: dict[State, Any] = moves(state)
+        if type(found) is not dict:
+            found = _read_moves(found, state)
+        for target, rate in found.items():
+            if type(rate) not in (float, int) or not 0 <= rate < WHOLE_FLOATS:
+                rate = read_rate(rate, state, target)
+            if rate == 0:
+                continue
+            target_place = places.get(target)
+            if target_place is None:
+                target_place = places[target] = len(states)
+                states.append(target)
+            if target_place != place:
+                targets.append(target_place)
+                rates.append(rate)
+        ends.append(len(targets))
+    sources = np.repeat(np.arange(len(states), dtype=np.int64), np.diff(ends, prepend=0))
+    chances = {place: chance for place, chance in enumerate(start.values()) if chance != 0}
+    return Moves(tuple(states), chances, sources, np.array(targets, dtype=np.int64), rates)
+
+
+def listed(start: Mapping[State, Number], moves: Mapping[object, object]) -> Moves:
+    """From ``{(state, next state): rate}``. Every state that is named counts, reached or not."""
+    read.size(max(len(moves), 1), "the number of moves", MAX_MOVES)
+    places = {state: place for place, state in enumerate(start)}
+    triples = []
+    for pair, rate in moves.items():
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise ParameterError(f"moves has the key {read.brief(pair)}: give (state, next state)")
+        source, target = (places.setdefault(state, len(places)) for state in pair)
+        triples.append((source, target, read_rate(rate, *pair)))
+    chances = {place: chance for place, chance in enumerate(start.values()) if chance != 0}
+    return Moves.of(places, chances, triples)
+
+
+def _read_moves(found: object, state: State) -> dict[State, object]:
+    if found is None or not hasattr(found, "items"):
+        raise ParameterError(
+            f"moves gave {read.brief(found)} for the state {read.brief(state)}: return "
+            "{next state: rate}, and {} for a state that is never left"
+        )
+    return {read_state(target, "a next state"): rate for target, rate in found.items()}
+
+
+def _check_growth(state: State, states: int, moves: int) -> None:
+    if states > MAX_STATES or moves > MAX_MOVES:
+        excess = f"{MAX_STATES:,} states" if states > MAX_STATES else f"{MAX_MOVES:,} moves"
+        problem = f"moves leads past the limit of {excess}"
+    elif _is_too_long(state):
+        problem = f"moves leads to states of over {_LONGEST_STATE:,} characters"
+    else:
+        return
+    raise LimitError(
+        f"{problem}, and is at {read.brief(state)}. It may never end: give it a last state, for "
+        "which it returns {}"
+    )
+
+
+def _is_too_long(state: State) -> bool:
+    try:
+        return len(repr(state)) > _LONGEST_STATE
+    except (RecursionError, ValueError):  # too deep, or an integer of too many digits
+        return True

@@ -1,0 +1,112 @@
+"""The first time at which a rising distribution function reaches a level."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Compute,
+    Differences,
+    Number,
+    Scalar,
+    evaluate,
+    exact,
+    read_number,
+)
+from ..errors import PrecisionError
+
+_FLOAT_DIGITS = 13  # of the root; the function itself has about as many
+_LEAST_FLOAT_LEVEL = 1e-280
+_GROWTH = 4  # of the bracket at each step; more could overshoot into times that cost far more
+_MOST_STEPS = 2_000
+_TIE = Differences("the gap between the level and the law")
+
+
+class Tails(NamedTuple):
+    """At some times: P(τ ≤ t), P(τ > t) and the density."""
+
+    below: Array
+    above: Array
+    density: Array
+
+
+Law: TypeAlias = Callable[[Arithmetic, list[Number]], Tails]
+
+
+def quantile(law: Law, ever: Compute, level: Fraction, digits: int | None) -> Fraction | None:
+    """``None`` if the level is never reached. It must be above P(τ = 0).
+
+    The root is kept in a bracket, at whose ends the signs are proven if digits are asked for.
+    Newton's steps choose the points, and bisection takes over where they do not help.
+    """
+    if level == 1 or evaluate(lambda ar: ever(ar) - ar.number(level), 1, differences=_TIE) <= 0:
+        return None
+    fits_floats = min(level, 1 - level) > _LEAST_FLOAT_LEVEL
+    search = _Search(law, level, None if digits is None and fits_floats else (digits or 15) + 3)
+    tolerance = Fraction(1, 10 ** (_FLOAT_DIGITS if digits is None else digits + 2))
+    t = Fraction(1)
+    for _ in range(_MOST_STEPS):
+        t = search.next_point(t, tolerance)
+        if search.high is not None and search.high - search.low <= tolerance * search.high:
+            return search.high
+    raise PrecisionError(f"the quantile at {float(level):.3g} is out of reach: give a milder level")
+
+
+class _Search:
+    """The level is not reached at ``low``, and is at ``high``."""
+
+    def __init__(self, law: Law, level: Fraction, digits: int | None) -> None:
+        self.law = law
+        self.level = level
+        self.digits = digits
+        self.low = Fraction(0)
+        self.high: Fraction | None = None
+        self._last_step: Fraction | None = None
+
+    def next_point(self, t: Fraction, tolerance: Fraction) -> Fraction:
+        """Narrow the bracket at t, and say where to look next."""
+        gap, density = self._gap(t)
+        if gap >= 0:
+            self.high = t
+        else:
+            self.low = t
+        if self.high is None:
+            return t * _GROWTH
+        if self.low == 0:
+            return min(t / _GROWTH, t * t)
+        if self.high > _GROWTH * self.low:
+            return Fraction(math.sqrt(self.low) * math.sqrt(self.high)) or self.high / _GROWTH
+        if density > 0:
+            step = -gap / density
+            is_closing_in = self._last_step is None or 2 * abs(step) <= abs(self._last_step)
+            # A little too far, so that the last step closes the bracket from the other side.
+            point = t + step + (-1 if gap >= 0 else 1) * tolerance * t / 4
+            if is_closing_in and self.low < point < self.high:
+                self._last_step = step
+                return _shortened(point, tolerance)
+        self._last_step = None
+        return (self.low + self.high) / 2
+
+    def _gap(self, t: Fraction) -> tuple[Fraction, Fraction]:
+        """P(τ ≤ t) less the level, from the side on which both are small; and the density."""
+
+        def both(ar: Arithmetic) -> list[Scalar]:
+            below, above, density = (values[0] for values in self.law(ar, [t]))
+            if 2 * self.level > 1:
+                return [ar.number(1 - self.level) - above, density]
+            return [below - ar.number(self.level), density]
+
+        gap, density = evaluate(both, self.digits, differences=_TIE._replace(places=slice(1)))
+        return exact(read_number(gap)), exact(read_number(density))
+
+
+def _shortened(point: Fraction, tolerance: Fraction) -> Fraction:
+    """The point on a grid far finer than the tolerance, so that its digits do not pile up."""
+    exponent = (point * tolerance).denominator.bit_length() - (
+        point * tolerance
+    ).numerator.bit_length()
+    unit = Fraction(2) ** -(exponent + 8)
+    return round(point / unit) * unit
