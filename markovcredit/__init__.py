@@ -18,7 +18,7 @@ from .fitting.base_correlations import base_correlations
 from .fitting.batches import calibrate_each, sweep
 from .fitting.calibration import calibrate
 from .fitting.fit import Fit
-from .fitting.implied import base_correlations, flattest_smile, implied_correlations
+from .fitting.implied import flattest_smile, implied_correlations
 from .markov import MarkovChain, PhaseType
 from .models.base import Model
 from .models.binomials.beta_binomial import BetaBinomial

@@ -1,7 +1,7 @@
 """The law of the weight of independent items, with a row for each state and a column for each case.
 
-An item is present with the chance p and absent with q = 1 - p. The two come apart, so that neither
-is found by a subtraction.
+An item is present with the chance p and absent with q = 1 - p. Both are passed in, so that
+neither is found by a subtraction.
 """
 
 import math
@@ -83,6 +83,7 @@ def binomial(ar: Arithmetic, n: int, p: Array, q: Array) -> Array:
 
     if isinstance(ar, Floats):
         # Outwards from the mode every ratio of neighbours is at most 1, so nothing overflows.
+        # Capping the ratios at 1 starts each running product at the mode, wherever that is.
         with np.errstate(divide="ignore", over="ignore"):
             ratios = np.outer((n - k) / (k + 1), p / q)
             above_mode = running_products(np.minimum(ratios, 1))

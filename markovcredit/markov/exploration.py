@@ -65,7 +65,7 @@ def listed(start: Mapping[State, Number], moves: Mapping[object, object]) -> Mov
     return Moves.of(places, chances, triples)
 
 
-def _read_moves(found: object, state: State) -> dict[State, object]:
+def _read_moves(found: object, state: State) -> dict[State, Any]:
     if found is None or not hasattr(found, "items"):
         raise ParameterError(
             f"moves gave {read.brief(found)} for the state {read.brief(state)}: return "

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from markovcredit.arithmetic import Floats, balls_at
-from markovcredit.kernels.chains import Chain, ProductChain, poisson
+from markovcredit.kernels.chains import Chain, ProductChain, births, poisson
 from markovcredit.kernels.chains.residues import Residues
 from markovcredit.kernels.chains.route import Periods
 from markovcredit.kernels.chains.squaring import Squaring
@@ -100,3 +100,20 @@ def test_merged_blocks_of_items():
     lattice, p = Lattice.of(rng.integers(0, 4, 3_000)), rng.uniform(0, 0.9, (3_000, 2))
     expected = one_by_one(Floats(is_compiled=False), p, 1 - p, lattice)
     assert_same(independent_sum(FLOATS, p, 1 - p, lattice), expected, 1e-12)
+
+
+@pytest.mark.parametrize("route", [Uniformization, Squaring])
+@pytest.mark.parametrize(("rate", "r", "states"), [(1e-7, 0, 31), (0.01, -1, 2)])
+def test_integrals_of_a_slow_chain(route, rate, r, states):
+    chain, runs = Chain.births([rate] * (states - 1)), [Periods(Fraction(10), Fraction(r), 1)]
+    with balls_at(4000) as ar:
+        expected = Residues(chain, ar).integrals(chain.point(ar), runs)
+    assert_same(route(chain, FLOATS).integrals(chain.point(FLOATS), runs), expected)
+
+
+def test_divided_differences_are_the_sum_of_the_residues():
+    chain, times = Chain.births([0.3, 7, Fraction(1, 3), 2]), [Fraction(t) for t in range(1, 6)]
+    with balls_at(200) as ar:
+        expected = Residues(chain, ar).laws(chain.point(ar), times, None)[-1]
+        found = births.law(ar, chain, times[-1])
+        assert all(x.overlaps(y) and x.rad() < 1e-50 for x, y in zip(found, expected, strict=True))

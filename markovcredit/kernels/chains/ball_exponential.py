@@ -21,7 +21,7 @@ _SHARE_OF_A_BALL = 0.1  # what an operation costs inside Arb's product, with no 
 
 
 class BallExponential(Route):
-    def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
+    def cost(self, times: Sequence[Exact]) -> float:
         matrices = len({b - a for a, b in itertools.pairwise([0, *times])})
         squarings = math.log2(2 + self.chain.fastest_exit * float(times[-1]))
         operation = _SHARE_OF_A_BALL * work.operation(self.ar, self.lost_bits(times))

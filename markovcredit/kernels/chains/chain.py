@@ -10,7 +10,18 @@ from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Exact, Floats, IndexArray, Memo, Number, Scalar, exact
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Exact,
+    Floats,
+    IndexArray,
+    Memo,
+    Number,
+    Scalar,
+    exact,
+    over_one_denominator,
+)
 from ..loops.steps import birth_steps, sparse_steps
 from . import graph, work
 
@@ -185,6 +196,14 @@ class Chain(AnyChain):
     @property
     def exact_rates(self) -> list[Exact]:
         return [exact(count) / self._period for count in self._counts]
+
+    @cached_property
+    def whole_rates(self) -> tuple[list[Number], int]:
+        """The rates as integers per a period, and that period. Formulas stay as they are."""
+        if set(map(type, self._counts)) <= {int}:
+            return list(self._counts), self._period
+        counts, denominator = over_one_denominator(self._counts)
+        return counts, denominator * self._period
 
     def point(self, ar: Arithmetic, state: int = 0) -> Array:
         """The law that is sure of one state."""

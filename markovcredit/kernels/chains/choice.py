@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...errors import LimitError
 from .ball_exponential import BallExponential
 from .chain import AnyChain
 from .residues import Residues
-from .route import Observer, Periods, Route, observed
+from .route import MakeObserver, Periods, Route, observed, observer_in
 from .squaring import Squaring
 from .uniformization import Uniformization
 from .work import MAX_WORK
@@ -28,23 +29,24 @@ def laws(
     chain: AnyChain,
     times: Sequence[Number],
     start: Start = 0,
-    observer: Callable[[Arithmetic], Observer] | None = None,
+    make_observer: MakeObserver | None = None,
 ) -> Array:
     """The law at each time, or what an observer makes of it: a row each."""
     exact_times = list(map(exact, times))
     later = list(dict.fromkeys(t for t in exact_times if sign(t) != 0))
+    if not isinstance(ar, Symbols):
+        later.sort()
+
+    def answer(route: Route) -> Array:
+        vector = start_vector(route.ar, chain, start)
+        return route.laws(vector, later, observer_in(route.ar, make_observer))
+
     found = {}
     if later:
-        if not isinstance(ar, Symbols):
-            later.sort()
-        route = cheapest(ar, chain, later)
-
-        def rows(route: Route, vector: Array) -> Array:
-            return route.laws(vector, later, observer and observer(route.ar))
-
-        found = dict(zip(later, _follow(route, start, later, rows), strict=True))
+        route = _cheapest(ar, chain, later[-1], lambda route: route.cost(later))
+        found = dict(zip(later, _follow(route, answer, later, start), strict=True))
     if len(found) < len(set(exact_times)):
-        unmoved = observed([start_vector(ar, chain, start)], observer and observer(ar))[0]
+        unmoved = observed([start_vector(ar, chain, start)], observer_in(ar, make_observer))[0]
         found = dict.fromkeys(exact_times, unmoved) | found
     return np.array([found[t] for t in exact_times])
 
@@ -64,63 +66,59 @@ def integrals(
     lengths = [b - a for a, b in itertools.pairwise([0, *ends])]
     alike = itertools.groupby(zip(lengths, rates, strict=True))
     runs = [Periods(length, exact(rate), len(list(run))) for (length, rate), run in alike]
-    route = cheapest(ar, chain, [max(lengths)], passes=len(lengths), needs_a_matrix=True)
-    rows = _follow(
-        route, start, ends, lambda route, vector: np.array(route.integrals(vector, runs))
-    )
-    return rows.swapaxes(0, 1)
+
+    def answer(route: Route) -> Array:
+        return np.array(route.integrals(start_vector(route.ar, chain, start), runs))
+
+    route = _cheapest(ar, chain, ends[-1], lambda route: route.cost_of_integrals(runs))
+    return _follow(route, answer, ends, start).swapaxes(0, 1)
 
 
 def transition(ar: Arithmetic, chain: AnyChain, t: Number) -> Array:
     """exp(Qt)."""
-    if sign(t) == 0:
+    time = exact(t)
+    if sign(time) == 0:
         return np.array([start_vector(ar, chain, state) for state in range(chain.size)])
-    if isinstance(ar, Floats):
-        _check_range(chain, t)
-        return Squaring(chain, ar).transition(exact(t))
-    times = [exact(t)]
-    route = cheapest(ar, chain, times, needs_a_matrix=chain.has_cycles)
-    return _follow(route, 0, times, lambda route, _: route.transition(exact(t)))
+    route = _cheapest(ar, chain, time, lambda route: route.cost_of_transition(time))
+    return _follow(route, lambda route: route.transition(time), [time])
 
 
-def cheapest(
-    ar: Arithmetic,
-    chain: AnyChain,
-    times: Sequence[Exact],
-    passes: int = 1,
-    needs_a_matrix: bool = False,
+def _cheapest(
+    ar: Arithmetic, chain: AnyChain, last: Exact, cost: Callable[[Route], float]
 ) -> Route:
-    """The route with the least work, or an error if even that is too much.
-
-    ``needs_a_matrix`` tells that more than laws are wanted, which balls cannot get step by step.
-    """
+    """The route with the least work up to a last time, or an error if even that is too much."""
     if isinstance(ar, Symbols):
         return Residues(chain, ar)
-    _check_range(chain, times[-1])
-    routes: list[Route]
+    if chain.fastest_exit * Floats().number(last) > _MOST_EVENTS:
+        raise _too_long(chain, last)
+    routes: list[Route] = [Uniformization(chain, ar)]
     if isinstance(ar, Floats):
-        routes = [Uniformization(chain, ar), Squaring(chain, ar)]
+        routes.append(Squaring(chain, ar))
+    elif chain.has_cycles:
+        routes.append(BallExponential(chain, ar))
     else:
-        routes = [BallExponential(chain, ar) if chain.has_cycles else Residues(chain, ar)]
-        if not needs_a_matrix:
-            routes.append(Uniformization(chain, ar))
-    costs = [route.cost(times, passes) for route in routes]
+        routes.append(Residues(chain, ar))
+    costs = list(map(cost, routes))
     if min(costs) > MAX_WORK:
-        raise _too_long(chain, passes * times[-1])
+        raise _too_long(chain, last)
     return routes[costs.index(min(costs))]
 
 
 def _follow(
-    route: Route, start: Start, times: Sequence[Exact], answer: Callable[[Route, Array], Array]
+    route: Route,
+    answer: Callable[[Route], Array],
+    times: Sequence[Exact],
+    start: Start | None = None,
 ) -> Array:
-    """A route's answer, with the bits that it cancels made up for where the start is exact."""
-    ar, chain = route.ar, route.chain
+    """A route's answer, at a precision that makes up for the bits that it cancels.
+
+    A start that is a vector of balls cannot be made finer here. The caller's own `refine` then sees
+    the wide result, and runs the whole calculation again.
+    """
     lost_bits = route.lost_bits(times)
     if not lost_bits or isinstance(start, np.ndarray):
-        return answer(route, start_vector(ar, chain, start))
-    return ar.carefully(
-        lambda fine: answer(type(route)(chain, fine), start_vector(fine, chain, start)), lost_bits
-    )
+        return answer(route)
+    return route.ar.carefully(lambda fine: answer(replace(route, ar=fine)), lost_bits)
 
 
 def start_vector(ar: Arithmetic, chain: AnyChain, start: Start) -> Array:
@@ -131,11 +129,6 @@ def start_vector(ar: Arithmetic, chain: AnyChain, start: Start) -> Array:
     vector = ar.zeros(chain.size)
     vector[list(chances)] = ar.array(chances.values())
     return vector
-
-
-def _check_range(chain: AnyChain, t: Number) -> None:
-    if chain.fastest_exit * Floats().number(t) > _MOST_EVENTS:
-        raise _too_long(chain, t)
 
 
 def _too_long(chain: AnyChain, t: Number) -> LimitError:

@@ -16,7 +16,7 @@ class Term(NamedTuple):
     power: int
 
 
-class Share(NamedTuple):
+class SparseRow(NamedTuple):
     """Some of the terms, by their places, with a coefficient for each."""
 
     places: IndexArray
@@ -24,10 +24,10 @@ class Share(NamedTuple):
 
 
 class ExponentialSums(NamedTuple):
-    """Entry k of the vector is the sum of ``shares[k]`` of the terms."""
+    """Entry k of the vector is ``rows[k]`` times the terms."""
 
     terms: list[Term]
-    shares: list[Share]
+    rows: list[SparseRow]
 
     def at(self, ar: Arithmetic, t: Exact) -> Array:
         time = ar.number(t)
@@ -52,7 +52,7 @@ class ExponentialSums(NamedTuple):
     def _combine(self, ar: Arithmetic, values: Sequence[Scalar]) -> Array:
         terms = np.array(values, dtype=object)
         zero = ar.number(0)
-        sums = [sum(coefficients * terms[places], zero) for places, coefficients in self.shares]
+        sums = [sum(coefficients * terms[places], zero) for places, coefficients in self.rows]
         return np.array(sums, dtype=object)
 
 
@@ -67,6 +67,6 @@ def _areas(ar: Arithmetic, decay: Exact, length: Scalar, highest: int) -> list[S
         return [length ** (i + 1) / math.factorial(i + 1) for i in range(highest + 1)]
     rate = ar.tidy(ar.number(decay))
     areas = [-ar.expm1(-rate * length) / rate]
-    for i in range(1, highest + 1):  # by parts
+    for i in range(1, highest + 1):  # by parts, which cancels: it is not for floats
         areas.append((areas[-1] - _value(ar, rate, i, length)) / rate)
     return areas

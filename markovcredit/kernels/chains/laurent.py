@@ -7,6 +7,9 @@ With λ_k the rate at which state k is left, the transforms satisfy
 Around a pole s = -μ + ε, write X_k = ε^-n · (c_0 + c_1 ε + …), where the order n is the most states
 with λ = μ on one path to k. Then c_i, for i < n, is the coefficient of t^j/j! · e^(-μt) in p_k(t),
 with j = n - 1 - i. Which rates coincide is settled on their exact values.
+
+For two states in a row that are both left at the rate μ, X_1 = μ/ε², so n = 2, c_0 = μ and c_1 = 0:
+p_1(t) = μ·t·e^(-μt).
 """
 
 import numpy as np
@@ -14,7 +17,7 @@ import numpy as np
 from ...arithmetic import Arithmetic, Array, Exact, IndexArray, exact
 from ...arithmetic.equality import unify
 from .chain import Chain
-from .exponential_sums import ExponentialSums, Share, Term
+from .exponential_sums import ExponentialSums, SparseRow, Term
 
 
 def expand(ar: Arithmetic, chain: Chain, start: Array) -> ExponentialSums:
@@ -22,7 +25,7 @@ def expand(ar: Arithmetic, chain: Chain, start: Array) -> ExponentialSums:
     transform = _Transform(ar, chain, start)
     highest = transform.orders.max(axis=0)
     terms: list[Term] = []
-    shares = [Share(np.zeros(0, dtype=np.int64), ar.zeros(0))] * chain.size
+    rows = [SparseRow(np.zeros(0, dtype=np.int64), ar.zeros(0))] * chain.size
     # Poles of one highest order need series of one length, so they are worked out side by side.
     for length in sorted(set(highest.tolist()) - {0}):
         poles = np.flatnonzero(highest == length)
@@ -30,13 +33,14 @@ def expand(ar: Arithmetic, chain: Chain, start: Array) -> ExponentialSums:
         terms += [Term(transform.decays[pole], j) for pole in poles for j in range(length)]
         for k, series in transform.series(poles, length).items():
             orders = transform.orders[k, poles]
-            i, pole = np.nonzero(np.arange(length)[:, None] < orders)
-            places = first_term[pole] + (orders[pole] - 1 - i)
-            shares[k] = Share(
-                np.append(shares[k].places, places),
-                np.append(shares[k].coefficients, series[i, pole]),
+            i, column = np.nonzero(np.arange(length)[:, None] < orders)  # each c_i with i < n
+            powers = orders[column] - 1 - i
+            places = first_term[column] + powers
+            rows[k] = SparseRow(
+                np.append(rows[k].places, places),
+                np.append(rows[k].coefficients, series[i, column]),
             )
-    return ExponentialSums(terms, shares)
+    return ExponentialSums(terms, rows)
 
 
 class _Transform:
@@ -77,7 +81,8 @@ class _Transform:
             if not self.orders[k].any():
                 continue
             is_own = poles == self.own_pole[k]
-            inflow_order = orders[k] - is_own  # of the right-hand side, which all its parts share
+            # Bring all parts of the right-hand side over one ε^-n. At its own pole, n is one less.
+            inflow_order = np.where(is_own, orders[k] - 1, orders[k])
             parts = [
                 _times_power(ar, found[i], inflow_order - orders[i]) * ar.number(rate)
                 for i, rate in self.inflows[k]

@@ -47,8 +47,9 @@ def steps_needed(ar: Arithmetic, mean: float, depth: float) -> int:
     """Enough steps for the *relative* error of every entry.
 
     Given the end state, the steps are at most ``depth`` real moves, and idle steps whose number is
-    stochastically below Poisson(mean). So it is enough to go ``depth`` past a quantile of that law.
-    With no bound on the depth, floats go on until the weights underflow.
+    stochastically below Poisson(mean), since the weights of n + 1 and of n idle steps have a ratio
+    of at most mean/(n + 1). So it is enough to go ``depth`` past a quantile of that law. With no
+    bound on the depth, floats go on until the weights underflow.
     """
     if isinstance(ar, Balls):
         return int(depth) + quantile(mean, ar.bits)
@@ -60,6 +61,7 @@ def at_time(ar: Arithmetic, rate: float, t: Number, depth: float) -> Weights:
     steps = steps_needed(ar, rate * float(t), depth)
     mean = ar.number(rate) * ar.number(t)
     if isinstance(ar, Balls):
+        # The running product spreads this error from the first weight to all of them.
         first = ar.exp(-mean) * (1 + arb(0, 2) / arb(2) ** ar.bits)
         return Weights(0, np.cumprod([first, *(mean / j for j in range(1, steps + 1))]))
     lowest = max(0, int(mean - _UNDERFLOW_WIDTHS * math.sqrt(mean)))
@@ -79,7 +81,10 @@ def of_integrals(ar: Arithmetic, rate: float, t: float, r: float, depth: float) 
 
     and s·Poisson(j; Λs) = Poisson(j + 1; Λs)·(j + 1)/Λ. Each integral is like one more move.
     """
-    first, values = at_time(ar, rate + r, t, depth + 2)
+    # For r < 0, the power tilts the weights back up to the mean Λt, so the steps must reach as far.
+    tilt = quantile(rate * t, FLOAT_BITS) - quantile((rate + r) * t, FLOAT_BITS) if r < 0 else 0
+    first, values = at_time(ar, rate + r, t, depth + 2 + tilt)
+    # above[j] is P(N > j), summed from the tail.
     above = np.concatenate([np.ones(first), np.cumsum(values[:0:-1])[::-1], [0.0]])
     j = np.arange(len(above))
     plain = np.exp(-j * math.log1p(r / rate)) * above / (rate + r)

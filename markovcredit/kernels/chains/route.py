@@ -13,6 +13,7 @@ from .chain import AnyChain
 
 # From a law to some probabilities that it gives, such as those of a coarser count. It is linear.
 Observer: TypeAlias = Callable[[Array], Array]
+MakeObserver: TypeAlias = Callable[[Arithmetic], Observer]  # since a route may raise the precision
 
 
 class Periods(NamedTuple):
@@ -34,8 +35,16 @@ class Route(ABC):
     ar: Arithmetic
 
     @abstractmethod
-    def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
-        """The `work` of `laws`, from so many starts in turn; infinite if the route is closed."""
+    def cost(self, times: Sequence[Exact]) -> float:
+        """The `work` of `laws`; infinite if the route is closed."""
+
+    def cost_of_integrals(self, runs: Sequence[Periods]) -> float:
+        """By default, that of one matrix for each run of periods."""
+        return sum(self.cost([run.length]) for run in runs)
+
+    def cost_of_transition(self, t: Exact) -> float:
+        """By default that of one law, for a route that finds the whole matrix anyway."""
+        return self.cost([t])
 
     @abstractmethod
     def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
@@ -58,12 +67,20 @@ class Route(ABC):
         return 0
 
 
+def observer_in(ar: Arithmetic, make: MakeObserver | None) -> Observer | None:
+    return None if make is None else make(ar)
+
+
 def observed(laws: Sequence[Array] | Array, observe: Observer | None) -> Array:
     return np.asarray(laws) if observe is None else np.array([observe(law) for law in laws])
 
 
 def tail_bits(chain: AnyChain, t: Exact) -> int:
-    """A guess at -log₂ of the smallest entry: d moves have a chance of about (events / d)^d."""
+    """A guess at -log₂ of the smallest entry: d moves have a chance of about (events / d)^d.
+
+    The 2 and the 4 are room for the binomial factors of the terms. If the guess is short, as it is
+    for nearly equal rates, `refine` tries again with more.
+    """
     depth = min(chain.depth, chain.size - 1)
     events = max(chain.fastest_exit * Floats().number(t), 1e-300)
     return int(depth * (2 + math.log2(1 + 4 * depth / events)))

@@ -20,16 +20,15 @@ from .route import Observer, Periods, Route, observed
 from .uniformization import Uniformization
 
 MAX_STATES = 3_000  # three matrices of 72 MB
-_EVENTS_PER_STEP = 2  # of the uniformized chain in a short step, on average and at most
+_EVENTS_PER_STEP = 2  # the mean number of events in a short step is at most this
 _TRUNCATION = 1e-15  # the chance that any short step holds more events than the series has terms
-_FEW_MOVES = 8  # with the idle steps that are allowed for, more than a short step ever holds
 _LEAST_BLOCK = 24  # rows, under which a product by blocks gains nothing
 # The last squarings are left out while products with the vector, in their place, are cheaper.
 _VECTOR_PRODUCTS_PER_STATE = 1 / 5
 
 
 class Squaring(Route):
-    def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
+    def cost(self, times: Sequence[Exact]) -> float:
         size = self.chain.size
         if size > MAX_STATES:
             return math.inf
@@ -77,7 +76,8 @@ class Squaring(Route):
 
         series = Uniformization(self.chain, self.ar)
         rate = series.uniform_rate(r)
-        weights = poisson.of_integrals(self.ar, rate, h, r, min(self.chain.depth, _FEW_MOVES))
+        moves = _degree(self._squarings(float(run.length)))  # the most that a short step holds
+        weights = poisson.of_integrals(self.ar, rate, h, r, min(self.chain.depth, moves))
         areas = series.weighted_sums(start, rate, weights)
         for doubled, squared in ladder:
             plain_and_weighted = np.array([[1, 0], [h, 1]]) @ areas
@@ -111,7 +111,8 @@ class Squaring(Route):
     def _squarings(self, t: float) -> int:
         """Even the path to the furthest state must have few events in each short step.
 
-        Round a cycle, a path to an unlikely state can have up to e times the usual events.
+        Its events are fewer real moves than there are states, and about Λt idle ones. Round a
+        cycle, a path to an unlikely state can have up to e times as many.
         """
         usual = self.chain.fastest_exit * t
         events = self.chain.size + (math.e * usual if self.chain.has_cycles else usual)

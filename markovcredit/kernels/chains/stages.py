@@ -1,7 +1,7 @@
 """A chain whose rates are constant between dates: one chain after another, on the same states."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
@@ -11,7 +11,7 @@ from ...arithmetic import Arithmetic, Array, Exact, IndexArray, Number, Symbols,
 from . import choice
 from .chain import AnyChain, Chain
 from .choice import Start
-from .route import Observer, observed
+from .route import MakeObserver, observed, observer_in
 
 
 @dataclass(frozen=True)
@@ -73,12 +73,12 @@ class Stages:
         ar: Arithmetic,
         times: Sequence[Number],
         start: Start = 0,
-        observer: Callable[[Arithmetic], Observer] | None = None,
+        make_observer: MakeObserver | None = None,
     ) -> Array:
         """The law at each time, or what an observer makes of it: a row each."""
         if not self.knots:
-            return choice.laws(ar, self.chains[0], times, start, observer)
-        observe = observer and observer(ar)
+            return choice.laws(ar, self.chains[0], times, start, make_observer)
+        observe = observer_in(ar, make_observer)
         if isinstance(ar, Symbols):
             return observed([self.moved(ar, start, 0, t) for t in times], observe)
         found: dict[Exact, Array] = {}

@@ -1,6 +1,6 @@
 """Uniformization: with B = I + Q/Λ ≥ 0, the law is Σ Poisson(j; Λt) · start·Bʲ.
 
-Nothing is subtracted, so small entries keep their digits; and no matrix is needed, only a step.
+Every term is non-negative, so small entries keep their digits. It needs a step, and no matrix.
 The work grows like Λt, so this is the route for long chains that are not stiff.
 """
 
@@ -25,13 +25,21 @@ _LEFT_OUT = 5e-13  # of any total: a twentieth of the error that is promised for
 
 
 class Uniformization(Route):
-    def cost(self, times: Sequence[Exact], passes: int = 1) -> float:
+    def cost(self, times: Sequence[Exact]) -> float:
         events = self.uniform_rate() * float(times[-1])
         steps = poisson.steps_needed(self.ar, events, self._depth())
         weighing = self.chain.size * len(times) * work.operation(self.ar)
         if isinstance(self.ar, Floats):
             weighing *= work.DENSE
-        return passes * (work.CALL + steps * (self.chain.step_work(self.ar) + weighing))
+        return work.CALL + steps * (self.chain.step_work(self.ar) + weighing)
+
+    def cost_of_integrals(self, runs: Sequence[Periods]) -> float:
+        if not isinstance(self.ar, Floats):
+            return math.inf  # the weights of the integrals exist in floats only
+        return sum(run.number * self.cost([run.length]) for run in runs)
+
+    def cost_of_transition(self, t: Exact) -> float:
+        return self.chain.size * self.cost([t])
 
     def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
         rate = self.uniform_rate()
@@ -77,6 +85,7 @@ class Uniformization(Route):
         # Two in turn, since each block starts from the last row of the one before.
         buffers: Array = np.empty((2, length, size), ar.dtype)
         totals: Scalar = 0
+        mass = functools.cache(lambda: start.sum() or 1)
         reach = functools.cache(lambda: self.chain.reach(start))
         for turn, begin in enumerate(range(0, stop, length)):
             block = buffers[turn % 2, : stop - begin]
@@ -88,7 +97,8 @@ class Uniformization(Route):
                 take_steps(buffers[1 - turn % 2, -1], block)
             if any(w.first < end and begin < w.stop for w in weights):
                 totals += _window(ar, weights, begin, end) @ observed(block, observe)
-                if end < stop and self._is_complete(totals, weights, end, reach):
+                can_end_early = end < stop and isinstance(ar, Floats)
+                if can_end_early and self._is_complete(totals / mass(), weights, end, reach):
                     break
         return totals
 
@@ -104,9 +114,10 @@ class Uniformization(Route):
     def _is_complete(
         self, totals: Array, weights: Sequence[Weights], done: int, reach: Callable[[], int]
     ) -> bool:
-        """Whether the weight that is left is nothing to any total, and no zero can still grow."""
-        if not isinstance(self.ar, Floats):
-            return False
+        """Whether the weight that is left is nothing to any total, and no zero can still grow.
+
+        The totals are those of a start whose mass is 1.
+        """
         for total, (first, values) in zip(totals, weights, strict=True):
             if done - first < len(values) and values[max(done - first, 0)] > _LEFT_OUT:
                 return False  # which spares the sums below

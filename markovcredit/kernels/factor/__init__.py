@@ -1,7 +1,8 @@
 """Items that are independent once a common factor is known, and the law of their total weight.
 
 `items` gives that law for one value of the factor. `normal` integrates it over a normal factor, at
-the places that `nodes` picks, and `student` integrates the result over a random scale.
+the places that `nodes` picks, and `student` integrates the result over a random scale. When an
+integral has done enough is settled in `kernels/quadrature.py`.
 """
 
 from .items import Factor

@@ -11,7 +11,7 @@ from ..special import normal_density, normal_tails
 
 
 class Factor(NamedTuple):
-    """A row for each item, or one for all. Thresholds have a column for each case."""
+    """A row for each item, or one for all. Thresholds have a column for each case (a date)."""
 
     loadings: Array  # a
     residuals: Array  # b = √(1 - a²)

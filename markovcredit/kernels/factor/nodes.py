@@ -1,7 +1,7 @@
 """Where to evaluate an integral over the normal factor.
 
-These are first guesses. The quadratures check themselves and refine, so the factors that are said
-to be tuned decide how much work is done, and not the accuracy that is asked for.
+These are first guesses. The quadratures check themselves and refine, but that check is sound only
+from a step that already resolves every bump. `_even_step` sees to that.
 """
 
 import math
@@ -70,7 +70,7 @@ def trapezoid_nodes(
     exp(-reach² / 2) is the relative error that is aimed at.
     """
     even = EvenNodes(_even_step(factor, items, reach), (low.min(), high.max()))
-    if not _has_one_turn(factor):
+    if not _turns_in_one_region(factor):
         return even
     thinned = _thinned(factor, even.step, reach, low, high)
     return thinned if number_of(thinned) < number_of(even) else even
@@ -89,8 +89,8 @@ def _even_step(factor: Factor, items: int, reach: float) -> float:
     return _STEP_SHARE * 2 * math.pi / reach / math.sqrt(1 + information)
 
 
-def _has_one_turn(factor: Factor) -> bool:
-    """Whether all the items have one loading, and so turn from present to absent around c / a."""
+def _turns_in_one_region(factor: Factor) -> bool:
+    """Whether the items share a loading a > 0, and so turn from present to absent near c / a."""
     a = factor.loadings[0]
     is_near = abs(factor.thresholds).max() <= _FURTHEST_TURN * a
     return bool((factor.loadings == a).all() and is_near and a >= _LEAST_LOADING)
@@ -108,6 +108,7 @@ def _thinned(
 
     # At a distance d from the centre, nodes are step · d / width apart. Across the bulk of the
     # density that must stay under FLOAT_NATS / reach², which is half a deviation in floats.
+    # It falls like 1 / reach², since the bent integrand's error falls only like exp(-const / step).
     distance = _DENSITY_BULK + abs(centres).max()
     step = min(even_step, width * FLOAT_NATS / reach**2 / distance)
 
@@ -122,7 +123,7 @@ def panel_edges(ar: Arithmetic, factor: Factor, reach: float) -> list[Scalar]:
     points = set(np.linspace(-reach, reach, panels + 1).tolist())
     jumps = {}  # by their text, since a ball does not equal itself
     for a, b, thresholds in zip(factor.loadings, factor.residuals, factor.thresholds, strict=True):
-        if ar.sign(b) == 0:
+        if ar.sign(b) == 0:  # then a is ±1
             jumps.update({str(c / a): c / a for c in thresholds if abs(float(c)) < reach})
         elif float(b) < abs(float(a)):
             near = _around_turns(float(a), float(b), thresholds.astype(float))

@@ -42,9 +42,10 @@ def normal_laws(
         if is_gentle or number_of(nodes) < _MOST_NODES:
             return _by_trapezoid(ar, factor, lattice, nodes, floor)
 
-    first_reach = min(furthest, 2 * max(-low.min(), high.max()))
+    # Twice the bulk, so that panels seldom have to start again on a wider span.
+    first_limit = min(furthest, 2 * max(-low.min(), high.max()))
     cases = map(factor.case, range(factor.cases))  # each turns in its own places
-    laws = [_by_panels(ar, case, lattice, first_reach, floor, factor.cases) for case in cases]
+    laws = [_by_panels(ar, case, lattice, first_limit, floor, factor.cases) for case in cases]
     return np.hstack(laws)
 
 
@@ -61,17 +62,17 @@ def _by_trapezoid(
 
 
 def _by_panels(
-    ar: Arithmetic, case: Factor, lattice: Lattice, reach: float, floor: Scalar, cases: int
+    ar: Arithmetic, case: Factor, lattice: Lattice, limit: float, floor: Scalar, cases: int
 ) -> Array:
-    """On |z| ≤ reach, and further if the mass beyond could matter to the smallest entry."""
+    """On |z| ≤ limit, and further if the mass beyond could matter to the smallest entry."""
     bits = accuracy_bits(ar)
     entries = lattice.size + len(case.loadings)
     while True:
-        edges = panel_edges(ar, case, reach)
+        edges = panel_edges(ar, case, limit)
         check_work(ar, case, lattice, cases * len(edges) * bits)  # a panel has about a node a bit
         law = adaptive(ar, partial(case.integrand, ar, lattice), edges, entries, floor)
         log_allowed = min(float(ar.log(p / 2**bits + floor)) for p in law[law > 0])
         needed = math.sqrt(-2 * log_allowed)  # the mass beyond z is under exp(-z²/2)
-        if needed <= reach:
+        if needed <= limit:
             return law
-        reach = needed + 1
+        limit = needed + 1

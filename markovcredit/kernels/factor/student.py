@@ -60,10 +60,11 @@ def _span(factor: Factor, nu: float, nats: float) -> tuple[float, float]:
     left = max(spread, nats / nu)
     # To the right the end solves e²ᵘ = 1 + 2u + 2 spread², and u is at most the spread.
     right = min(spread, math.log(1 + 2 * spread + 2 * spread**2) / 2)
-    # An item far in the tail is present when S is so small that it brings the threshold near.
+    # An item far in the tail is present when S is so small that it brings the threshold near:
+    # its integrand peaks at about S = √ν / |c|.
     furthest = abs(factor.thresholds.astype(float)).max()
-    rarest = math.log(max(1, furthest / math.sqrt(nu)))
-    return -left - rarest, right
+    shift = math.log(max(1, furthest / math.sqrt(nu)))
+    return -left - shift, right
 
 
 def _inner_floor(ar: Balls, df: Number, factor: Factor, lattice: Lattice) -> Scalar:

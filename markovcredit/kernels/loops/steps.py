@@ -1,8 +1,8 @@
 """Steps of a uniformized chain: ``rows[j]`` becomes the law j + 1 steps after ``law``.
 
-Each flow is worked out once, and is both taken from its source and given to its target. So no
-rounding of a chance of staying can add up over the steps. At most 98% of a state's mass leaves in
-one step, so taking it away cancels little.
+What leaves a state is taken from it, since the rounding of a chance of staying would add up over
+the steps. At most 98% leaves in one step, so that cancels little. In a listed chain each flow is
+also the very float that its target gets, so no mass drifts however often it goes round a cycle.
 """
 
 import numpy as np
@@ -65,8 +65,9 @@ def product_steps(
 ) -> None:
     """The states are a table, in which counter g moves a state on by ``strides[g]`` places.
 
-    From the state at (r, c) it does so with the chance room · effect, where the room is
-    row_room[g, r] · column_room[g, c] and the effect is row_effect[g, r] + column_effect[g, c].
+    From the state at (r, c) it does so with the chance room · effect. The room, n_g - k_g, is
+    row_room[g, r] · column_room[g, c]. The effect, (a_g + Σ_h b_gh k_h)/Λ, is
+    row_effect[g, r] + column_effect[g, c].
     A row of the table is finished in one go, so that it stays in the processor's cache.
     """
     height, width = leave.shape

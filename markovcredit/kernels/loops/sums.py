@@ -21,8 +21,9 @@ def add_items(
     """A law on ``size`` states for each case, which is a row of ``present`` and ``absent``.
 
     An item of s steps turns the law f into q·f(k) + p·down·f(k - s) + p·up·f(k - s - 1), so nothing
-    is subtracted. The last state takes all that would lie above it. Only the states from ``low``
-    up to ``high`` hold any mass.
+    is subtracted; ``down`` and ``up`` are the chances of its weight being rounded either way. The
+    last state takes all that would lie above it, and is kept apart as ``beyond``. Only the states
+    from ``low`` up to ``high`` hold any mass.
     """
     cases, items = present.shape
     last = size - 1

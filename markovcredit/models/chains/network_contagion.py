@@ -136,7 +136,7 @@ class NetworkContagion(WithDefaultTimes):
     ) -> Array:
         what = "states in NetworkContagion (sizes= lumps like names)"
         ar.check_size(self._chain.size, _STATES, what)
-        return chains.laws(ar, self._chain, times, observer=observer)
+        return chains.laws(ar, self._chain, times, make_observer=observer)
 
     @cached_property
     def _chain(self) -> ProductChain:
