@@ -11,9 +11,9 @@ from ..errors import ParameterError
 from ..files.model_files import Description, find_model
 from ..files.portfolio_reader import read_portfolio
 from ..files.quote_reader import read_quotes
-from ..files.tables.options import flag_of
 from ..models import DavisLo
 from ..pricing.quotes import Quote
+from ..tables.options import flag_of
 from .options import FileOptions, Rate, TermOptions
 from .output import tell_notes, warn_unused
 from .settings import describe_model, is_table

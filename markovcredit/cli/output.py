@@ -10,8 +10,8 @@ from functools import partial
 from typing import Literal, TypeAlias
 
 from ..arithmetic import Digits, Scalar, is_expression
-from ..files.tables.options import NO_EFFECT
 from ..formatting import columns, is_long, printable, show
+from ..tables.options import NO_EFFECT
 
 Style: TypeAlias = Literal["table", "csv", "json"]
 

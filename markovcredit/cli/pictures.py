@@ -5,8 +5,8 @@ import itertools
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..files.disk import write_bytes
 from ..plots import FIGURE_SIZE, Plottable, plot
+from ..tables.disk import write_bytes
 from .output import tell
 
 _DOTS_PER_INCH = 150

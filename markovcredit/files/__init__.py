@@ -1,1 +1,1 @@
-"""Model files and tables, in and out."""
+"""Quotes, portfolios and model files, in and out."""

@@ -9,8 +9,8 @@ from typing import NamedTuple, NotRequired, TypeAlias, TypedDict
 from ..arithmetic import NumberLike
 from ..errors import ParameterError
 from ..pricing.instruments import CDS, Index, Instrument, NthToDefault, Tranche
-from .tables.cells import read_day
-from .tables.labels import Label, bare_years, read_label, tidy_text
+from ..tables.cells import read_day
+from ..tables.labels import Label, bare_years, read_label, tidy_text
 
 Maturity: TypeAlias = Fraction | datetime.date  # years, or a day
 

@@ -17,9 +17,9 @@ from ..formatting import show_key
 from ..models import MODELS, Model
 from ..models.base import read_model
 from ..parameters import brief
+from ..tables.cells import read_decimal
+from ..tables.disk import PathLike, decode, read_bytes, write_bytes
 from . import formulas
-from .disk import PathLike, decode, read_bytes, write_bytes
-from .tables.cells import read_decimal
 
 # A model as its file has it: its name under "model", and its parameters, not yet checked.
 Description: TypeAlias = dict[str, object]

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from .tables.header import Column
-from .tables.labels import Vocabulary, bare_years
-from .tables.table import Table
+from ..tables.header import Column
+from ..tables.labels import Vocabulary, bare_years
+from ..tables.table import Table
 
 _ROLES = Vocabulary(
     name=(

@@ -11,6 +11,13 @@ from typing import Literal
 from .. import parameters as read
 from ..arithmetic import Number, NumberLike, read_number
 from ..risk.portfolio import Portfolio
+from ..tables.columns import numbers
+from ..tables.grids import Source
+from ..tables.header import Column
+from ..tables.labels import tidy_text
+from ..tables.opening import open_table
+from ..tables.options import ByColumn, read_options, refuses_unknown_options
+from ..tables.table import Table
 from .portfolio_layout import (
     WANTED,
     Roles,
@@ -20,13 +27,6 @@ from .portfolio_layout import (
     roles_of,
     score,
 )
-from .tables.columns import numbers
-from .tables.grids import Source
-from .tables.header import Column
-from .tables.labels import tidy_text
-from .tables.opening import open_table
-from .tables.options import ByColumn, read_options, refuses_unknown_options
-from .tables.table import Table
 
 MAX_POOL = 100_000
 

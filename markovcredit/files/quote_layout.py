@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..tables.cells import is_empty
+from ..tables.columns import Amount, amounts
+from ..tables.header import Column
+from ..tables.labels import Label, Vocabulary, bare_years, read_label, tidy_text
+from ..tables.rows import Cell, Row
+from ..tables.table import Table
 from .contracts import Span, kind_of, span_of
-from .tables.cells import is_empty
-from .tables.columns import Amount, amounts
-from .tables.header import Column
-from .tables.labels import Label, Vocabulary, bare_years, read_label, tidy_text
-from .tables.rows import Cell, Row
-from .tables.table import Table
 
 ROLES = Vocabulary(
     instrument="tranche|tranches|tranche name|instrument|product|contract|layer|name|description",

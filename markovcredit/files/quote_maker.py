@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 from ..arithmetic import Number, NumberLike, exact
 from ..errors import FileFormatError, ParameterError
 from ..pricing.quotes import Quote
+from ..tables.cells import read_cell
+from ..tables.labels import UNITS, tidy_text
 from .contracts import Maturity, instrument_of, kind_of, maturity_of, no_instrument
 from .quote_layout import Layout, Price
-from .tables.cells import read_cell
-from .tables.labels import UNITS, tidy_text
 
 Contract: TypeAlias = dict[str, Price]  # those that it has of "spread", "upfront" and "coupon"
 

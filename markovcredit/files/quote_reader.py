@@ -11,11 +11,11 @@ from ..arithmetic import NumberLike
 from ..formatting import data_frame
 from ..pricing.contract import read_coupon
 from ..pricing.quotes import Quote
+from ..tables.grids import Source
+from ..tables.opening import open_table
+from ..tables.options import ByColumn, read_options, refuses_unknown_options
 from .quote_layout import Heading, Layout, Price, score
 from .quote_maker import Contract, QuoteMaker
-from .tables.grids import Source
-from .tables.opening import open_table
-from .tables.options import ByColumn, read_options, refuses_unknown_options
 
 if TYPE_CHECKING:
     from pandas import DataFrame

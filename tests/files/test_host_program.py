@@ -13,7 +13,7 @@ import pytest
 import sympy as sp
 
 import markovcredit as mc
-from markovcredit.files.tables.cells import read_day
+from markovcredit.tables.cells import read_day
 
 LONG = "7" * 5000
 ABSURD = ["1e-99999999999999999999", "1e99999999999999999999", "-1e999999", "1e999", LONG]

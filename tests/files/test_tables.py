@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import markovcredit as mc
-from markovcredit.files import disk
-from markovcredit.files.tables import rows as table_rows
+from markovcredit.tables import disk
+from markovcredit.tables import rows as table_rows
 from tests.reference import PUBLISHED, ROOT, quotes
 
 

@@ -9,11 +9,11 @@ from ...arithmetic import Digits, Scalar, evaluate, exact, read_number
 from ...errors import ParameterError
 from ...files.contracts import instrument_of, span_of
 from ...files.model_files import build
-from ...files.tables.cells import read_day
-from ...files.tables.labels import read_label
 from ...pricing import valuation
 from ...pricing.instruments import Instrument
 from ...pricing.valuation import FIGURES, Value
+from ...tables.cells import read_day
+from ...tables.labels import read_label
 from ..market import Market
 from ..options import (
     FileOptions,

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from xml.etree.ElementTree import Element, iterparse, parse
 
-from ...errors import FileFormatError, LimitError, MarkovCreditError
-from ..disk import MAX_BYTES
+from ..errors import FileFormatError, LimitError, MarkovCreditError
 from . import number_formats
 from .cells import Uncalculated, read_decimal
+from .disk import MAX_BYTES
 from .rows import Block, Cell, Grid, Row, check_size
 
 _TRUE = ("1", "true")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from ...errors import LimitError
+from ..errors import LimitError
 from .number_formats import Shown
 
 # Text files hold only text. Sheets, JSON and DataFrames also hold numbers and dates.

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from typing import ParamSpec, Protocol, TypeVar
 
-from ... import parameters as read
-from ...errors import ParameterError
+from .. import parameters as read
+from ..errors import ParameterError
 from .labels import UNITS, tidy_text
 
 Arguments = ParamSpec("Arguments")

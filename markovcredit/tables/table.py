@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from ...errors import FileFormatError
+from ..errors import FileFormatError
 from .cells import Uncalculated, is_empty, read_cell
 from .header import Column
 from .labels import tidy_text

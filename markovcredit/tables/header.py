@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
-from ...errors import FileFormatError
+from ..errors import FileFormatError
 from .cells import is_empty
 from .labels import Label, read_label, tidy_text
 from .options import Options, means

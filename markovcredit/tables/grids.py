@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias, Union
 
-from ...errors import FileFormatError, ParameterError
-from ..disk import PathLike, decode, read_bytes
+from ..errors import FileFormatError, ParameterError
 from .cells import read_decimal
+from .disk import PathLike, decode, read_bytes
 from .rows import Cell, Grid, Row, check_size
 from .workbooks import sheets_of
 
