@@ -11,6 +11,7 @@ from .errors import (
     ParameterError,
     PrecisionError,
 )
+from .evaluation import evaluate
 from .files.model_files import load, save
 from .files.portfolio_reader import read_portfolio
 from .files.quote_reader import read_quotes
@@ -92,6 +93,7 @@ __all__ = [
     "calibrate_each",
     "correlation_range",
     "default_correlation",
+    "evaluate",
     "flattest_smile",
     "implied_correlations",
     "load",

@@ -1,9 +1,11 @@
 """The value of a formula at a point, part by part, so that no undefined part can cancel."""
 
 import copy
+import functools
+import itertools
 import operator
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import mpmath
@@ -23,10 +25,11 @@ from . import values
 from .budget import MOST_TERMS, SYMPY_FAILURES, Budget, OverBudgetError
 from .draws import draw_freely
 from .estimates import WORKING_DIGITS, estimate_function, estimate_integral
+from .special import SPECIAL_FUNCTIONS
 from .substitution import build, differentiate, substitute
 from .switches import own_switches
 from .values import NoValueError, Value
-from .variables import Point, is_entry, parts
+from .variables import Point, depends, is_entry, parts, variables_in
 
 _FUNCTION_STEPS = 500  # what SymPy takes for a special function, in plain operations
 _ALGEBRA_STEPS = 2_000  # and for showing that a small formula is an integer
@@ -39,7 +42,8 @@ _RELATIONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_NOT_FINITE = {sympy.nan, sympy.zoo, sympy.oo, -sympy.oo}
+_SPECIAL_STEPS = 20  # what Arb takes for a special function
 
 
 class Enclosure:
@@ -50,6 +54,9 @@ class Enclosure:
         estimated: The parts that have no proven bound.
     """
 
+    most_terms = MOST_TERMS
+    most_integral_bits = 200  # a test needs 150, and the work grows faster than their square
+
     def __init__(self, point: Point, budget: Budget) -> None:
         self.point = point
         self.budget = budget
@@ -57,12 +64,27 @@ class Enclosure:
         self.estimated: list[sympy.Basic] = []
         self._indices: dict[sympy.Symbol, Value] = {}
         self._known: dict[sympy.Basic, Value] = {}
+        self._outer: tuple[Enclosure, sympy.Symbol] | None = None  # and the index that it lacks
 
     def __call__(self, node: sympy.Basic) -> Value:
         if node not in self._known:
-            self.budget.spend()
-            self._known[node] = values.checked(self._work_out(node))
+            self._known[node] = self._find(node)
         return self._known[node]
+
+    def _find(self, node: sympy.Basic) -> Value:
+        self.budget.spend()
+        if self._outer is not None:
+            outer, index = self._outer
+            if not depends(node, index):
+                return outer(node)
+        try:
+            return values.checked(self._work_out(node))
+        except NoValueError:
+            raise self.failure(node) from None
+
+    def failure(self, node: sympy.Basic) -> Exception:
+        """What to raise for a part that has no value."""
+        return NoValueError()
 
     def holds(self, condition: sympy.Basic) -> bool:
         if condition is sympy.true or condition is sympy.false:
@@ -95,11 +117,15 @@ class Enclosure:
         inner = copy.copy(self)
         inner._indices = {**self._indices, index: value}
         inner._known = dict(inner._indices)
+        inner._outer = (self, index)
         return inner
 
     def integral(self, node: sympy.Integral) -> Value:
         if len(node.limits[0]) != 3:
             raise ParameterError(f"{node} has no limits: give them")
+        return self.estimated_integral(node)
+
+    def estimated_integral(self, node: sympy.Integral) -> Value:
         if len(node.limits) > 1 or node.function.has(sympy.Integral):
             return self.unknown(node)
         x, *ends = node.limits[0]
@@ -116,6 +142,10 @@ class Enclosure:
             return self(self.point[node])
         if node.func in values.OPERATIONS:
             return self._operation(node)
+        if isinstance(node, sympy.RootSum):
+            return self._root_sum(node)
+        if node.func in SPECIAL_FUNCTIONS:
+            return self._special(node)
         if is_enclosable(node):
             return enclose(node, {x: arb(self(x)) for x in node.args})
         if is_entry(node):
@@ -141,6 +171,22 @@ class Enclosure:
             return values.checked(operation(*arguments))
         except NoValueError:
             return operation(*map(self._sharpened, node.args))
+
+    def _root_sum(self, node: sympy.RootSum) -> Value:
+        try:
+            return enclose(node, {x: arb(self(x)) for x in variables_in(node)})
+        except ParameterError:
+            return self.unknown(node)
+
+    def _special(self, node: sympy.Function) -> Value:
+        self.budget.spend(_SPECIAL_STEPS)
+        if any(x in _NOT_FINITE for x in node.args):
+            return self._function(node)
+        arguments = [
+            [arb(self(y)) for y in x] if isinstance(x, sympy.Tuple) else arb(self(x))
+            for x in node.args
+        ]
+        return SPECIAL_FUNCTIONS[node.func](*arguments)
 
     def _sharpened(self, node: sympy.Expr) -> Value:
         """A ball at a jump settles nothing, but cheap algebra may show that it is an integer."""
@@ -171,13 +217,15 @@ class Enclosure:
             if index < 0 or (size.is_Integer and index >= int(size)):
                 raise NoValueError
         entry = node.func(array, *map(values.to_rational, place))
-        value = self.point.get(entry)
-        if value is None:
-            value = draw_freely(entry, random.Random(f"{entry} at {self.point}"))
-        if value is None:
-            raise NoValueError
+        value = self.point[entry] if entry in self.point else self.free_entry(entry)
         self.entries[entry if self._indices else node] = value
         return self(value)
+
+    def free_entry(self, entry: sympy.Expr) -> sympy.Expr:
+        value = draw_freely(entry, random.Random(f"{entry} at {self.point}"))
+        if value is None:
+            raise NoValueError
+        return value
 
     def _case(self, cases: sympy.Piecewise) -> Value:
         for value, condition in cases.args:
@@ -194,11 +242,30 @@ class Enclosure:
         if not values.is_whole(count):
             raise NoValueError
         # Conventions differ on a sum that runs backwards.
-        if not 0 <= count <= MOST_TERMS:
+        if not 0 <= count <= self.most_terms:
             return self.unknown(node)
         term = node.func(node.function, *inner) if inner else node.function
-        terms = (self.inside(index, start + k)(term) for k in range(int(count.p)))
+        terms = self.terms(term, index, [start + k for k in range(int(count.p))])
         return values.total(terms) if isinstance(node, sympy.Sum) else values.product(terms)
+
+    def terms(self, term: sympy.Expr, index: sympy.Symbol, places: list[Value]) -> Iterable[Value]:
+        """The term at each place. Arithmetic runs down whole columns, which is far faster."""
+        if term == index or not places:
+            return places
+        if not depends(term, index):
+            return itertools.repeat(self(term), len(places))
+        if term.is_Add or term.is_Mul:
+            self.budget.spend(len(places))
+            join = functools.partial(map, operator.add if term.is_Add else operator.mul)
+            columns = [self.terms(x, index, places) for x in term.args]
+            return map(values.checked, functools.reduce(join, columns))
+        if term.is_Pow and term.exp.is_Integer:
+            self.budget.spend(len(places))
+            exponent = self(term.exp)
+            bases = list(self.terms(term.base, index, places))
+            with suppress(NoValueError):  # term by term, the place of the failure is found
+                return [values.checked(values.power(base, exponent)) for base in bases]
+        return (self.inside(index, place)(term) for place in places)
 
     def _derivative(self, node: sympy.Derivative) -> Value:
         self(node.expr)  # what is undefined has no derivative

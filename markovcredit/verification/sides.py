@@ -25,7 +25,7 @@ class Pair(NamedTuple):
 def read_pairs(left: object, right: object) -> list[Pair]:
     if isinstance(left, Distribution) and isinstance(right, Distribution):
         return _pair_by_point(left, right)
-    return _pair_by_place(_read_array(left, "left"), _read_array(right, "right"))
+    return _pair_by_place(read_array(left, "left"), read_array(right, "right"))
 
 
 def conditions_of(*sides: object) -> list[sympy.Basic]:
@@ -57,7 +57,7 @@ def _pair_by_point(left: Distribution, right: Distribution) -> list[Pair]:
 
 def _probabilities_by_point(law: Distribution) -> dict[sympy.Expr, sympy.Expr]:
     unit = Symbols().number(law.unit)
-    return {k * unit: p for k, p in enumerate(_read_array(law, "the law"))}
+    return {k * unit: p for k, p in enumerate(read_array(law, "the law"))}
 
 
 def _pair_by_place(left: NDArray[np.object_], right: NDArray[np.object_]) -> list[Pair]:
@@ -80,7 +80,7 @@ def _entry(place: tuple[int, ...]) -> Entry:
     return place[0] if len(place) == 1 else place
 
 
-def _read_array(value: object, name: str) -> NDArray[np.object_]:
+def read_array(value: object, name: str) -> NDArray[np.object_]:
     if isinstance(value, Distribution):
         value = evaluate(value._source, "exact", value._inputs)
     if hasattr(value, "rows"):

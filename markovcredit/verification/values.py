@@ -74,6 +74,8 @@ def power(base: Value, exponent: Value) -> Value:
         if sign(exponent) < 0:
             raise NoValueError
         return fmpq(int(exponent == 0))  # 0**0 is 1, as in SymPy
+    if exponent == -1:
+        return 1 / base
     if isinstance(base, fmpq) and isinstance(exponent, fmpq):
         is_short = base.height_bits() * exponent.height_bits() <= MOST_BITS
         root = _exact_root(base, int(exponent.q)) if is_short else None

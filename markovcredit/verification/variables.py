@@ -1,5 +1,6 @@
 """What may vary in a formula: symbols, and entries such as ``L[1]`` or ``A[0, 1]``."""
 
+import functools
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
@@ -22,6 +23,12 @@ def parts(*formulas: sympy.Basic) -> Iterator[sympy.Basic]:
             seen.add(part)
             yield part
             waiting.extend(x for x in reversed(part.args) if isinstance(x, sympy.Basic))
+
+
+@functools.lru_cache(maxsize=4096)
+def depends(node: sympy.Basic, index: sympy.Symbol) -> bool:
+    """Whether the index occurs in the node. Each term of a sum asks anew, hence the cache."""
+    return node.has(index)
 
 
 def is_entry(node: sympy.Basic) -> bool:

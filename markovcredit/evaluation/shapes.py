@@ -1,0 +1,32 @@
+"""Lists, matrices, laws and dicts of formulas, at one point or an array of them."""
+
+from collections.abc import Mapping
+
+import mpmath
+import numpy as np
+import sympy
+
+from ..arithmetic import Array, Digits, Scalar, resolve_digits
+from ..verification.sides import conditions_of, read_array
+from .points import read_points
+from .settling import check_conditions, values_at
+
+
+def evaluate_all(formula: object, values: object, digits: Digits) -> Scalar:
+    digits = resolve_digits(digits)
+    if isinstance(formula, Mapping):
+        return {key: evaluate_all(item, values, digits) for key, item in formula.items()}
+    formulas = read_array(formula, "formula")
+    conditions = conditions_of(formula)
+    points = read_points(values, [*formulas.flat, *conditions])
+    results: Array = np.empty((points.size, formulas.size), dtype=object)
+    for row, point in enumerate(points.flat):
+        check_conditions(conditions, point)
+        results[row] = values_at(list(formulas.flat), point, digits)
+    results = results.reshape(points.shape + formulas.shape)
+    if digits is None:
+        return results.astype(float) if results.ndim else float(results[()])
+    if hasattr(formula, "rows") and not points.ndim:
+        matrix = sympy.Matrix if digits == "exact" else mpmath.matrix
+        return matrix(results.tolist())
+    return results.tolist()

@@ -1,0 +1,94 @@
+"""An enclosure that neither guesses nor draws a value, and tells which part has none."""
+
+import sympy
+from flint import arb, fmpq
+
+from ..errors import MarkovCreditError, ParameterError, PrecisionError
+from ..formatting import show
+from ..verification.enclosure import Enclosure
+from ..verification.values import NoValueError, Value
+from ..verification.variables import Point
+
+_SHOWN_LENGTH = 120  # of a formula in a message
+_SHOWN_VALUES = 12
+
+
+class UnsettledError(Exception):
+    """A part has no ball at this precision, but may have one at a higher.
+
+    Attributes:
+        last_word: The error to raise if it never does.
+    """
+
+    def __init__(self, last_word: MarkovCreditError) -> None:
+        self.last_word = last_word
+
+
+class Strict(Enclosure):
+    most_terms = 2_000_000
+    most_integral_bits = 4_000
+
+    def unknown(self, node: sympy.Basic) -> Value:
+        if isinstance(node, (sympy.Sum, sympy.Product, sympy.Integral)):
+            raise UnsettledError(
+                PrecisionError(
+                    f"{brief(node)} has no proven bound{located(self.point)}: check that it "
+                    "converges and that its limits run forwards, or work it out first"
+                )
+            )
+        raise PrecisionError(
+            f"{brief(node)} cannot be evaluated with a proven bound: write it with other functions"
+        )
+
+    def estimated_integral(self, node: sympy.Integral) -> Value:
+        return self.unknown(node)
+
+    def free_entry(self, entry: sympy.Expr) -> sympy.Expr:
+        raise ParameterError(f"the formula needs {entry}, which values leaves out: give it")
+
+    def _estimate(self, node: sympy.Basic, call: sympy.Expr) -> Value:
+        return self.unknown(node)
+
+    def failure(self, node: sympy.Basic) -> Exception:
+        place = located({**self.point, **self._indices})
+        arguments = [self._known.get(x) for x in node.args]
+        if node.is_Pow and arguments[0] is not None and arb(arguments[0]).contains(0):
+            error = ParameterError(
+                f"the formula divides by {brief(node.base)}, which is 0{place}. If it has a limit "
+                "there, as at equal rates, state the model with that equality, or take sympy.limit"
+            )
+        elif isinstance(node, sympy.Piecewise):
+            conditions = " or ".join(brief(condition) for _, condition in node.args)
+            error = ParameterError(
+                f"the formula holds only where {conditions}, which fails or cannot be "
+                f"decided{place}: change the values"
+            )
+            return UnsettledError(error)
+        else:
+            error = ParameterError(
+                f"{brief(node)} is undefined, not real or cannot be decided{place}: "
+                "change the values"
+            )
+        is_certain = all(isinstance(x, fmpq) for x in arguments) and node.is_Pow
+        return error if is_certain else UnsettledError(error)
+
+    def meets(self, condition: sympy.Basic) -> bool:
+        try:
+            return self.holds(condition)
+        except NoValueError:
+            return False
+
+
+def brief(formula: sympy.Basic) -> str:
+    text = str(formula)
+    return text if len(text) <= _SHOWN_LENGTH else text[:_SHOWN_LENGTH] + "…"
+
+
+def located(point: Point) -> str:
+    """Such as " at a = 1, b = 2"."""
+    named = [f"{x} = {_shown(value)}" for x, value in list(point.items())[:_SHOWN_VALUES]]
+    return " at " + ", ".join(named) if named else ""
+
+
+def _shown(value: sympy.Expr | Value) -> str:
+    return show(value) if isinstance(value, sympy.Expr) else str(value)
