@@ -25,7 +25,7 @@ from ..errors import ParameterError
 from ..kernels.chains import long_run
 from ..kernels.chains.squaring import MAX_STATES as MAX_MATRIX
 from ..substitution import Values, substitution
-from . import generators
+from . import embedding, generators
 from .events import Event, for_probability, read_event
 from .exploration import MAX_STATES, explore, listed
 from .lumping import lump
@@ -96,6 +96,38 @@ class MarkovChain:
             {'a': 0.75, 'b': 0.25}
         """
         return cls._of(generators.from_generator(Q, states, start))
+
+    @classmethod
+    def from_transition(
+        cls,
+        P: object,
+        t: NumberLike = 1,
+        states: Iterable[State] | None = None,
+        start: object = None,
+        repair: str | None = None,
+    ) -> Self:
+        """The chain with Q = log(P) / t, which is at j after t years from i with chance P[i, j].
+
+        The principal logarithm is taken in floats, and those floats are then the chain's rates.
+        Rows within 0.5% of 1 count as rounded, with a warning, and the diagonal takes that up.
+
+        Args:
+            P: A matrix, a DataFrame, or the path of a CSV or xlsx file; in percent or fractions.
+                The row of default may be left out.
+            t: The years that P spans.
+            states: The states of the columns; by default P's labels, or 0, 1, 2, ….
+            start: A state or ``{state: chance}``; by default the first state.
+            repair: A logarithm with negative rates is refused, unless they are to become 0 at the
+                cost of the ``"diagonal"``, or of their whole row, ``"weighted"`` by size. A warning
+                then gives the distance Σ|P - exp(Qt)|.
+
+        Examples:
+            >>> P = [[90, 8, 2], [10, 80, 10], [0, 0, 100]]
+            >>> chain = MarkovChain.from_transition(P, states=["A", "B", "D"], start="B")
+            >>> print(f"{chain.probability(2, {'D'}):.6f}")
+            0.182000
+        """
+        return cls._of(embedding.from_transition(P, t, states, start, repair))
 
     @property
     def states(self) -> tuple[Any, ...]:
