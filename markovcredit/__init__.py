@@ -27,6 +27,7 @@ from .models.binomials.correlated_binomial import CorrelatedBinomial
 from .models.binomials.coupled_binomial import CoupledBinomial
 from .models.binomials.davis_lo import DavisLo
 from .models.binomials.sector_binomial import SectorBinomial
+from .models.chains.chain_model import ChainModel
 from .models.chains.contagion import Contagion
 from .models.chains.default_chain import DefaultChain
 from .models.chains.network_contagion import NetworkContagion
@@ -53,6 +54,7 @@ from .verification import Verdict, verify
 __all__ = [
     "CDS",
     "BetaBinomial",
+    "ChainModel",
     "CommonShock",
     "Contagion",
     "CorrelatedBinomial",

@@ -21,8 +21,28 @@ SHOCKS = {(0,): 0.1, (2,): 0.05, (3,): 0.2, (0, 1): 0.04, (1, 2, 3): 0.03, (0, 1
 TANGLED = {(0,): 0.6, **{(i, j): (1 + i + j) / 100 for j in range(4) for i in range(j)}}
 DAMPED = mc.CorrelatedBinomial(names=2, p=0.1, rho=0.2, decay=0.3)
 BETA = mc.BetaBinomial(names=2, hazard=0.04, rho=0.25)
+# The second regime brings every name down, in a chain with no cycle.
+STORM = {
+    **{(("calm", k), ("calm", k + 1)): (3 - k) / 10 for k in range(3)},
+    **{(("calm", k), ("storm", k)): 0.25 for k in range(3)},
+    **{(("storm", k), ("storm", 3)): 2 for k in range(3)},
+}
+
+
+def storm_rate(regime, before, after):
+    if regime == "storm":
+        return 2 * all(after)
+    return o.real(0.1) * (sum(after) == sum(before) + 1)
+
 
 CASES = {
+    "own-chain": Case(
+        mc.ChainModel(
+            chain=mc.MarkovChain(start=("calm", 0), moves=STORM), names=3, count=lambda x: x[1]
+        ),
+        2,
+        lambda: o.in_regimes(3, {"calm": {"storm": 0.25}, "storm": {}}, storm_rate, 2),
+    ),
     "chain": Case(mc.DefaultChain(names=4, rates=RATES), 2, lambda: o.count_chain(4, RATES, 2)),
     "contagion": Case(
         mc.Contagion(names=4, hazard=0.05, jumps=[0.05, 0.3, -0.1]),

@@ -73,6 +73,22 @@ def markov(names, rate, t):
     return dict(zip(states(names), mp.expm(generator(names, rate) * real(t))[0, :], strict=True))
 
 
+def in_regimes(names, switches, rate, t):
+    """From the first regime, with rate(regime, before, after) and switches[regime][another]."""
+    every = list(itertools.product(switches, states(names)))
+    matrix = mp.zeros(len(every))
+    for (i, (old, before)), (j, (new, after)) in itertools.permutations(enumerate(every), 2):
+        if before == after:
+            matrix[i, j] = real(switches[old].get(new, 0))
+        elif old == new and all(x <= y for x, y in zip(before, after, strict=True)):
+            matrix[i, j] = rate(old, before, after)
+        matrix[i, i] -= matrix[i, j]
+    joint = defaultdict(int)
+    for (_, state), p in zip(every, mp.expm(matrix * real(t))[0, :], strict=True):
+        joint[state] += p
+    return dict(joint)
+
+
 def one_at_a_time(intensity):
     def rate(before, after):
         new = [i for i in range(len(before)) if before[i] != after[i]]

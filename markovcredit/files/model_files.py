@@ -14,18 +14,19 @@ from ..arithmetic.numbers import MAX_EXPONENT
 from ..curves.hazard import HazardCurve
 from ..errors import FileFormatError, LimitError, MarkovCreditError, ParameterError
 from ..formatting import show_key
+from ..markov import MarkovChain
 from ..models import MODELS, Model
 from ..models.base import read_model
+from ..models.chains.chain_model import Counts
 from ..parameters import brief
 from ..tables.cells import read_decimal
 from ..tables.disk import PathLike, decode, read_bytes, write_bytes
-from . import formulas
+from . import chain_tables, formulas
 
 # A model as its file has it: its name under "model", and its parameters, not yet checked.
 Description: TypeAlias = dict[str, object]
 
 FORMAT = 1
-_TOML_INTEGERS = 2**63  # TOML promises no larger ones, so those are saved as text
 
 # A host program may limit the integers that Python reads to 640 digits, but not the decimals.
 _LONG_INTEGER = re.compile(r"([=,\[\n][ \t]*[-+]?[1-9][0-9_]{600,})(?=\s*(?:[,\]}#\n]|$))")
@@ -121,7 +122,7 @@ def build(description: Mapping[str, object]) -> Model:
         if key not in given and field.default is dataclasses.MISSING:
             raise ParameterError(f"{name} needs the parameter {key}: it takes {', '.join(fields)}")
     try:
-        parameters = {key: _decode(value) for key, value in given.items()}
+        parameters = {key: _decode_parameter(key, value) for key, value in given.items()}
     except RecursionError:
         raise FileFormatError("the tables are nested too deeply: simplify the model") from None
     try:
@@ -156,6 +157,10 @@ def find_model(name: object) -> type[Model]:
 def _encode(value: object) -> object:
     if isinstance(value, Model):
         return describe(value)
+    if isinstance(value, MarkovChain):
+        return chain_tables.encode_chain(value, _encode)
+    if isinstance(value, Counts):
+        return chain_tables.encode_counts(value)
     if isinstance(value, HazardCurve):
         return {"times": _encode(value.times), "rates": _encode(value.rates)}
     if isinstance(value, Mapping):
@@ -166,9 +171,18 @@ def _encode(value: object) -> object:
         return formulas.to_tree(value)
     if isinstance(value, Fraction):
         return formulas.ratio_text(value.numerator, value.denominator)
-    if isinstance(value, int) and abs(value) >= _TOML_INTEGERS:
+    if isinstance(value, int) and abs(value) >= chain_tables.TOML_INTEGERS:
         return formulas.ratio_text(value, 1)
     return value
+
+
+def _decode_parameter(name: str, value: object) -> Any:
+    """States may look like anything else, so the parameters that hold them are known by name."""
+    if name == "chain":
+        return chain_tables.decode_chain(value, _decode)
+    if name == "count":
+        return chain_tables.decode_counts(value)
+    return _decode(value)
 
 
 def _decode(value: object) -> Any:

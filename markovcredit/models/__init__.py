@@ -8,6 +8,7 @@ from .binomials.correlated_binomial import CorrelatedBinomial
 from .binomials.coupled_binomial import CoupledBinomial
 from .binomials.davis_lo import DavisLo
 from .binomials.sector_binomial import SectorBinomial
+from .chains.chain_model import ChainModel
 from .chains.contagion import Contagion
 from .chains.default_chain import DefaultChain
 from .chains.network_contagion import NetworkContagion
@@ -25,6 +26,7 @@ MODELS: dict[str, type[Model]] = {
         DefaultChain,
         Contagion,
         NetworkContagion,
+        ChainModel,
         CorrelatedBinomial,
         BetaBinomial,
         CoupledBinomial,

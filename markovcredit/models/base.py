@@ -23,6 +23,7 @@ from ..arithmetic import (
 from ..distribution import Distribution, GridLaw, Origin
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
+from ..substitution import Values, substitution
 from .contract import Contract, Time
 from .display import as_latex
 from .fields import NumbersLike, TimeLike
@@ -107,6 +108,19 @@ class Model(Contract):
     def replace(self, **changes: object) -> Self:
         """A copy with some parameters changed."""
         return dataclasses.replace(self, **changes)  # type: ignore[type-var]
+
+    def subs(self, values: Values) -> Self:
+        """A copy with ``{symbol: value}`` put into its parameters, which are checked again.
+
+        A key is a symbol or its name, and a value is a number or a formula.
+
+        Examples:
+            >>> import markovcredit as mc
+            >>> from sympy.abc import a
+            >>> mc.Contagion(names=125, hazard=a, jumps=a / 2).subs({a: "30bp"})
+            Contagion(names=125, hazard=0.003, jumps=0.0015)
+        """
+        return substitution(values, self)(self)
 
     def _correlation(self, t: Time, i: int, j: int, lattice: Lattice, ar: Arithmetic) -> Scalar:
         """(P₁₁P₀₀ - P₁₀P₀₁) / √(p_i q_i p_j q_j), from the joint table of the marked names."""

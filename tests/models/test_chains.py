@@ -183,7 +183,7 @@ def test_independent_names_have_no_correlation():
     [
         *({"names": 0}, {"names": 2.5}, {"hazard": -1}, {"hazard": float("nan")}),
         *({"jumps": [1, 2]}, {"jumps": -0.01}, {"jumps": {0: 1}}, {"jumps": {9: 1}}),
-        *({"jumps": {1: 1, "1": 2}}, {"hazard": mc.HazardCurve([1], [1])}),
+        *({"jumps": {1: 1, "1": 2}}, {"hazard": mc.HazardCurve([1, 2], [1, 0]), "jumps": -0.01}),
     ],
 )
 def test_bad_contagion(change):

@@ -226,14 +226,6 @@ class Chain(AnyChain):
             inflows[target].append((source, rate))
         return inflows
 
-    def reachable(self) -> set[int]:
-        """The states that the chain can be in, if it starts at 0."""
-        return set(np.flatnonzero(self.after(np.arange(self.size) == 0)).tolist())
-
-    def first_trap(self) -> int:
-        """The lowest state in which the chain can stay for ever, if it starts at 0."""
-        return min(self.reachable() - set(self.sources.tolist()))
-
     def step_work(self, ar: Arithmetic) -> float:
         entries = self.size + self.move_count
         if isinstance(ar, Floats):

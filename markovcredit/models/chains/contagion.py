@@ -1,17 +1,35 @@
 """Herbertsson's default contagion in a homogeneous portfolio."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar
 
 from ... import frames
 from ... import parameters as read
-from ...arithmetic import Number, NumberLike, exact, over_one_denominator, read_number, sign
+from ...arithmetic import Arithmetic, Number, Scalar, exact, over_one_denominator, read_number, sign
+from ...curves.hazard import Hazard, HazardCurve, knots_of, read_hazard
 from ...errors import ParameterError
-from ...kernels.chains import Chain
+from ...kernels.chains import Chain, Stages
+from ...kernels.lattice import Lattice
+from ...markov import MarkovChain
+from ...markov.moves import Moves, rate_after
 from ..base import RATE_BOUNDS
-from ..fields import NumberField, Numbers, NumbersLike
-from .count_chain import MAX_NAMES, CountChain
+from ..contract import Time
+from ..fields import HazardField, HazardLike, Hazards, HazardsLike
+from .count_chain import CountChain
+from .count_process import MAX_NAMES
+
+
+class _JumpReader:
+    """A reader with ``bounds``, by which a list of plain floats is read in bulk."""
+
+    bounds = read.real
+
+    def __call__(self, value: object, name: str) -> Hazard:
+        return value if isinstance(value, HazardCurve) else read.real(value, name)
+
+
+_read_jump = _JumpReader()
 
 
 @read.model_class
@@ -19,7 +37,8 @@ class Contagion(CountChain):
     """Like names, whose default intensity jumps at each default.
 
     After k defaults each survivor has the intensity a + b_1 + … + b_k, so the count moves from k
-    to k + 1 at the rate (m - k)(a + b_1 + … + b_k).
+    to k + 1 at the rate (m - k)(a + b_1 + … + b_k). A `HazardCurve` can stand for a or for any b_k:
+    all of them are then read at the present time, and not at that of the default.
 
     Args:
         names: The number of names, m.
@@ -37,47 +56,60 @@ class Contagion(CountChain):
     """
 
     names: int
-    hazard: NumberField
-    jumps: read.Parameter[NumbersLike | Mapping[int, NumberLike], Numbers | Mapping[int, Number]]
+    hazard: HazardField
+    jumps: read.Parameter[HazardsLike | Mapping[int, HazardLike], Hazards | Mapping[int, Hazard]]
 
     _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
 
     def __post_init__(self) -> None:
         names = read.size(self.names, "names", MAX_NAMES)
-        read.store(self, names=names, hazard=read.non_negative(self.hazard, "hazard"))
+        read.store(self, names=names, hazard=read_hazard(self.hazard, "hazard"))
         if isinstance(self.jumps, Mapping) or frames.is_counted_from_one(self.jumps):
-            read.store(self, jumps=read.mapping(self.jumps, "jumps", self._rank, read.real))
+            read.store(self, jumps=read.mapping(self.jumps, "jumps", self._rank, _read_jump))
         else:
-            read.store(self, jumps=read.one_or_each(self.jumps, "jumps", read.real, names - 1))
-        if any(sign(jump) == -1 for jump in self._steps.values()):
-            self._check_intensities()
-
-    def _check_intensities(self) -> None:
-        intensities, period = self._intensities()
-        for k, intensity in enumerate(intensities):
-            if sign(intensity) == -1:
-                rate = read_number(exact(intensity) / period)
-                raise ParameterError(
-                    f"the jumps make the intensity {read.brief(rate)} after {k} defaults: "
-                    "raise the hazard or the jumps, so that it stays at 0 or more"
-                )
+            read.store(self, jumps=read.one_or_each(self.jumps, "jumps", _read_jump, names - 1))
+        numbers = (jump for jump in self._steps.values() if not isinstance(jump, HazardCurve))
+        if any(sign(jump) == -1 for jump in numbers):
+            for begin in self._beginnings:
+                self._check_intensities(begin)
 
     @cached_property
-    def _chain(self) -> Chain:
-        intensities, period = self._intensities()
-        return Chain.births([(self.names - k) * x for k, x in enumerate(intensities)], period)
+    def chain(self) -> MarkovChain:
+        """The chain on the counts 0 … m."""
+        by_stage = [self._birth_rates(begin) for begin in self._beginnings]
+        moves = [
+            (k, k + 1, self._over_time(rates))
+            for k, rates in enumerate(zip(*by_stage, strict=True))
+        ]
+        return MarkovChain._of(Moves.of(range(self.names + 1), self._start, moves))
+
+    @cached_property
+    def _stages(self) -> Stages:
+        """Straight from integers, which is many times faster than by way of `chain`."""
+        chains = [Chain.births(*self._births(begin)) for begin in self._beginnings]
+        return Stages(chains, list(map(exact, self._beginnings[1:])))
 
     @property
-    def _steps(self) -> Mapping[int, Number]:
+    def _steps(self) -> Mapping[int, Hazard]:
         """The jump from each k on at which it changes."""
         if isinstance(self.jumps, Mapping):
             return self.jumps
         return dict(enumerate(read.for_each(self.jumps, 1), 1))
 
-    def _intensities(self) -> tuple[list[Number], int]:
-        """a + b_1 + … + b_k for k from 0 to m - 1, exactly, and their common denominator."""
+    @cached_property
+    def _curves(self) -> list[HazardCurve]:
+        return [x for x in (self.hazard, *self._steps.values()) if isinstance(x, HazardCurve)]
+
+    @property
+    def _beginnings(self) -> list[Number]:
+        """The first time of each stage in which all rates are constant."""
+        return [0, *knots_of(self._curves)]
+
+    def _intensities(self, t: Number) -> tuple[list[Number], int]:
+        """a + b_1 + … + b_k just after t, for k from 0 to m - 1, and their common denominator."""
         steps = self._steps
-        (hazard, *sizes), period = over_one_denominator([self.hazard, *steps.values()])
+        rates = [rate_after(rate, t) for rate in (self.hazard, *steps.values())]
+        (hazard, *sizes), period = over_one_denominator(rates)
         changes = dict(zip(steps, sizes, strict=True))
         intensities = [hazard]
         jump = 0
@@ -86,5 +118,42 @@ class Contagion(CountChain):
             intensities.append(intensities[-1] + jump)
         return intensities, period
 
+    def _births(self, t: Number) -> tuple[list[Number], int]:
+        """The rate from each k to k + 1 just after t, per a period, and that period."""
+        intensities, period = self._intensities(t)
+        return [(self.names - k) * x for k, x in enumerate(intensities)], period
+
+    def _birth_rates(self, t: Number) -> list[Number]:
+        counts, period = self._births(t)
+        return [read_number(exact(count) / period) for count in counts]
+
+    def _over_time(self, rates: Sequence[Number]) -> Hazard:
+        """One rate, from its value in each stage."""
+        if len(set(rates)) == 1:
+            return rates[0]
+        last = max(curve.times[-1] for curve in self._curves)
+        return HazardCurve([*self._beginnings[1:], last], rates)
+
+    def _check_intensities(self, t: Number) -> None:
+        intensities, period = self._intensities(t)
+        for k, intensity in enumerate(intensities):
+            if sign(intensity) == -1:
+                rate = read_number(exact(intensity) / period)
+                when = f", from t = {t} on" if self._curves else ""
+                raise ParameterError(
+                    f"the jumps make the intensity {read.brief(rate)} after {k} defaults{when}: "
+                    "raise the hazard or the jumps, so that it stays at 0 or more"
+                )
+
+    def _has_jumps(self, t: Number) -> bool:
+        """Whether any jump is other than 0 just after t."""
+        return any(rate_after(jump, t) != 0 for jump in self._steps.values())
+
     def _known_correlation(self, i: int, j: int) -> Number | None:
-        return 0 if all(jump == 0 for jump in self._steps.values()) else None
+        return None if any(map(self._has_jumps, self._beginnings)) else 0
+
+    def _correlation(self, t: Time, i: int, j: int, lattice: Lattice, ar: Arithmetic) -> Scalar:
+        """Until the first jump sets in, the names are independent."""
+        past = [begin for begin in self._beginnings if sign(exact(t) - exact(begin)) not in (-1, 0)]
+        model = self if any(map(self._has_jumps, past)) else self.replace(jumps=0)
+        return CountChain._correlation(model, t, i, j, lattice, ar)

@@ -1,10 +1,10 @@
-"""Models in which the number of defaults is a Markov chain, and like names take turns at random."""
+"""The times of the defaults, where a Markov chain counts them and like names take turns."""
 
-import functools
 import math
-from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,89 +12,75 @@ from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
     Array,
+    Compute,
     Differences,
     Digits,
-    FloatArray,
     Floats,
-    Limits,
     Number,
     NumberLike,
     Scalar,
     evaluate,
     exact,
-    sign,
+    read_number,
 )
-from ...distribution import Distribution
+from ...curves.hazard import Hazard, HazardCurve
 from ...errors import ParameterError
-from ...kernels import chains
-from ...kernels.chains import Chain
-from ...kernels.chains.passages import occupation, sample_passages
-from ...kernels.chains.textbook import textbook_transition
-from ...kernels.exchangeable import weigh_counts
-from ...kernels.lattice import Lattice
-from ..contract import Time
-from ..default_times import WithDefaultTimes
-from ..fields import TimeLike
+from ...kernels.chains.elimination import Elimination
+from ...kernels.chains.long_run import accumulated
+from ...markov import PhaseType
+from ...markov.moves import Moves
+from .count_process import CountProcess
 from .orders import for_each_order
-
-MAX_NAMES = 100_000
-_MATRIX_LIMITS = Limits(floats=2_999, digits=300, exact=40, symbols=20)
-Method: TypeAlias = Literal["auto", "expm"]
-_METHODS: tuple[Method, ...] = ("auto", "expm")
 
 
 class _Event(NamedTuple):
-    """At the time t, a path is weighed by max(weights[N(t)], 0) / total."""
+    """At the time t, a path is weighed by max(weights[state], 0) / total."""
 
     t: Number
     weights: Array
     total: int
 
 
-class CountChain(WithDefaultTimes):
-    """The quantities of a chain N(t) on 0 … m defaults, with generator Q.
+class CountChain(CountProcess):
+    """T_k is the time of the k-th default, and τ_i that of name i.
 
-    T_k is the time of the k-th default, and τ_i that of name i. Where symbols leave the order of
-    some times open, the result is a ``Piecewise`` over the orders.
+    The names that default at a move are drawn at random from those alive. Where symbols leave the
+    order of some times open, the result is a ``Piecewise`` over the orders.
     """
 
-    _is_exchangeable = True
-    _counts_first = True
-    _limits = Limits(floats=MAX_NAMES, digits=5_000, exact=200, symbols=30)
+    def ordered_time(self, k: int) -> PhaseType:
+        """The law of T_k, in years. Its phases are just the states with fewer than k defaults.
 
-    @property
-    @abstractmethod
-    def _chain(self) -> Chain:
-        """The chain on the counts 0 … m."""
-
-    def defaults(
-        self, t: TimeLike = None, digits: Digits = None, method: Method = "auto"
-    ) -> Distribution:
-        """The law of N(t): the first row of exp(Qt). See `transition` for ``method``."""
-        if read.choice(method, "method", _METHODS) == "auto":
-            return super().defaults(t, digits)
-        t = self._time(t)
-        return self._by_another_route(functools.partial(self._textbook_law, t), t, digits)
-
-    def generator(self, digits: Digits = None) -> Scalar:
-        """Q, as a NumPy, mpmath or SymPy matrix."""
-        return evaluate(self._generator, digits, self)
-
-    def transition(self, t: NumberLike, digits: Digits = None, method: Method = "auto") -> Scalar:
-        """exp(Qt). ``method="expm"`` uses SciPy's, mpmath's or SymPy's own matrix exponential.
-
-        That textbook route is for comparison: it makes no promise about small entries.
+        Examples:
+            >>> import markovcredit as mc
+            >>> from sympy.abc import a, b
+            >>> mc.Contagion(names=125, hazard=a, jumps=b).ordered_time(1).mean()
+            1/(125*a)
         """
-        t = self._time(t)
-        method = read.choice(method, "method", _METHODS)
+        return PhaseType._until(self.chain._moves, self._counts >= self._rank(k, "k"))
 
-        def transition(ar: Arithmetic) -> Array:
-            if method == "expm":
-                return textbook_transition(ar, self._generator(ar), t)
-            ar.check_size(self.names, _MATRIX_LIMITS, "names in a full matrix")
-            return chains.transition(ar, self._chain, t)
+    def default_time(self, name: int = 0) -> PhaseType:
+        """The law of τ_name, in years, which is the same for every name.
 
-        return evaluate(transition, digits, self, t)
+        A move from i to j defaults takes a living name with the chance (j - i) / (m - i).
+
+        Examples:
+            >>> import markovcredit as mc
+            >>> mc.Contagion(names=2, hazard=1, jumps=1).default_time().mean(digits="exact")
+            3/4
+        """
+        self._name(name)
+        moves = self.chain._moves
+        alive = (self.names - self._counts).tolist()
+        end = len(alive)
+        split = []
+        for i, j, rate in moves:
+            spared = Fraction(alive[j], max(alive[i], 1))
+            for target, share in [(j, spared), (end, 1 - spared)]:
+                if share and alive[i]:
+                    split.append((i, target, _part_of(rate, share)))
+        watched = Moves.of(range(end + 1), moves.start, split)
+        return PhaseType._until(watched, np.arange(end + 1) == end)
 
     def ordered_default(self, times: Mapping[int, NumberLike], digits: Digits = None) -> Scalar:
         """P(T_k ≤ t for every k: t in ``times``): Herbertsson's Proposition 2."""
@@ -125,7 +111,7 @@ class CountChain(WithDefaultTimes):
         With falling times this is E[Π_i (m - N(t_i) - i) / (m - i)], where i counts from 0.
         """
         times = self._times_of_names(times)
-        alive = self._counts[::-1]
+        alive = self.names - self._counts
 
         def chance(order: Sequence[int]) -> Scalar:
             events = [
@@ -140,28 +126,27 @@ class CountChain(WithDefaultTimes):
         ranks = read.sequence(k if read.is_sequence(k) else [k], "k", self._rank)
 
         def arrivals(ar: Arithmetic) -> Array:
-            """T_k is the time spent in the states under k."""
-            stays = occupation(ar, self._chain, self._chain.point(ar))
+            """T_k is the time spent at the counts under k."""
+            stays = self._by_count(ar, self._stays(ar))
             return np.cumsum(stays)[[rank - 1 for rank in ranks]]
 
-        waits = self._evaluate(arrivals, digits)
-        trap = self._chain.first_trap()
+        waits = self._evaluate(self._over_all_time(arrivals), digits)
         for i, rank in enumerate(ranks):
-            if rank > trap:
+            if rank > self._fewest_in_the_end:
                 waits[i] = self._infinity(digits)
         return waits if read.is_sequence(k) else np.array(waits).item()
 
     def expected_default_time(self, digits: Digits = None) -> Scalar:
         """E[τ] in years, which is the mean of the E[T_k]; infinite if a name may never default."""
-        if self._chain.first_trap() < self.names:
+        if self._fewest_in_the_end < self.names:
             return self._infinity(digits)
-        return self._evaluate(lambda ar: self._time_moments(ar)[0], digits)
+        return self._evaluate(self._over_all_time(self._mean_time), digits)
 
     def default_time_correlation(self, digits: Digits = None) -> Scalar:
         """Corr(τ_1, τ_2): of the default times themselves, so it has no horizon."""
-        if self.names < 2 or self._chain.first_trap() < self.names:
+        if self.names < 2 or self._fewest_in_the_end < self.names:
             raise ParameterError(
-                f"the chain can stop at {self._chain.first_trap()} of {self.names} defaults, but "
+                f"the chain can stop at {self._fewest_in_the_end} of {self.names} defaults, but "
                 "this correlation needs two names that surely default: use correlation(t)"
             )
 
@@ -174,47 +159,41 @@ class CountChain(WithDefaultTimes):
         covariance = Differences("the correlation")
 
         def checked(ar: Arithmetic) -> Scalar:
-            self._check_size(ar, self.names)
+            self._check_states(ar)
             if isinstance(ar, Floats):
                 return ar.carefully(correlation, differences=covariance)
             return correlation(ar)
 
         return evaluate(checked, digits, self, differences=covariance)
 
-    def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
-        self._check_size(ar, self.names)
-        return weigh_counts(ar, chains.laws(ar, self._chain, times).T, lattice)
+    @cached_property
+    def _fewest_in_the_end(self) -> int:
+        """The lowest count at which the chain can stay for ever."""
+        is_final = self._possible() & self._stages.chains[-1].listed.is_recurrent
+        return int(self._counts[is_final].min())
 
-    def _integrals(
-        self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
-    ) -> Callable[[Lattice], Array]:
-        self._check_size(ar, self.names)
-        rows = chains.integrals(ar, self._chain, dates, rates).reshape(-1, self.names + 1)
-        return functools.partial(weigh_counts, ar, rows.T)
+    def _stays(self, ar: Arithmetic) -> Array:
+        """The expected years in each state. It is too little for those that are held for ever."""
+        stages = self._stages
+        if stages.knots:
+            (law,), (early,), _ = stages.integrals(ar, stages.knots[-1:], [0], self._start)
+        else:
+            law = stages.moved(ar, self._start, 0, 0)
+            early = ar.zeros(stages.size)
+        last = stages.chains[-1].listed
+        return early + Elimination(ar, last, self._possible() & ~last.is_recurrent).times(law)
 
-    def _largest_total(self, t: Time, weights: Array) -> Number:
-        most = 0 if sign(t) == 0 else max(self._chain.reachable())
-        return np.sort(weights)[::-1][:most].sum()
-
-    def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
-        return rng.permuted(sample_passages(self._chain, rng, paths), axis=1)
-
-    def _generator(self, ar: Arithmetic) -> Array:
-        ar.check_size(self.names, _MATRIX_LIMITS._replace(exact=200), "names in a full matrix")
-        return self._chain.generator(ar)
-
-    def _textbook_law(self, t: Number, ar: Arithmetic) -> Array:
-        return textbook_transition(ar, self._generator(ar), t)[0]
-
-    @property
-    def _counts(self) -> Array:
-        return np.arange(self.names + 1)
+    def _over_all_time(self, compute: Compute) -> Compute:
+        """The chance of leaving a cycle can be under the range of floats, so cycles take balls."""
+        if self._stages.every_move.has_cycles:
+            return lambda ar: ar.carefully(compute)
+        return compute
 
     def _evaluate(
         self, compute: Callable[[Arithmetic], Scalar], digits: Digits, *inputs: object
     ) -> Scalar:
         def checked(ar: Arithmetic) -> Scalar:
-            self._check_size(ar, self.names)
+            self._check_states(ar)
             return compute(ar)
 
         return evaluate(checked, digits, self, inputs)
@@ -232,13 +211,13 @@ class CountChain(WithDefaultTimes):
         )
 
     def _expect_along(self, events: Sequence[_Event], digits: Digits) -> Scalar:
-        """E[Π weights[N(t)]⁺ / total] over the events, which come in the order of time."""
+        """E[Π weights[state at t]⁺ / total] over the events, which come in the order of time."""
 
         def expectation(ar: Arithmetic) -> Scalar:
-            law = self._chain.point(ar)
+            law = self._stages.moved(ar, self._start, 0, 0)
             now = exact(0)
             for t, weights, total in events:
-                law = chains.laws(ar, self._chain, [exact(t) - now], law)[0]
+                law = self._stages.moved(ar, law, now, t)
                 law = ar.tidy(law * np.maximum(weights.astype(int), 0) / total)
                 now = exact(t)
             return law.sum()
@@ -246,15 +225,18 @@ class CountChain(WithDefaultTimes):
         return self._evaluate(expectation, digits, [event.t for event in events])
 
     def _time_moments(self, ar: Arithmetic) -> tuple[Scalar, Scalar, Scalar]:
-        """E[τ], E[τ²] and E[τ_1 τ_2], from τ = ∫ 1{τ > s} ds and the time spent in each state."""
-        alive = self._counts[::-1]
-        stays = occupation(ar, self._chain, self._chain.point(ar))
+        """E[τ], E[τ²] and E[τ_1 τ_2], from τ = ∫ 1{τ > s} ds."""
+        alive = (self.names - self._counts).tolist()
+        anyone = [Fraction(min(n, 1)) for n in alive]
+        one = [Fraction(n, self.names) for n in alive]
         # E[τ_1 τ_2] = 2 ∫∫_(s<u) P(τ_1 > s, τ_2 > u): one name must outlive s, and another u.
-        with_another = stays * np.maximum(alive - 1, 0) / max(self.names - 1, 1)
-        mean = stays @ alive / self.names
-        square = 2 * occupation(ar, self._chain, stays) @ alive / self.names
-        product = 2 * occupation(ar, self._chain, with_another) @ alive / self.names
-        return mean, square, product
+        another = [Fraction(max(n - 1, 0), self.names - 1) for n in alive]
+        square = 2 * accumulated(ar, self._stages, self._start, [anyone, one])
+        product = 2 * accumulated(ar, self._stages, self._start, [another, one])
+        return self._mean_time(ar), square, product
+
+    def _mean_time(self, ar: Arithmetic) -> Scalar:
+        return self._stays(ar) @ (self.names - self._counts) / self.names
 
     def _rank(self, k: object, name: str) -> int:
         return read.integer(k, name, 1, self.names)
@@ -263,3 +245,9 @@ class CountChain(WithDefaultTimes):
         times = read.sequence(times, "times", self._time)
         read.integer(len(times), "the number of times", 1, self.names)
         return times
+
+
+def _part_of(rate: Hazard, share: Fraction) -> Hazard:
+    if isinstance(rate, HazardCurve):
+        return HazardCurve(rate.times, [exact(piece) * share for piece in rate.rates])
+    return read_number(exact(rate) * share)

@@ -1,16 +1,21 @@
-"""The generator builder: any upward rates on the number of defaults."""
+"""Any upward rates on the number of defaults."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
+from ... import frames
 from ... import parameters as read
-from ...arithmetic import Number, NumberLike, Symbols, has_symbols
+from ...curves.hazard import Hazard, read_hazard
 from ...errors import ParameterError
-from ...kernels.chains import Chain
+from ...kernels.chains import Stages
 from ...kernels.lattice import Lattice
+from ...markov import MarkovChain
+from ...markov.moves import Moves
 from ..contract import Time
-from .count_chain import MAX_NAMES, CountChain
+from ..fields import HazardLike
+from .count_chain import CountChain
+from .count_process import MAX_NAMES, signs_assumed
 
 if TYPE_CHECKING:
     from sympy import Basic
@@ -27,7 +32,8 @@ class DefaultChain(CountChain):
 
     Args:
         names: The number of names.
-        rates: ``{(i, j): rate}``, the rate per year at which the count moves from i up to j.
+        rates: ``{(i, j): rate}``, the rate per year at which the count moves from i up to j; or
+            the list of the m rates from k to k + 1. A rate may be a `HazardCurve`.
 
     Examples:
         >>> chain = DefaultChain(names=2, rates={(0, 1): 2, (1, 2): 1, (0, 2): 1})
@@ -39,29 +45,43 @@ class DefaultChain(CountChain):
 
     names: int
     rates: read.Parameter[
-        Mapping[Move, NumberLike] | Sequence[tuple[Move, NumberLike]], Mapping[Move, Number]
+        Mapping[Move, HazardLike] | Sequence[tuple[Move, HazardLike]] | Iterable[HazardLike],
+        Mapping[Move, Hazard],
     ]
 
     _bounds: ClassVar = {"rates": (0, 1e5)}
 
     def __post_init__(self) -> None:
         read.store(self, names=read.size(self.names, "names", MAX_NAMES))
-        read.store(self, rates=read.mapping(self.rates, "rates", self._move, read.non_negative))
+        read.store(self, rates=read.mapping(self._by_move(), "rates", self._move, read_hazard))
 
     @cached_property
-    def _chain(self) -> Chain:
-        return Chain.of(self.names + 1, ((i, j, rate) for (i, j), rate in self.rates.items()))
+    def chain(self) -> MarkovChain:
+        """The chain on the counts 0 … m."""
+        moves = ((i, j, rate) for (i, j), rate in self.rates.items())
+        return MarkovChain._of(Moves.of(range(self.names + 1), self._start, moves))
+
+    @property
+    def _stages(self) -> Stages:
+        return self.chain._moves.stages
 
     def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
-        """A rate such as a - b takes an order of its symbols for granted."""
-        formulas = dict.fromkeys(
-            Symbols().number(rate) for rate in self.rates.values() if has_symbols(rate)
-        )
-        return [
-            rate >= 0
-            for rate in formulas
-            if any(term.could_extract_minus_sign() for term in rate.as_ordered_terms())
-        ]
+        return signs_assumed(self.rates.values())
+
+    def _by_move(self) -> object:
+        """The rates that were given, with a plain list of them put on the moves k → k + 1."""
+        given: object = self.rates
+        if frames.is_series(given):
+            is_list = list(given.index) == list(range(self.names))
+        else:
+            is_list = read.is_sequence(given) and not frames.is_frame(given)
+        if not is_list:
+            return given
+        entries = read.sequence(given, "rates", lambda entry, _: entry)
+        if all(map(read.is_sequence, entries)):  # pairs of a move and its rate
+            return entries
+        births = read.sequence(entries, "rates", read_hazard, self.names)
+        return {(k, k + 1): rate for k, rate in enumerate(births)}
 
     def _move(self, pair: object, name: str) -> tuple[int, int]:
         i, j = read.sequence(pair, name, read.integer, 2)
