@@ -115,6 +115,10 @@ class ChainModel(CountChain):
     def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         return signs_assumed(self.chain._formulas)
 
+    def _repr_latex_(self) -> str:
+        chain = rf"\text{{chain of {len(self.chain.states)} states}}"
+        return rf"$\operatorname{{ChainModel}}({chain},\ \text{{names}} = {self.names})$"
+
     def _check_counts(self) -> None:
         moves = self.chain._moves
         counts = self._counts

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, TypeAlias, cast
 
 from ... import frames
 from ... import parameters as read
@@ -18,6 +18,7 @@ from .count_chain import CountChain
 from .count_process import MAX_NAMES, signs_assumed
 
 if TYPE_CHECKING:
+    from pandas import Series
     from sympy import Basic
 
 Move: TypeAlias = tuple[int, int]  # from one count to a higher one
@@ -72,7 +73,7 @@ class DefaultChain(CountChain):
         """The rates that were given, with a plain list of them put on the moves k → k + 1."""
         given: object = self.rates
         if frames.is_series(given):
-            is_list = list(given.index) == list(range(self.names))
+            is_list = list(cast("Series", given).index) == list(range(self.names))
         else:
             is_list = read.is_sequence(given) and not frames.is_frame(given)
         if not is_list:
