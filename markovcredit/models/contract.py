@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, FloatArray, Limits, Number, has_symbols
+from ..arithmetic import Arithmetic, Array, Exact, FloatArray, Limits, Number, has_symbols
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 
@@ -21,6 +21,20 @@ if TYPE_CHECKING:
 Time: TypeAlias = Number | None  # in years; None is the fixed horizon of a model with no time axis
 
 _CHUNK = 1_000_000  # default times that are drawn at once: 8 MB
+
+
+class Payout(ABC):
+    """E[the severity of the n-th name to default; it has done so by t], as a curve in t."""
+
+    @abstractmethod
+    def at(self, ar: Arithmetic, times: Sequence[Time]) -> Array:
+        """The curve at each time. Names that default together come in a random order."""
+
+    def integrals(
+        self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
+    ) -> Array | None:
+        """The three rows of `chains.integrals`, end to end. With ``None``, pricing integrates."""
+        return None
 
 
 class Contract(ABC):
@@ -90,6 +104,15 @@ class Contract(ABC):
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         """The correlation where it is a parameter, or 0 by the structure of the model."""
+        return None
+
+    # For an n-th-to-default whose names and recoveries both differ.
+
+    def _nth_payout(self, n: int, severities: Sequence[Exact]) -> Payout | None:
+        """What the n-th default pays, given a severity for each name; ``None`` if it is not known.
+
+        Pricing also calls this just to ask, so the work belongs in the methods of the result.
+        """
         return None
 
     # For `calibrate`.

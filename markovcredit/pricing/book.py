@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -13,13 +13,16 @@ from ..curves.discount import RateLike, read_discount
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 from ..models.base import Model, read_model
+from ..models.contract import Payout
 from .contract import Instrument
-from .payoffs import Term, lattices_for
+from .payoffs import Curve, NthPayout, Term, lattices_for
 from .pool import OneOrEach, Pool
 from .time_integrals import exact_integrals, numerical_integrals
 
 if TYPE_CHECKING:
     from sympy import Basic
+
+_Payouts: TypeAlias = list[tuple[int, Payout]]  # each with the row of its curve
 
 
 class NeedsQuadrature(Exception):
@@ -57,9 +60,13 @@ class Book:
         self.inputs = (instruments, pool.inputs, self.grid.curve)  # all that may hold a symbol
 
         # Two curves for each instrument: its loss, and its paying notional.
-        self.curves: list[list[Term]] = []
+        curves: list[Curve] = []
         for instrument in instruments:
-            self.curves.extend(instrument._terms(pool, convention))
+            curves.extend(instrument._terms(pool, convention))
+        self.curves = [[x for x in curve if isinstance(x, Term)] for curve in curves]
+        self._nth_payouts = [
+            (row, x) for row, curve in enumerate(curves) for x in curve if isinstance(x, NthPayout)
+        ]
         terms = list(itertools.chain.from_iterable(self.curves))
         self.lattices = lattices_for(terms)
         self.on_grid = any(term.on_grid for term in terms)
@@ -72,7 +79,7 @@ class Book:
         if self.grid.is_continuous:
             curves = self._with_integrals(ar, model, allow_quadrature)
         else:
-            curves = self._at(ar, model, self._times(model))
+            curves = self._at(ar, model, self._payouts(model), self._times(model))
         losses = curves[::2]
         notionals = curves[1::2]
         columns = []
@@ -89,16 +96,30 @@ class Book:
     def _times(self, model: Model) -> Sequence[Number | None]:
         return self.grid.dates if model.has_time_axis else [None]
 
-    def _at(self, ar: Arithmetic, model: Model, times: Sequence[Number | None]) -> Array:
+    def _payouts(self, model: Model) -> _Payouts:
+        payouts = []
+        for row, (n, severities) in self._nth_payouts:
+            payout = model._nth_payout(n, severities)
+            assert payout is not None  # the pool has asked a model of this shape
+            payouts.append((row, payout))
+        return payouts
+
+    def _at(
+        self, ar: Arithmetic, model: Model, payouts: _Payouts, times: Sequence[Number | None]
+    ) -> Array:
         """The curves, a row each, at some times."""
-        return self._expect(ar, functools.partial(model._checked_laws, ar, times))
+        curves = self._expect(ar, functools.partial(model._checked_laws, ar, times))
+        for row, payout in payouts:
+            curves[row] += payout.at(ar, times)
+        return curves
 
     def _with_integrals(self, ar: Arithmetic, model: Model, allow_quadrature: bool) -> Array:
         """The curves at the dates, followed by their two integrals over each piece of the grid."""
-        integrated_laws = model._integrals(ar, self.grid.dates, self.grid.forwards)
-        if integrated_laws is not None:
-            return self._expect(ar, integrated_laws)
-        curves_at = functools.partial(self._at, ar, model)
+        payouts = self._payouts(model)
+        curves = self._integrated_by_the_model(ar, model, payouts)
+        if curves is not None:
+            return curves
+        curves_at = functools.partial(self._at, ar, model, payouts)
         if isinstance(ar, Symbols):
             integrals = exact_integrals(ar, model, self.grid, curves_at)
         elif allow_quadrature:
@@ -106,6 +127,21 @@ class Book:
         else:
             raise NeedsQuadrature
         return np.hstack([curves_at(self.grid.dates), integrals.reshape(len(integrals), -1)])
+
+    def _integrated_by_the_model(
+        self, ar: Arithmetic, model: Model, payouts: _Payouts
+    ) -> Array | None:
+        """The same, if the model has its own integrals of all that the curves need."""
+        integrated_laws = model._integrals(ar, self.grid.dates, self.grid.forwards)
+        if integrated_laws is None:
+            return None
+        curves = self._expect(ar, integrated_laws)
+        for row, payout in payouts:
+            integrals = payout.integrals(ar, self.grid.dates, self.grid.forwards)
+            if integrals is None:
+                return None
+            curves[row] += integrals
+        return curves
 
     def _expect(self, ar: Arithmetic, laws: Callable[[Lattice], Array]) -> Array:
         """Σ payoffs · laws, over the lattices."""

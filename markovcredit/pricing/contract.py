@@ -25,7 +25,7 @@ from ..curves.schedule import Schedule, as_date, read_frequency
 from ..errors import ParameterError
 from ..formatting import show
 from .defaults import Defaults
-from .payoffs import Term
+from .payoffs import Curve
 from .pool import Pool
 
 Stated: TypeAlias = read.Parameter[NumberLike, Number]
@@ -55,7 +55,7 @@ class Instrument(ABC):
     _pays_at_maturity: ClassVar[bool] = False
 
     @abstractmethod
-    def _terms(self, pool: Pool, convention: str) -> tuple[list[Term], list[Term]]:
+    def _terms(self, pool: Pool, convention: str) -> tuple[Curve, Curve]:
         """The loss and the paying notional, each as a sum of expectations."""
 
     @abstractmethod

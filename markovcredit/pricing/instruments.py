@@ -11,10 +11,10 @@ from ..errors import ParameterError
 from ..formatting import show
 from .contract import Instrument, Maturity, Stated, TradeDate
 from .defaults import Defaults
-from .payoffs import Term
+from .payoffs import Curve
 from .pool import Pool, Weight
 
-_Terms: TypeAlias = tuple[list[Term], list[Term]]
+_Terms: TypeAlias = tuple[Curve, Curve]
 _Steps: TypeAlias = tuple[FloatArray, FloatArray]
 
 
@@ -161,14 +161,9 @@ class NthToDefault(Instrument):
         return f"default number {self.n}"
 
     def _terms(self, pool: Pool, convention: str) -> _Terms:
-        if len(set(pool.severities)) > 1 and not pool.is_exchangeable:
-            raise ParameterError(
-                "the recoveries differ, so an n-th-to-default depends on which name comes n-th, "
-                "and distributions do not tell that: use simulate_price, or give one recovery"
-            )
-        come, not_yet = pool.rank(read.integer(self.n, "n", 1, pool.names))
-        mean_severity = sum(pool.severities) / len(pool.severities)
-        return [come.times(mean_severity)], [not_yet]
+        n = read.integer(self.n, "n", 1, pool.names)
+        _, not_yet = pool.rank(n)
+        return [pool.payout(n)], [not_yet]
 
     def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> _Steps:
         _, rank = defaults.running(np.ones(pool.names))

@@ -1,9 +1,9 @@
 """Payoffs as functions of the state of a lattice, and the terms that hold their expectations."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,13 @@ class States(NamedTuple):
 
     key: Hashable
     lattice: Lattice
+
+
+class NthPayout(NamedTuple):
+    """The expected severity of the n-th default. No law tells it, so the model itself is asked."""
+
+    n: int
+    severities: tuple[Exact, ...]
 
 
 class Term(NamedTuple):
@@ -32,6 +39,9 @@ class Term(NamedTuple):
 
     def complement(self) -> "Term":
         return self._replace(payoff=lambda ar, size: 1 - self.payoff(ar, size))
+
+
+Curve: TypeAlias = Sequence[Term | NthPayout]  # an expectation over time: the sum of these
 
 
 def lattices_for(terms: Iterable[Term]) -> dict[Hashable, Lattice]:

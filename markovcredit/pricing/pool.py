@@ -26,7 +26,7 @@ from ..models.base import Model
 from ..models.contract import Time
 from . import payoffs
 from .grids import layer_on_grid
-from .payoffs import States, Term
+from .payoffs import NthPayout, States, Term
 
 OneOrEach: TypeAlias = NumberLike | Iterable[NumberLike]
 Weight: TypeAlias = Literal["notional", "loss", "recovery"]
@@ -127,6 +127,19 @@ class Pool:
     def rank(self, n: int) -> tuple[Term, Term]:
         """Whether the n-th default has come, and whether it has not."""
         return self._layer_of_count(n - 1, n)
+
+    def payout(self, n: int) -> Term | NthPayout:
+        """1 - recovery of the n-th name to default, once it has."""
+        if len(set(self.severities)) == 1 or self.is_exchangeable:
+            come, _ = self.rank(n)
+            return come.times(sum(self.severities) / len(self.severities))
+        if self._model._nth_payout(n, self.severities) is None:
+            raise ParameterError(
+                "the recoveries differ, so an n-th-to-default depends on which name comes n-th, "
+                f"and a {type(self._model).__name__} does not tell that: use simulate_price, or "
+                "give one recovery"
+            )
+        return NthPayout(n, tuple(self.severities))
 
     def fallen(self, kind: Weight) -> Term:
         """The defaulted weight. Only its mean counts."""

@@ -18,6 +18,7 @@ CONVENTIONS = ["midpoint", "continuous", "trapezoid", "one-period"]
 FIGURES = ["protection", "annuity", "spread", "upfront", "expected_loss"]
 CURVE = mc.DiscountCurve([0.7, 1.1, 3], [-0.01, 0, 0.05])
 SMALL = mc.Contagion(names=3, hazard=0.1, jumps=0.1)
+UNLIKE = mc.CommonShock(names=3, own=[0.1, 0.2, 0.3], common=0.1)
 
 
 def figures(value):
@@ -240,7 +241,7 @@ def test_a_dated_cds_against_quantlib(convention):
         (lambda: mc.price(SMALL, mc.Index(5)), "give an instrument"),
         (lambda: mc.price(mc.Index(5), CASES["damped"].model), "one-period"),
         (
-            lambda: mc.price(mc.NthToDefault(1, 5), CASES["network"].model, 0, [0, 0, 1]),
+            lambda: mc.price(mc.NthToDefault(1, 5), UNLIKE, 0, [0, 0, 1]),
             "simulate_price",
         ),
         (lambda: mc.simulate_price(mc.Index(5), CASES["beta"].model), "no default times"),

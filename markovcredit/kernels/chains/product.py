@@ -6,15 +6,27 @@ In floats no move is ever listed, so memory holds a few laws and nothing else of
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
-from typing import NamedTuple
+from functools import cached_property, partial, reduce
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Exact, FloatArray, Floats, Number, exact, sign
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Exact,
+    FloatArray,
+    Floats,
+    IndexArray,
+    Number,
+    exact,
+    sign,
+)
 from ..loops.steps import product_steps
 from . import work
 from .chain import AnyChain, Chain, Stepper
+
+Vector: TypeAlias = tuple[int, ...]  # the value of each counter
 
 _ROW_STATES = 512  # at least: enough for long runs of a loop, and few enough to stay in the cache
 
@@ -74,20 +86,87 @@ class ProductChain(AnyChain):
         strides = np.array(self._strides, dtype=np.int64)
         return partial(product_steps, strides, *first, *last, self._exits(first, last))
 
+    def vectors(self) -> Iterator[Vector]:
+        return itertools.product(*(range(n + 1) for n in self.sizes))
+
+    def intensity(self, vector: Vector, g: int) -> Exact:
+        """a_g + Σ_h b_gh k_h."""
+        base, *effects = self._exact_rows[g]
+        return sum((b * k for b, k in zip(effects, vector, strict=True) if k), base)
+
+    def moves_from(self, vector: Vector) -> Iterator[tuple[int, Vector, Exact]]:
+        """Each counter that has room, with the vector that its rise leads to, and the rate."""
+        for g, (n, k) in enumerate(zip(self.sizes, vector, strict=True)):
+            if k < n:
+                yield g, (*vector[:g], k + 1, *vector[g + 1 :]), (n - k) * self.intensity(vector, g)
+
+    def counts(self, g: int) -> IndexArray:
+        """The value of a counter in each state."""
+        return np.arange(self.size) // self._strides[g] % (self.sizes[g] + 1)
+
+    @cached_property
+    def totals(self) -> IndexArray:
+        """The sum of the counters in each state."""
+        return reduce(
+            lambda x, y: np.add.outer(x, y).ravel(), (np.arange(n + 1) for n in self.sizes)
+        )
+
+    @cached_property
+    def levels(self) -> list[IndexArray]:
+        """The states with each total. Every move leads from one level to the next."""
+        ends = np.cumsum(np.bincount(self.totals))
+        return np.split(np.argsort(self.totals, kind="stable"), ends[:-1])
+
+    @property
+    def exits(self) -> FloatArray:
+        """The rate at which each state is left."""
+        return self._exits(*self._halves).ravel()
+
+    def rise_rates(self, g: int, states: IndexArray) -> FloatArray:
+        """The rate of a counter in some states. Nothing is subtracted, so a 0 is exact."""
+        first, last = self._halves
+        row, column = np.divmod(states, last.room.shape[1])
+        room = first.room[g][row] * last.room[g][column]
+        return room * (first.effect[g][row] + last.effect[g][column])
+
+    def after(self, states: Array) -> Array:
+        """Which states can be reached from those that are marked, themselves included."""
+        reached = states.copy()
+        for sources, targets, _ in self._moves_by_level():
+            reached[targets] |= reached[sources]
+        return reached
+
+    def occupation(self, start: FloatArray) -> FloatArray:
+        """The expected years in each state that is left: all that enters, over its exit rate."""
+        exits = self.exits
+        entering = start.copy()
+        for sources, targets, rates in self._moves_by_level():
+            entering[targets] += entering[sources] * (rates / exits[sources])
+        return np.divide(entering, exits, out=np.zeros(self.size), where=exits > 0)
+
+    def _moves_by_level(self) -> Iterator[tuple[IndexArray, IndexArray, FloatArray]]:
+        """The sources, targets and rates of one counter's moves from one level, lowest first."""
+        for level in self.levels:
+            for g, stride in enumerate(self._strides):
+                rates = self.rise_rates(g, level)
+                moving = rates > 0
+                sources = level[moving]
+                yield sources, sources + stride, rates[moving]
+
+    @cached_property
+    def _exact_rows(self) -> list[list[Exact]]:
+        """a_g and then the b_gh, for each g."""
+        return [list(map(exact, [a, *b])) for a, b in zip(self.bases, self.effects, strict=True)]
+
     @cached_property
     def _strides(self) -> list[int]:
         """How many states on a rise of each counter leads."""
         return [math.prod(n + 1 for n in self.sizes[g + 1 :]) for g in range(len(self.sizes))]
 
     def _moves(self) -> Iterator[tuple[int, int, Exact]]:
-        bases = list(map(exact, self.bases))
-        effects = [list(map(exact, row)) for row in self.effects]
-        vectors = itertools.product(*(range(n + 1) for n in self.sizes))
-        for state, counts in enumerate(vectors):
-            for g, n in enumerate(self.sizes):
-                if counts[g] < n:
-                    felt = (b * k for b, k in zip(effects[g], counts, strict=True) if k)
-                    yield state, state + self._strides[g], (n - counts[g]) * sum(felt, bases[g])
+        for state, vector in enumerate(self.vectors()):
+            for g, _, rate in self.moves_from(vector):
+                yield state, state + self._strides[g], rate
 
     def _highest_counts(self, g: int) -> list[int]:
         """How high each counter can be while counter g can still rise."""

@@ -1,8 +1,9 @@
 """Herbertsson's default contagion between names that differ."""
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
-from typing import ClassVar
+from functools import cached_property, partial, reduce
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -12,9 +13,8 @@ from ...arithmetic import (
     Arithmetic,
     Array,
     Digits,
+    Exact,
     FloatArray,
-    Floats,
-    IndexArray,
     Limits,
     Number,
     NumberLike,
@@ -23,33 +23,43 @@ from ...arithmetic import (
     read_number,
     sign,
 )
+from ...curves.hazard import Hazard, HazardCurve, read_hazard
 from ...errors import ParameterError
-from ...kernels import chains
-from ...kernels.chains import ProductChain
-from ...kernels.chains.route import Observer
 from ...kernels.chains.squaring import MAX_STATES
+from ...kernels.chains.textbook import textbook_transition
 from ...kernels.exchangeable import weigher
 from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS
-from ..contract import Time
-from ..default_times import WithDefaultTimes
-from ..fields import Matrix, MatrixLike, SizesField
-from ..groups import group_of, read_sizes
+from ..contract import Payout, Time
+from ..fields import HazardLike, SizesField
+from ..groups import read_sizes
+from .network import STATES, Network, at_risk, observed_laws
+from .network_paths import sample
+from .network_payout import NetworkPayout
+from .network_quantities import NetworkQuantities
 
 MAX_NAMES = 10_000
 MAX_GROUPS = 1_000
-_STATES = Limits(floats=2**25, digits=2**14, exact=128, symbols=32)
-_MATRIX_STATES = _STATES._replace(floats=MAX_STATES, digits=512)
+_MATRIX_STATES = STATES._replace(floats=MAX_STATES, digits=512)
 _INTEGRAL_STATES = _MATRIX_STATES._replace(floats=512)  # with more, pricing integrates the laws
-_ROUNDING = 1e-14  # of an intensity, relative to the sizes of its terms
+
+
+class _JumpReader:
+    """A reader with ``bounds``, by which a row of plain floats is read in bulk."""
+
+    bounds = read.real
+
+    def __call__(self, value: object, name: str) -> Hazard:
+        return value if isinstance(value, HazardCurve) else read.real(value, name)
 
 
 @read.model_class
-class NetworkContagion(WithDefaultTimes):
+class NetworkContagion(NetworkQuantities):
     """Name i has the default intensity a_i + Σ_j b_ij · 1{j has defaulted}.
 
     The chain runs on the 2^m sets of defaulted names. With ``sizes``, each row is a group of like
-    names, and the chain runs on the Π (n_g + 1) vectors of counts.
+    names, and the chain runs on the Π (n_g + 1) vectors of counts. A `HazardCurve` stands for any
+    of the rates.
 
     Args:
         hazard: The intensities a_i before any default, per year.
@@ -63,15 +73,15 @@ class NetworkContagion(WithDefaultTimes):
         -2*exp(-1) + exp(-2) + 1
     """
 
-    hazard: read.Parameter[Iterable[NumberLike], tuple[Number, ...]]
-    jumps: read.Parameter[MatrixLike, Matrix]
+    hazard: read.Parameter[Iterable[HazardLike], tuple[Hazard, ...]]
+    jumps: read.Parameter[Iterable[Iterable[HazardLike]], tuple[tuple[Hazard, ...], ...]]
     sizes: SizesField = read.default(None)
 
     _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
     _limits = Limits(floats=MAX_NAMES, digits=MAX_NAMES, exact=MAX_NAMES, symbols=MAX_NAMES)
 
     def __post_init__(self) -> None:
-        hazard = read.sequence(self.hazard, "hazard", read.non_negative)
+        hazard = read.sequence(self.hazard, "hazard", read_hazard)
         groups = read.size(len(hazard), "the number of hazards", MAX_GROUPS)
         labels = frames.labels_of(self.hazard)
         jumps = frames.aligned(self.jumps, labels, "jumps")
@@ -81,10 +91,10 @@ class NetworkContagion(WithDefaultTimes):
             self,
             hazard=hazard,
             sizes=sizes,
-            jumps=read.matrix(jumps, "jumps", read.real, groups),
+            jumps=read.matrix(jumps, "jumps", _JumpReader(), groups),
         )
-        for g in range(groups):
-            lowest = self._chain.lowest_intensity(g)
+        for chain, g in itertools.product(self._network.chains, range(groups)):
+            lowest = chain.lowest_intensity(g)
             if sign(lowest) == -1:
                 raise ParameterError(
                     f"the negative jumps[{g}] can bring that intensity down to "
@@ -96,31 +106,70 @@ class NetworkContagion(WithDefaultTimes):
     def names(self) -> int:
         return sum(self.sizes)
 
-    def generator(self, digits: Digits = None) -> Scalar:
-        """Q on the vectors of counts, in lexicographic order. Only for small networks."""
+    def generator(self, digits: Digits = None, *, t: NumberLike | None = None) -> Scalar:
+        """Q on the vectors of counts, in lexicographic order. Only for small networks.
+
+        With curves, give the ``t`` that it holds from.
+        """
+        stages = self._network.stages
+        if t is None and stages.knots:
+            raise ParameterError("the rates change over time: give the time t")
+        chain = stages.at(0 if t is None else read.plain(self._time(t), "t"))
 
         def generator(ar: Arithmetic) -> Array:
-            ar.check_size(self._chain.size, _MATRIX_STATES, "states in a full matrix")
-            return self._chain.listed.generator(ar)
+            ar.check_size(chain.size, _MATRIX_STATES, "states in a full matrix")
+            return chain.listed.generator(ar)
 
         return evaluate(generator, digits, self)
 
+    def transition(
+        self, t: NumberLike, digits: Digits = None, method: Literal["auto", "expm"] = "auto"
+    ) -> Scalar:
+        """exp(Qt), on the states of `generator`; with curves, the product over their pieces.
+
+        ``method="expm"`` is the textbook route, which makes no promise about small entries.
+        """
+        time = self._time(t)
+        is_textbook = read.choice(method, "method", ("auto", "expm")) == "expm"
+        stages = self._network.stages
+
+        def transition(ar: Arithmetic) -> Array:
+            ar.check_size(stages.size, _MATRIX_STATES, "states in a full matrix")
+            if not is_textbook:
+                return stages.transition(ar, time)
+            pieces = zip(stages.chains, stages.lengths(0, time), strict=True)
+            factors = (
+                textbook_transition(ar, x.listed.generator(ar), years) for x, years in pieces
+            )
+            return reduce(np.matmul, factors)
+
+        return evaluate(transition, digits, self, time)
+
     def joint_law(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """The chance of each vector of counts by time t, with an axis for each group."""
-        t = self._time(t)
+        time = self._time(t)
         shape = [size + 1 for size in self.sizes]
-        return evaluate(lambda ar: self._observed(ar, [t])[0].reshape(shape), digits, self, t)
+
+        def law(ar: Arithmetic) -> Array:
+            return self._network.checked(ar).laws(ar, [time])[0].reshape(shape)
+
+        return evaluate(law, digits, self, time)
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self.sizes, self.hazard, self.jumps)
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
-        return self._observed(ar, times, partial(weigher, sizes=self.sizes, lattice=lattice)).T
+        observer = partial(weigher, sizes=self.sizes, lattice=lattice)
+        return observed_laws(ar, self._network.checked(ar), times, observer).T
 
     def _integrals(
         self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
     ) -> Callable[[Lattice], Array] | None:
-        states = self._chain.size
-        if states > getattr(_INTEGRAL_STATES, ar.kind):
+        stages = self._network.stages
+        if stages.size > getattr(_INTEGRAL_STATES, ar.kind):
             return None
-        rows = chains.integrals(ar, self._chain, dates, rates).reshape(-1, states)
+        rows = stages.integrals(ar, dates, rates).reshape(-1, stages.size)
 
         def weighed(lattice: Lattice) -> Array:
             weigh = weigher(ar, self.sizes, lattice)
@@ -128,75 +177,19 @@ class NetworkContagion(WithDefaultTimes):
 
         return weighed
 
-    def _observed(
-        self,
-        ar: Arithmetic,
-        times: Sequence[Number],
-        observer: Callable[[Arithmetic], Observer] | None = None,
-    ) -> Array:
-        what = "states in NetworkContagion (sizes= lumps like names)"
-        ar.check_size(self._chain.size, _STATES, what)
-        return chains.laws(ar, self._chain, times, make_observer=observer)
+    def _nth_payout(self, n: int, severities: Sequence[Exact]) -> Payout:
+        return NetworkPayout(self._network, n, severities)
 
-    @cached_property
-    def _chain(self) -> ProductChain:
-        return ProductChain(self.sizes, self.hazard, self.jumps)
+    def _knots(self, horizon: Number) -> Sequence[Number]:
+        return self._network.knots
+
+    def _is_given(self, parameter: str) -> bool:
+        rates = {"hazard": self.hazard, "jumps": itertools.chain(*self.jumps)}.get(parameter, ())
+        return any(isinstance(rate, HazardCurve) for rate in rates)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
-        """Gillespie's method, on all paths at once: wait at the total rate, then draw the group."""
-        ar = Floats()
-        sizes = np.array(self.sizes)
-        starts = np.cumsum(sizes) - sizes
-        hazard = ar.array(self.hazard)
-        jumps = np.array([ar.array(row) for row in self.jumps])
-        # Negative jumps may bring an intensity to 0, which floats miss by their rounding.
-        noise = np.where((jumps < 0).any(axis=1), _ROUNDING * (hazard + abs(jumps) @ sizes), 0)
-
-        times = np.full((paths, self.names), np.inf)
-        path: IndexArray = np.arange(paths)  # those still going; the next three have a row for each
-        clock: FloatArray = np.zeros(paths)
-        alive = np.tile(sizes, (paths, 1))
-        intensities = np.tile(hazard, (paths, 1))
-        for _ in range(self.names):
-            rates = np.cumsum(alive * np.where(intensities > noise, intensities, 0), axis=1)
-            going = rates[:, -1] > 0
-            path = path[going]
-            clock = clock[going]
-            alive = alive[going]
-            intensities = intensities[going]
-            rates = rates[going]
-            clock += rng.exponential(size=len(path)) / rates[:, -1]
-            group = (rates <= rng.random((len(path), 1)) * rates[:, -1:]).sum(axis=1)
-            here = np.arange(len(path))
-            alive[here, group] -= 1
-            times[path, starts[group] + alive[here, group]] = clock
-            intensities += jumps.T[group]
-        groups = np.split(times, starts[1:], axis=1)
-        return np.hstack([rng.permuted(group, axis=1) for group in groups])
+        return sample(self._network, rng, paths)
 
     def _largest_total(self, t: Time, weights: Array) -> Number | None:
-        """Every name that the first defaults can infect, unless negative jumps may spare some."""
-        at_risk = np.array([sign(a) != 0 and sign(t) != 0 for a in self.hazard])
-        signs = np.array([[sign(b) for b in row] for row in self.jumps])
-        for g in np.flatnonzero((signs == -1).any(axis=1)).tolist():
-            if sign(self._chain.lowest_intensity(g)) != 1:
-                return None
-        return weights[_closure(signs.T != 0, at_risk).repeat(self.sizes)].sum()
-
-    def _known_correlation(self, i: int, j: int) -> Number | None:
-        """0 unless the default of some name can reach both."""
-        feels = np.array([[b != 0 for b in row] for row in self.jumps])
-        g, h = group_of(self.sizes, i), group_of(self.sizes, j)
-        moves_g = _closure(feels, feels[g])
-        moves_h = _closure(feels, feels[h])
-        are_tied = (moves_g & moves_h).any() or moves_g[h] or moves_h[g]
-        return None if are_tied else 0
-
-
-def _closure(leads_to: Array, reached: Array) -> Array:
-    """The groups reached, and all that they lead to; ``leads_to[g, h]`` is a step from g to h."""
-    while True:
-        wider = reached | leads_to[reached].any(axis=0)
-        if (wider == reached).all():
-            return reached
-        reached = wider
+        groups = at_risk(self._network, t)
+        return None if groups is None else weights[groups.repeat(self.sizes)].sum()
