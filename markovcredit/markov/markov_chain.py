@@ -25,7 +25,7 @@ from ..errors import ParameterError
 from ..kernels.chains import long_run
 from ..kernels.chains.squaring import MAX_STATES as MAX_MATRIX
 from ..substitution import Values, substitution
-from . import embedding, generators
+from . import display, embedding, generators
 from .events import Event, for_probability, read_event
 from .exploration import MAX_STATES, explore, listed
 from .lumping import lump
@@ -253,8 +253,10 @@ class MarkovChain:
         raise AttributeError("a chain cannot be changed: use given, lump or subs for another")
 
     def __repr__(self) -> str:
-        states, moves = len(self.states), len(self._moves.rates)
-        return f"MarkovChain of {states:,} states and {moves:,} moves: {read.brief(self.states)}"
+        return display.chain_as_text(self._moves)
+
+    def _repr_latex_(self) -> str:
+        return display.chain_as_latex(self._moves)
 
     @classmethod
     def _of(cls, moves: Moves) -> Self:

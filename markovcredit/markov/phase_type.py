@@ -32,7 +32,7 @@ from ..kernels.chains import Stages, long_run
 from ..kernels.chains.elimination import Elimination
 from ..kernels.chains.paths import Sampler
 from ..substitution import Values, substitution
-from . import phases
+from . import display, phases
 from .moves import Moves
 from .quantiles import Tails, quantile
 
@@ -184,7 +184,10 @@ class PhaseType:
         raise AttributeError("a law cannot be changed: make another")
 
     def __repr__(self) -> str:
-        return f"PhaseType with {self._end:,} {'phase' if self._end == 1 else 'phases'}"
+        return display.law_as_text(self._moves)
+
+    def _repr_latex_(self) -> str:
+        return display.law_as_latex(self._moves)
 
     @classmethod
     def _of(cls, moves: Moves) -> Self:

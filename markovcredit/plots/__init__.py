@@ -12,17 +12,21 @@ from ..distribution import Distribution
 from ..errors import ParameterError
 from ..fitting.fit import Fit
 from ..formatting import printable
+from ..markov import MarkovChain, PhaseType
 from ..models.base import Model
 from ..pricing.instruments import Instrument
 from ..pricing.valuation import Value
-from . import laws, markets, models
+from . import chains, laws, markets, models
+from .diagrams import Diagram
 from .legend import add_to_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The keys of a mapping are instruments or labels.
-Plottable: TypeAlias = Distribution | Model | Fit | Mapping[Any, object] | Iterable[object]
+Plottable: TypeAlias = (
+    Distribution | Model | MarkovChain | PhaseType | Fit | Mapping[Any, object] | Iterable[object]
+)
 # Draws one result on the axes, under a label.
 Drawer: TypeAlias = Callable[["Axes", str | None], None]
 
@@ -42,6 +46,8 @@ def plot(
     - A `Distribution`: its probabilities on a log axis. With ``digits=`` it goes below 1e-308.
     - A model, by ``kind``: ``"defaults"`` at t, ``"correlation"`` up to t, ``"default-times"``
       for E[T_k], or ``"joint"`` for two names up to t.
+    - A `MarkovChain`: its ``"diagram"``, or with t its ``"probabilities"`` up to then.
+    - A `PhaseType`: its ``"pdf"``, ``"cdf"``, ``"sf"`` or ``"hazard"`` up to t.
     - A `Fit`: market against model.
     - ``{instrument: correlations}``: the correlation smile. ``{instrument: Value}``: the spreads.
     - A list of any of these, or ``{label: result}``: all of them, overlaid.
@@ -52,10 +58,14 @@ def plot(
         >>> plot(models).figure.savefig("laws.png")
     """
     drawers = [(label, _drawer(item, kind, t)) for label, item in _labelled(result)]
+    diagrams = [draw for _, draw in drawers if isinstance(draw, Diagram)]
+    if diagrams and len(drawers) > 1:
+        raise ParameterError("a diagram cannot be overlaid: plot each chain alone, or give t")
     if ax is None:
         import matplotlib.pyplot
 
-        _, ax = matplotlib.pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")
+        size = diagrams[0].figure_size if diagrams else FIGURE_SIZE
+        _, ax = matplotlib.pyplot.subplots(figsize=size, layout="constrained")
     for label, draw in drawers:
         draw(ax, label)
     ax.grid(alpha=0.25)
@@ -89,9 +99,13 @@ def _numbered(number: int, item: object) -> str:
 def _drawer(item: object, kind: str | None, t: NumberLike | None) -> Drawer:
     if isinstance(item, Model):
         return partial(models.picture_of(item, kind), item, t)
+    if isinstance(item, MarkovChain):
+        return chains.picture_of_chain(item, kind, t)
+    if isinstance(item, PhaseType):
+        return chains.picture_of_law(item, kind, t)
     if kind is not None:
         raise ParameterError(
-            f"kind is {kind!r}, but only a model has kinds of picture: leave it out"
+            f"kind is {kind!r}, but a {type(item).__name__} has only one picture: leave it out"
         )
     if isinstance(item, Distribution):
         return partial(laws.draw_law, item)
@@ -102,6 +116,6 @@ def _drawer(item: object, kind: str | None, t: NumberLike | None) -> Drawer:
             return partial(markets.draw_spreads, item)
         return partial(markets.draw_smile, item)
     raise ParameterError(
-        f"a {type(item).__name__} cannot be plotted: give a law, a model, a fit, or "
+        f"a {type(item).__name__} cannot be plotted: give a law, a model, a chain, a fit, or "
         "{instrument: correlations}"
     )

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
+_MOST_INSIDE = 6  # entries; a longer legend would cover the lines, and stands beside them
+
 
 class _Entry(NamedTuple):
     """A row of a legend."""
@@ -28,6 +30,8 @@ def add_to_legend(ax: Axes) -> None:
     # Labels go in afterwards: Matplotlib would hide one that starts with _, and run one with $.
     blanks = [" "] * len(entries)
     legend = ax.legend([entry.handle for entry in entries], blanks, title=title, frameon=False)
+    if len(entries) > _MOST_INSIDE:
+        legend.set(loc="upper left", bbox_to_anchor=(1, 1))
     for entry, text in zip(entries, legend.get_texts(), strict=True):
         text.set(text=entry.label, parse_math=entry.is_math)
 

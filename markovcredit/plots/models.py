@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import FloatArray, NumberLike, Scalar, has_symbols
+from ..arithmetic import NumberLike, Scalar, has_symbols
 from ..errors import ParameterError
 from ..models.base import Model
 from .laws import draw_law
-from .numbers import read_float
+from .numbers import times_up_to
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Picture: TypeAlias = Callable[[Model, NumberLike | None, "Axes", str | None], None]
 
-_USUAL_YEARS = 10
 _CURVE_STEPS = 100
 _SURFACE_STEPS = 20  # along each side; every pair of times costs a joint probability
 _CONTOURS = 12
@@ -43,7 +42,7 @@ def _defaults(model: Model, t: NumberLike | None, ax: Axes, label: str | None) -
 
 def _correlation(model: Model, t: NumberLike | None, ax: Axes, label: str | None) -> None:
     """That of the first two names, from when both can have defaulted."""
-    times = _times(t, _CURVE_STEPS)[1:].tolist()
+    times = times_up_to(t, _CURVE_STEPS)[1:].tolist()
     model.correlation(times[-1])  # if it has none even there, the reason is the caller's to see
     times = [time for time in times if _can_both_default(model, time)]
     ax.plot(times, [model.correlation(time) for time in times], gid=label)
@@ -64,7 +63,7 @@ def _default_times(model: Model, _: NumberLike | None, ax: Axes, label: str | No
 def _joint(model: Model, t: NumberLike | None, ax: Axes, label: str | None) -> None:
     """P(τ₁ ≤ s, τ₂ ≤ t), which is symmetric since the names are alike."""
     joint_default = _method(model, "joint_default")
-    times = _times(t, _SURFACE_STEPS)
+    times = times_up_to(t, _SURFACE_STEPS)
     chances = np.zeros((len(times), len(times)))
     for i in range(len(times)):
         for j in range(i, len(times)):
@@ -73,11 +72,6 @@ def _joint(model: Model, t: NumberLike | None, ax: Axes, label: str | None) -> N
     ax.figure.colorbar(contours, ax=ax, label="P(both default by their times)")
     ax.set(xlabel="time of name 1 (years)", ylabel="time of name 2 (years)", aspect="equal")
     ax.set_title(label or "", parse_math=False)
-
-
-def _times(t: NumberLike | None, steps: int) -> FloatArray:
-    horizon = read.positive(_USUAL_YEARS if t is None else t, "t")
-    return np.linspace(0, read_float(horizon, "t"), steps + 1)
 
 
 def _method(model: Model, name: str) -> Callable[..., Scalar]:
