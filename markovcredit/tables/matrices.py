@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
-from ..errors import FileFormatError, LimitError
+from ..errors import FileFormatError, LimitError, warn
 from ..parameters import brief
 from .cells import Uncalculated, read_cell
 from .disk import PathLike
@@ -28,7 +28,7 @@ class Matrix(NamedTuple):
 def read_matrix(path: PathLike, max_size: int) -> Matrix:
     """A matrix of numbers below 1,000, so that a comma or a point can only be a decimal mark."""
     name, grids = grids_of(path, None, None)
-    rows = _best_reading(name, grids, max_size)
+    grid, rows = _best_reading(name, grids, max_size)
     numeric = [place for place, row in enumerate(rows) if _has_numbers(row)]
     above = rows[: numeric[0]]
     body = rows[numeric[0] : numeric[-1] + 1]
@@ -52,10 +52,12 @@ def read_matrix(path: PathLike, max_size: int) -> Matrix:
             f"{name}, row {above[-1].number}: {len(header)} labels stand over {size} columns of "
             "numbers: give each column one label"
         )
+    if "guess" in (grid.encoding or "") and not "".join(firsts + header).isascii():
+        warn(f"{name} is guessed to be Windows-1252: if its labels look wrong, save it as UTF-8")
     return Matrix(numbers, firsts if has_labels else None, header[-size:] if has_header else None)
 
 
-def _best_reading(name: str, grids: Sequence[Grid], max_size: int) -> list[Row]:
+def _best_reading(name: str, grids: Sequence[Grid], max_size: int) -> tuple[Grid, list[Row]]:
     """The rows of the one sheet that has numbers, or by the separator that leaves least text."""
     readings = []
     for grid in grids:
@@ -73,7 +75,7 @@ def _best_reading(name: str, grids: Sequence[Grid], max_size: int) -> list[Row]:
             f"{name} has numbers on the sheets {brief(sheets)}: keep one, or give "
             "pandas.read_excel(path, sheet_name=…, index_col=0)"
         )
-    return max((rows for _, rows in readings), key=_numbers_less_words)
+    return max(readings, key=lambda reading: _numbers_less_words(reading[1]))
 
 
 def _numbers_less_words(rows: Sequence[Row]) -> int:
@@ -110,7 +112,7 @@ def _number(name: str, row: Row, cell: Cell) -> Fraction:
     reading = read_cell(cell)
     if reading is None:
         raise FileFormatError(
-            f"{name}, row {row.number}: {brief(tidy_text(cell))} is no number: correct it, and "
-            "keep only one matrix in the file"
+            f"{name}, row {row.number}: {brief(tidy_text(cell))} is no number: correct it. The "
+            "file must hold one matrix, with any labels in its first row and its first column"
         )
     return min(reading.values.values(), key=abs) * UNITS[reading.unit or "fraction"]

@@ -140,3 +140,9 @@ def test_files_that_are_refused(tmp_path, text, message):
     (tmp_path / "p.csv").write_text(text)
     with pytest.raises(mc.MarkovCreditError, match=message):
         from_transition(tmp_path / "p.csv")
+
+
+def test_a_guessed_encoding_is_said(tmp_path):
+    (tmp_path / "p.csv").write_text("Sûr;90;10\nDéfaut;0;100", encoding="cp1252")
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert from_transition(tmp_path / "p.csv").states == ("Sûr", "Défaut")
