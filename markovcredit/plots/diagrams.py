@@ -38,6 +38,12 @@ class _Arrow(NamedTuple):
     head: complex
     bend: float
 
+    @property
+    def leads_back(self) -> bool:
+        """Whether it points against the order of reading: to the left, or straight up."""
+        step = self.head - self.tail
+        return step.real < 0 or (step.real == 0 and step.imag > 0)
+
     def at(self, share: float) -> complex:
         bulge = 2j * self.bend * share * (1 - share)
         return self.tail + (self.head - self.tail) * (share + bulge)
@@ -73,7 +79,7 @@ class Diagram:
         boxes = [self._draw_state(ax, place) for place in range(len(self.points))]
         taken = list(self.points)
         for (i, j, _), arrow, rate in zip(self.moves, self.arrows, self.rates, strict=True):
-            colour = "C0" if i < j else "C1"
+            colour = "C1" if arrow.leads_back else "C0"
             _draw_arrow(ax, arrow, boxes[i], boxes[j], colour)
             spot = self._free_spot(arrow, taken)
             taken.append(spot)
