@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy
-from numpy.typing import NDArray
 
-from ..arithmetic import Symbols, evaluate, read_number
+from ..arithmetic import Array, Symbols, evaluate, read_number
 from ..distribution import Distribution
 from ..errors import MarkovCreditError, ParameterError
 from .budget import SYMPY_FAILURES
@@ -60,7 +59,7 @@ def _probabilities_by_point(law: Distribution) -> dict[sympy.Expr, sympy.Expr]:
     return {k * unit: p for k, p in enumerate(read_array(law, "the law"))}
 
 
-def _pair_by_place(left: NDArray[np.object_], right: NDArray[np.object_]) -> list[Pair]:
+def _pair_by_place(left: Array, right: Array) -> list[Pair]:
     """A list may stand for a row or a column, but a row not for a column."""
     if left.ndim == right.ndim:
         alike = left.shape == right.shape
@@ -80,7 +79,7 @@ def _entry(place: tuple[int, ...]) -> Entry:
     return place[0] if len(place) == 1 else place
 
 
-def read_array(value: object, name: str) -> NDArray[np.object_]:
+def read_array(value: object, name: str) -> Array:
     if isinstance(value, Distribution):
         value = evaluate(value._source, "exact", value._inputs)
     if hasattr(value, "rows"):
