@@ -8,16 +8,18 @@ from typing import Generic
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import FloatArray, Floats, NumberLike, usual_float_errors
+from ..arithmetic import FloatArray, Floats, NumberLike, has_symbols, usual_float_errors
 from ..curves.discount import RateLike
 from ..errors import ParameterError, warn
-from ..models.base import Model, read_model
+from ..models.base import read_model
 from ..pricing.book import Book
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote, model_levels, need_numbers, read_quotes_given
+from ..substitution import Values
 from .fit import Fit
+from .guesses import Guesses
 from .search import BP, Search
-from .unknowns import Shape, Unknown, as_gaps, named, unknowns_of, with_values
+from .unknowns import OwnNumbers, Shape, Unknown, as_gaps, named
 
 MAX_UNKNOWNS = 200  # each costs one more pricing of the quotes at every step
 
@@ -35,6 +37,7 @@ def calibrate(
     free: Iterable[str] | None = None,
     weights: OneOrEach = 1,
     tolerance: NumberLike = BP,
+    guess: Values | None = None,
 ) -> Fit[Shape]:
     """The model of the shape of ``start`` that minimises Σ (weight · (model - market))².
 
@@ -45,11 +48,14 @@ def calibrate(
     Args:
         start: The shape, and the first guess. Its rates, correlations and other scalar parameters
             are fitted. Marginals given for each name or as curves are data, and are held.
+            If it holds symbols, then only those are fitted.
         quotes: The market quotes.
         fixed: Parameters to hold, such as ``"hazard"``, ``"jumps[46]"`` or ``"first.rho"``.
         free: If given, the only parameters to fit.
         weights: A weight for each quote.
         tolerance: The error past which a quote counts as missed.
+        guess: ``{symbol: first value}``, for each symbol of ``start``. A symbol keeps to the sign
+            that its assumptions give it. One with none stays at 0 or more, unless it starts below.
 
     Examples:
         >>> import markovcredit as mc
@@ -57,17 +63,22 @@ def calibrate(
         >>> fit = calibrate(mc.Contagion(names=125, hazard="30bp", jumps="30bp"), quotes)
         >>> fit.converged, bool(abs(fit.errors).max() < 1e-8), fit.undetermined
         (True, True, ())
+        >>> from sympy.abc import a
+        >>> tied = mc.Contagion(names=125, hazard=a, jumps=a / 10)
+        >>> round(calibrate(tied, quotes[0], guess={a: "30bp"}).parameters["a"], 4)
+        0.0059
     """
     read_model(start, "start")
     quotes = read_quotes_given(quotes)
-    need_numbers(start, quotes, rate, recovery, notionals, weights, tolerance)
+    need_numbers(quotes, rate, recovery, notionals, weights, tolerance)
+    family = _family(start, guess)
     instruments = [quote.instrument for quote in quotes]
-    book = Book(instruments, start, rate, recovery, convention, notionals)
+    book = Book(instruments, family.trial({}), rate, recovery, convention, notionals)
     each_weight = _read_weights(weights, len(quotes))
     allowed = float(read.positive(tolerance, "tolerance"))
-    unknowns = _choose(start, fixed, free)
+    unknowns = _choose(family.unknowns, fixed, free)
 
-    fit = _Problem(start, unknowns, quotes, book, each_weight, allowed).solve()
+    fit = _Problem(family, unknowns, quotes, book, each_weight, allowed).solve()
     if fit.missed:
         worst = int(np.argmax(np.where(each_weight > 0, abs(fit.errors), 0)))
         warn(
@@ -84,7 +95,7 @@ def calibrate(
 class _Problem(Generic[Shape]):
     """The quotes as a function of the unknowns of a model."""
 
-    start: Shape
+    family: OwnNumbers[Shape] | Guesses[Shape]
     unknowns: Sequence[Unknown]
     quotes: tuple[Quote, ...]
     book: Book
@@ -99,10 +110,11 @@ class _Problem(Generic[Shape]):
 
         values = search.values(point)
         parameters = self._by_name(values)
-        errors = self.levels(values) - market
+        model = self.family.result(parameters)
+        errors = self._levels_of(model) - market
         is_missed = (self.weights > 0) & (abs(errors) > self.tolerance)
         return Fit(
-            model=with_values(self.start, parameters),
+            model=model,
             quotes=self.quotes,
             errors=errors,
             parameters=parameters,
@@ -113,7 +125,9 @@ class _Problem(Generic[Shape]):
 
     def levels(self, values: FloatArray) -> FloatArray:
         """The spread or upfront of each quote, with these values for the unknowns."""
-        model = with_values(self.start, self._by_name(values))
+        return self._levels_of(self.family.trial(self._by_name(values)))
+
+    def _levels_of(self, model: Shape) -> FloatArray:
         protection, annuity, _ = self.book.legs(Floats(), model)
         return model_levels(self.quotes, protection, annuity)
 
@@ -136,6 +150,11 @@ class _Problem(Generic[Shape]):
         return dict(zip(names, values.tolist(), strict=True))
 
 
+def _family(start: Shape, guess: Values | None) -> OwnNumbers[Shape] | Guesses[Shape]:
+    is_empty = guess is None or (isinstance(guess, Mapping) and not guess)
+    return OwnNumbers(start) if is_empty and not has_symbols(start) else Guesses(start, guess)
+
+
 def _read_weights(given: object, quotes: int) -> FloatArray:
     stated = read.one_or_each(given, "weights", read.non_negative, quotes)
     weights = Floats().array(read.for_each(stated, quotes))
@@ -144,13 +163,19 @@ def _read_weights(given: object, quotes: int) -> FloatArray:
     return weights
 
 
-def _choose(start: Model, fixed: Iterable[str], free: Iterable[str] | None) -> list[Unknown]:
+def _choose(
+    unknowns: Sequence[Unknown], fixed: Iterable[str], free: Iterable[str] | None
+) -> list[Unknown]:
     """The unknowns to fit: the free ones, or else all but the data; less the fixed ones."""
     if isinstance(fixed, Mapping):
         raise ParameterError(
-            f"fixed is {fixed}: give just the names, and put the values in the start model"
+            f"fixed is {fixed}: give just the names, with the values in the start or the guess"
         )
-    unknowns = unknowns_of(start)
+    if not unknowns:
+        raise ParameterError(
+            "the model has no parameter to fit, as the numbers in a chain have no names: put "
+            "symbols in the rates that may move, and give guess={symbol: first value}"
+        )
     if free is None:
         wanted = {unknown.name for unknown in unknowns if not unknown.given}
     else:

@@ -5,7 +5,7 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -44,6 +44,19 @@ class _Place(NamedTuple):
 
 
 _Visit: TypeAlias = Callable[[_Place, Number], Number]
+
+
+class OwnNumbers(Generic[Shape]):
+    """A model whose own numbers are the unknowns of a fit, and their first values."""
+
+    def __init__(self, model: Shape) -> None:
+        self.unknowns = unknowns_of(model)
+        self._model = model
+
+    def trial(self, values: Mapping[str, float]) -> Shape:
+        return with_values(self._model, values)
+
+    result = trial
 
 
 def unknowns_of(model: Model) -> list[Unknown]:

@@ -104,6 +104,15 @@ class Moves:
         chances = {self.states[i]: changed.get(p, p) for i, p in self.start.items()}
         return Moves.of(self.states, self.placed(read_start(chances)), moves)
 
+    def with_values(self, rates: Iterable[object], chances: Iterable[object]) -> "Moves":
+        """The same states, with a new rate for each move and a new chance for each start."""
+        moves = [
+            (i, j, read_rate(rate, self.states[i], self.states[j]))
+            for (i, j, _), rate in zip(self, rates, strict=True)
+        ]
+        start = {self.states[i]: p for i, p in zip(self.start, chances, strict=True)}
+        return Moves.of(self.states, self.placed(read_start(start)), moves)
+
     def from_start(self, start: object) -> "Moves":
         return replace(self, start=self.placed(read_start(start)))
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from ... import parameters as read
+from ...errors import ParameterError
 from ...files import model_files
 from ...files.model_files import Description, build, describe, fields_of, find_model
 from ...fitting import calibration
@@ -35,6 +36,12 @@ _JUMP_BANDS = (1, 7, 13, 19, 25, 46)
 @click.option(
     "--fix", multiple=True, metavar="NAME", help="Hold a parameter, such as hazard or 'jumps[46]'."
 )
+@click.option(
+    "--guess",
+    multiple=True,
+    metavar="SYMBOL=VALUE",
+    help="A first value for a symbol of the model file. Only the symbols are then fitted.",
+)
 @click.option("--weights", default="1", metavar="LIST", help="A weight for each quote.")
 @save_option
 @term_options
@@ -44,6 +51,7 @@ _JUMP_BANDS = (1, 7, 13, 19, 25, 46)
 def calibrate(
     words: Sequence[str],
     fix: Sequence[str],
+    guess: Sequence[str],
     weights: str,
     save: str | None,
     terms: TermOptions,
@@ -67,7 +75,12 @@ def calibrate(
         description, pricing = market.model_and_terms()
         start = build(_with_cold_start(description))
         fit = calibration.calibrate(
-            start, quotes, fixed=fix, weights=parse_value(weights), **pricing
+            start,
+            quotes,
+            fixed=fix,
+            weights=parse_value(weights),
+            guess=_read_guess(guess),
+            **pricing,
         )
 
     if style == "table":
@@ -91,6 +104,19 @@ def calibrate(
         tell(f"saved {save}")
     draw(fit, plot)
     click.get_current_context().exit(0 if fit.converged else 1)
+
+
+def _read_guess(options: Sequence[str]) -> dict[str, str]:
+    """Each option is ``a=0.003``, or several such with commas between."""
+    guess = {}
+    for setting in (part for option in options for part in option.split(",")):
+        name, equals, value = map(str.strip, setting.partition("="))
+        if not equals:
+            raise ParameterError(f"--guess is {setting!r}: write symbol=value, such as a=0.003")
+        if name in guess:
+            raise ParameterError(f"--guess names {name} twice: give it once")
+        guess[name] = value
+    return guess
 
 
 def _with_cold_start(description: Description) -> Description:
