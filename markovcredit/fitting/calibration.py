@@ -66,7 +66,7 @@ def calibrate(
         >>> from sympy.abc import a
         >>> tied = mc.Contagion(names=125, hazard=a, jumps=a / 10)
         >>> round(calibrate(tied, quotes[0], guess={a: "30bp"}).parameters["a"], 4)
-        0.0059
+        0.0058
     """
     read_model(start, "start")
     quotes = read_quotes_given(quotes)

@@ -114,7 +114,7 @@ def named(unknowns: Iterable[Unknown], names: str | Iterable[str] | None, option
 def _meant_by(name: object, known: Sequence[str], option: str) -> set[str]:
     """The name itself, and all that lies inside it."""
     prefixes = (f"{name}[", f"{name}.")
-    matches = {full for full in known if full == name or full.startswith(prefixes)}
+    matches = {full for full in known if full == str(name) or full.startswith(prefixes)}
     if not matches:
         listed = ", ".join(known[:_MOST_LISTED])
         if len(known) > _MOST_LISTED:

@@ -100,7 +100,7 @@ class Contagion(CountChain):
     def _curves(self) -> list[HazardCurve]:
         return [x for x in (self.hazard, *self._steps.values()) if isinstance(x, HazardCurve)]
 
-    @property
+    @cached_property
     def _beginnings(self) -> list[Number]:
         """The first time of each stage in which all rates are constant."""
         return [0, *knots_of(self._curves)]
@@ -129,10 +129,12 @@ class Contagion(CountChain):
 
     def _over_time(self, rates: Sequence[Number]) -> Hazard:
         """One rate, from its value in each stage."""
-        if len(set(rates)) == 1:
+        changes = [i for i in range(1, len(rates)) if rates[i] != rates[i - 1]]
+        if not changes:
             return rates[0]
+        knots = [self._beginnings[i] for i in changes]
         last = max(curve.times[-1] for curve in self._curves)
-        return HazardCurve([*self._beginnings[1:], last], rates)
+        return HazardCurve([*knots, last], [rates[i] for i in (0, *changes)])
 
     def _check_intensities(self, t: Number) -> None:
         intensities, period = self._intensities(t)
