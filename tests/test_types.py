@@ -15,7 +15,7 @@ import numpy as np
 import markovcredit as mc
 
 model = mc.Contagion(names=125, hazard="40bp", jumps={1: "10bp", 7: 0.01})
-hazard: float = float(model.hazard)
+hazard = 0.0 if isinstance(model.hazard, mc.HazardCurve) else float(model.hazard)
 law: mc.Distribution = model.replace(hazard=Fraction(1, 100)).defaults("1/2", digits=30)
 curve = mc.HazardCurve.from_spreads({5: 0.01})
 pools: list[mc.Model] = [
@@ -30,7 +30,7 @@ mc.Independent(models=pools).sample_times(10, rng=1).mean()
 model.losses(5, severities=[0.6] * 125, unit="1/10")
 quotes = mc.read_quotes("quotes.csv", sheet="iTraxx")
 fit = mc.calibrate(model, quotes)
-hazard = float(fit.model.hazard)
+fit.model.ordered_time(2).sf(5)
 
 mc.Contagion(names=125, hazard=[0.004], jumps=0)  # wrong
 mc.Contagion(names=125, hazzard=0.004, jumps=0)  # wrong

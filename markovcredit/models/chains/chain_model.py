@@ -115,6 +115,9 @@ class ChainModel(CountChain):
     def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         return signs_assumed(self.chain._formulas)
 
+    def __repr__(self) -> str:
+        return f"ChainModel(chain of {len(self.chain.states):,} states, names={self.names})"
+
     def _repr_latex_(self) -> str:
         chain = rf"\text{{chain of {len(self.chain.states)} states}}"
         return rf"$\operatorname{{ChainModel}}({chain},\ \text{{names}} = {self.names})$"
