@@ -57,9 +57,13 @@ class NormalForm:
         if not value:
             return True
         keys = list(self.variables)[:variables]
-        to_clear = [i for i, (_, power) in enumerate(keys) if power != 1]
+        held = {i for top, _ in value.values() for i, n in enumerate(top.degrees()) if n > 0}
+        to_clear = [i for i, (_, power) in enumerate(keys) if power != 1 and i in held]
         if not to_clear:
             return False
+        if len(value) > 1 and all(set(self.read(keys[i][0])) <= {NO_EXPONENT} for i in to_clear):
+            # No clearing mixes the exponentials, so each needs only its own denominators.
+            return all(self.vanishes({x: c}, variables) for x, c in value.items())
         index = to_clear[-1]  # the outermost
         node, power = keys[index]
         base = self.read(node)

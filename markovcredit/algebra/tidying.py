@@ -45,7 +45,11 @@ def tidy(expression: sympy.Expr) -> sympy.Expr:
     rest = sympy.Mul(*(x for x in factors if x not in apart)) if apart else expression
     try:
         form = NormalForm(rest, TIDY_BUDGET)
-        rest = _Writer(form, room=2 * _length(rest) + _SPARE_LENGTH).sum(form.read(rest))
+        room = 2 * _length(rest) + _SPARE_LENGTH
+        written = _Writer(form, room).sum(form.read(rest))
+        if _length(written) > room:  # the writer counts a root as one symbol, however long it is
+            raise TooMuchWorkError
+        rest = written
     except (TooMuchWorkError, ZeroDivisionError):
         with suppress(TooMuchWorkError):
             rest = rest.xreplace({x: _exponential(x.exp) for x in rest.atoms(sympy.exp)})

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from flint import arb, fmpq
 
 from ..errors import ParameterError
+from .complex_balls import is_wave, root_sum, through_roots
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -50,6 +51,8 @@ def enclose(
     def ball(node: "Expr") -> arb:
         if node not in known:
             known[node] = work_out(node)
+            if not known[node].is_finite() and is_wave(node):
+                known[node] = through_roots(node, ball)
         return known[node]
 
     def work_out(node: "Expr") -> arb:
@@ -62,6 +65,8 @@ def enclose(
             return _CONSTANTS[name]()
         if name in _FUNCTIONS and is_enclosable(node):
             return _FUNCTIONS[name](*map(ball, node.args))
+        if name == "RootSum" and hasattr(node, "poly"):
+            return root_sum(node, ball)
         if other is not None:
             return other(node)
         raise ParameterError(

@@ -92,9 +92,10 @@ class Distribution(StateLaw):
             return ()
         import sympy
 
-        powers = set().union(*(formula.atoms(sympy.Pow) for formula in self.probabilities))
-        divisors = sympy.ordered({x.base for x in powers if x.exp.is_negative and x.free_symbols})
-        relations = [*self._assumptions(), *(sympy.Ne(divisor, 0) for divisor in divisors)]
+        from ..arithmetic.root_sums import divisors
+
+        found = sympy.ordered(set().union(*map(divisors, self.probabilities)))
+        relations = [*self._assumptions(), *(sympy.Ne(divisor, 0) for divisor in found)]
         return tuple(dict.fromkeys(r for r in relations if r is not sympy.true))
 
     def pmf(self, k: OneOrMany, *, digits: Digits = None) -> Scalar:

@@ -19,6 +19,7 @@ from sympy.logic.boolalg import BooleanFunction
 from ..algebra import factored
 from ..arithmetic import enclose
 from ..arithmetic.balls import to_mpf
+from ..arithmetic.complex_balls import is_wave, root_sum, through_roots
 from ..arithmetic.enclosure import is_enclosable
 from ..errors import ParameterError
 from . import values
@@ -140,6 +141,11 @@ class Enclosure:
             raise NoValueError
         if node in self.point:
             return self(self.point[node])
+        if isinstance(node, sympy.RootSum):
+            self.budget.spend(_FUNCTION_STEPS)
+            return root_sum(node, lambda x: arb(self(x)))
+        if is_wave(node):
+            return through_roots(node, lambda x: arb(self(x)))
         if node.func in values.OPERATIONS:
             return self._operation(node)
         if isinstance(node, sympy.RootSum):

@@ -1,18 +1,23 @@
 """The law of a chain as a sum of exponentials, by partial fractions: for balls and for symbols.
 
-The work does not grow with the rates, but the terms cancel, so this is no route for floats.
+The work does not grow with the rates, but the terms cancel, so this is no route for floats. A chain
+with cycles comes here only for a formula, which `resolvent` finds.
 """
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...arithmetic import Array, Balls, Exact, Limits, exact
-from ...errors import LimitError
 from . import births, work
 from .exponential_sums import ExponentialSums
 from .laurent import expand
 from .route import Observer, Periods, Route, observed, tail_bits
+
+if TYPE_CHECKING:
+    from .resolvent import Resolvent
 
 # ``unasked`` is for the algebra that looks for a true zero behind a ball.
 _FORMULA_STATES = Limits(floats=0, digits=10**6, exact=260, symbols=70, unasked=16)
@@ -36,12 +41,18 @@ class Residues(Route):
 
     def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
         chain = self.chain.listed
+        if chain.has_cycles:
+            with self._resolvent() as resolvent:
+                return observed(list(map(resolvent.law(start), times)), observe)
         if isinstance(self.ar, Balls) and len(times) <= _FEW_TIMES and births.applies(chain, start):
             return observed([births.law(self.ar, chain, t) * start[0] for t in times], observe)
         law = self._expand(start)
         return observed([law.at(self.ar, t) for t in times], observe)
 
     def integrals(self, start: Array, runs: Sequence[Periods]) -> list[Array]:
+        if self.chain.has_cycles:
+            with self._resolvent(runs) as resolvent:
+                return resolvent.integrals(start)
         law = self._expand(start)
         begin, periods = exact(0), []
         for run in runs:
@@ -52,6 +63,19 @@ class Residues(Route):
                 begin = end
         return periods
 
+    def transition(self, t: Exact) -> Array:
+        if not self.chain.has_cycles:
+            return super().transition(t)
+        starts = (self.chain.listed.point(self.ar, state) for state in range(self.chain.size))
+        with self._resolvent() as resolvent:
+            return np.array([resolvent.law(start)(t) for start in starts])
+
+    def _resolvent(self, runs: Sequence[Periods] = ()) -> AbstractContextManager["Resolvent"]:
+        from .resolvent import resolvent
+
+        self.ar.check_size(self.chain.size, _FORMULA_STATES, "states of a chain")
+        return resolvent(self.ar, self.chain.listed, runs)
+
     def _cost(self, rows: int, first_time: Exact) -> float:
         """Each pole passes along each move, and then half of the poles count for each state."""
         poles = self.chain.size
@@ -60,6 +84,4 @@ class Residues(Route):
 
     def _expand(self, start: Array) -> ExponentialSums:
         self.ar.check_size(self.chain.size, _FORMULA_STATES, "states of a chain")
-        if self.chain.has_cycles:
-            raise LimitError("a chain with cycles has no formula yet")
         return expand(self.ar, self.chain.listed, start)
