@@ -1,6 +1,6 @@
 """The identities and routes that ``markovcredit verify`` and the tests check."""
 
-from . import binomials, contagion, routes, shocks
+from . import binomials, chains, contagion, routes, shocks
 from .check import CHECKS
 
-__all__ = ["CHECKS", "binomials", "contagion", "routes", "shocks"]
+__all__ = ["CHECKS", "binomials", "chains", "contagion", "routes", "shocks"]

@@ -35,15 +35,18 @@ def conditions_of(*sides: object) -> list[sympy.Basic]:
 
 def read_formula(value: object, name: str) -> sympy.Expr:
     """A number or a scalar expression, with no float inside."""
-    refusal = f"{name} is {reprlib.repr(value)}: give a number or a scalar SymPy expression"
+
+    def refusal() -> str:  # made only when needed, since a long formula is slow to print
+        return f"{name} is {reprlib.repr(value)}: give a number or a scalar SymPy expression"
+
     if isinstance(value, (sympy.Lambda, sympy.IndexedBase, sympy.MatrixExpr, sympy.AccumBounds)):
-        raise ParameterError(refusal)
+        raise ParameterError(refusal())
     try:
         return Symbols().number(read_number(value, name))
     except MarkovCreditError:
         raise
     except SYMPY_FAILURES as error:
-        raise ParameterError(refusal) from error
+        raise ParameterError(refusal()) from error
 
 
 def _pair_by_point(left: Distribution, right: Distribution) -> list[Pair]:

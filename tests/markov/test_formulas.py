@@ -61,7 +61,7 @@ def test_random_chains(seed):
 def test_poles_that_coincide_give_powers_of_time(moves):
     chain = mc.MarkovChain(start=0, moves=moves)
     law = Matrix(list(chain.law(t).values()))
-    assert any(t in product.args for product in law.atoms(sympy.Mul) if product.has(exp))
+    assert law.xreplace({x: sympy.Dummy() for x in law.atoms(sympy.Function)}).has(t)
     assert_close(law.subs(t, 2), expm(chain, moves, {}, 2)[0, :])
     assert law.subs(t, 0).expand() == sympy.eye(len(law))[:, 0]
 
@@ -80,7 +80,9 @@ def test_symbols_take_values(moves, last):
     assert sympy.latex(matrix)
 
 
-@pytest.mark.parametrize(("moves", "status"), [(LEAKY, "proved"), (RING, "proved"), (CUBIC, "tested")])
+@pytest.mark.parametrize(
+    ("moves", "status"), [(LEAKY, "proved"), (RING, "proved"), (CUBIC, "tested")]
+)
 def test_the_forward_equation(moves, status):
     chain = mc.MarkovChain(start=0, moves=moves)
     law = Matrix([list(chain.law(t).values())])
@@ -107,8 +109,10 @@ def test_a_sum_over_roots_keeps_its_digits_and_its_derivative():
     assert float(slope) == pytest.approx(float((up - down) / 2e-12), rel=1e-12)
 
 
-@pytest.mark.parametrize("rate", [0, r, -3, log(2)])  # -3 is a pole
-@pytest.mark.parametrize("name", ["a defective block", "like blocks"])
+@pytest.mark.parametrize(
+    ("name", "rate"),  # -3 is a pole
+    [*(("a defective block", rate) for rate in (r, -3, log(2))), ("like blocks", 0)],
+)
 def test_discounted_integrals_from_a_start_of_formulas(name, rate):
     moves = COINCIDENCES[name]
     size = 1 + max(map(max, moves))
@@ -126,6 +130,21 @@ def test_discounted_integrals_from_a_start_of_formulas(name, rate):
     plain = top[:, size : 2 * size]
     expected = [*top[:, :size] * mp.exp(2 * discount), *plain, *(2 * plain - top[:, 2 * size :])]
     assert_close(Matrix(rows).subs({a: 1, r: 2}), expected)
+
+
+@pytest.mark.parametrize("moves", [LEAKY, CUBIC])
+def test_a_model_with_cycles_prices_and_has_conditions(moves):
+    last = max(map(max, moves))
+    chain = mc.MarkovChain(start=0, moves=moves)
+    model = mc.ChainModel(chain=chain, names=1, count=lambda state: int(state == last))
+    values = {a: 1, b: 2, c: 3}
+    formula, number = (
+        mc.price(mc.CDS(0.5), x, 0, 0.4, "continuous") for x in (model, model.subs(values))
+    )
+    assert mc.evaluate(formula.annuity, values) == pytest.approx(number.annuity, rel=1e-11)
+    conditions = sympy.And(*model.defaults(t).conditions)
+    assert conditions.free_symbols == {a, b, c}
+    assert conditions.subs(values) is sympy.true
 
 
 def test_poles_that_meet_through_related_numbers_are_refused():

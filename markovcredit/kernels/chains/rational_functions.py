@@ -97,7 +97,9 @@ class RationalFunctions(Ratios):
 
     def _test_values(self) -> list[arb]:
         """A ball for each variable after s. Symbols, and what has no ball, get unrelated ones."""
-        unrelated = (1 / (arb.pi() + arb(i).sqrt()).exp() ** (1 / arb.pi()) for i in range(2, 10**6))
+        unrelated = (
+            1 / (arb.pi() + arb(i).sqrt()).exp() ** (1 / arb.pi()) for i in range(2, 10**6)
+        )
         symbols = sympy.ordered(sympy.Tuple(*self.variables).free_symbols)
         point = dict(zip(symbols, unrelated, strict=False))
         balls = [enclose(x, point, lambda _: arb("nan")) for x in self.variables[1:]]

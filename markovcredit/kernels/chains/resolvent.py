@@ -100,7 +100,7 @@ class Resolvent:
         return at
 
     def integrals(self, start: Array) -> list[Array]:
-        """`Route.integrals`. With F and G for p convolved once and twice with e^(rt), and h = b - a,
+        """`Route.integrals`. F and G are p convolved once and twice with e^(rt), and h = b - a:
 
         ∫ e^(-r(u-a)) p(u) du = e^(-rh) F(b) - F(a),
         ∫ (u-a) e^(-r(u-a)) p(u) du = e^(-rh) (h F(b) - G(b)) + G(a).
