@@ -25,6 +25,7 @@ nav:
   - Which model: index.md
   - Models:
       - models/contagion.md
+      - chains.md
       - models/binomials.md
       - models/systematic.md
       - models/shocks.md
