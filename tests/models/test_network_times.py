@@ -11,6 +11,7 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 import markovcredit as mc
+from markovcredit.kernels.chains import stopped
 from markovcredit.models.chains import network, network_times
 
 FLAT = mc.NetworkContagion(hazard=[0.1, 0.25], jumps=[[0.3, 0.1], [-0.05, 0.2]], sizes=[3, 1])
@@ -83,7 +84,7 @@ def test_ordered_chances(model, route):
     ]:
         expected = chance(model, [(t, holds(SETS.sum(axis=1), k)) for k, t in times.items()])
         assert method(times) == pytest.approx(expected, rel=1e-11)
-        assert float(method(times, "exact").evalf(30)) == pytest.approx(expected, rel=1e-11)
+        assert float(method(times, 20)) == pytest.approx(expected, rel=1e-11)
 
 
 @both
@@ -153,6 +154,13 @@ def test_a_name_that_may_never_default(route):
     assert model.expected_default_time("exact", name=1) == sympy.oo
     with pytest.raises(mc.ParameterError, match="name 1 may never default"):
         model.default_time_correlation()
+
+
+@pytest.mark.parametrize("n", range(1, 9))
+def test_the_states_before_a_default(n):
+    expected = [x for x in itertools.product(range(3), range(2), range(5)) if sum(x) < n]
+    assert stopped.vectors_below([2, 1, 4], n) == expected
+    assert stopped.count_below([2, 1, 4], n) == len(expected)
 
 
 def test_bad_questions():

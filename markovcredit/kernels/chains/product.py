@@ -6,6 +6,7 @@ In floats no move is ever listed, so memory holds a few laws and nothing else of
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property, partial, reduce
 from typing import NamedTuple, TypeAlias
 
@@ -20,6 +21,7 @@ from ...arithmetic import (
     IndexArray,
     Number,
     exact,
+    over_one_denominator,
     sign,
 )
 from ..loops.steps import product_steps
@@ -29,6 +31,10 @@ from .chain import AnyChain, Chain, Stepper
 Vector: TypeAlias = tuple[int, ...]  # the value of each counter
 
 _ROW_STATES = 512  # at least: enough for long runs of a loop, and few enough to stay in the cache
+
+
+def risen(vector: Vector, g: int) -> Vector:
+    return (*vector[:g], vector[g] + 1, *vector[g + 1 :])
 
 
 class _Half(NamedTuple):
@@ -89,16 +95,17 @@ class ProductChain(AnyChain):
     def vectors(self) -> Iterator[Vector]:
         return itertools.product(*(range(n + 1) for n in self.sizes))
 
-    def intensity(self, vector: Vector, g: int) -> Exact:
-        """a_g + Σ_h b_gh k_h."""
-        base, *effects = self._exact_rows[g]
-        return sum((b * k for b, k in zip(effects, vector, strict=True) if k), base)
+    def intensities(self, vector: Vector) -> list[Exact]:
+        """a_g + Σ_h b_gh k_h, for each g."""
+        columns, denominator = self._whole_columns
+        totals = sum((k * columns[h] for h, k in enumerate(vector) if k), columns[-1])
+        return [Fraction(x, denominator) if type(x) is int else x for x in totals]
 
     def moves_from(self, vector: Vector) -> Iterator[tuple[int, Vector, Exact]]:
         """Each counter that has room, with the vector that its rise leads to, and the rate."""
-        for g, (n, k) in enumerate(zip(self.sizes, vector, strict=True)):
-            if k < n:
-                yield g, (*vector[:g], k + 1, *vector[g + 1 :]), (n - k) * self.intensity(vector, g)
+        for g, intensity in enumerate(self.intensities(vector)):
+            if room := self.sizes[g] - vector[g]:
+                yield g, risen(vector, g), room * intensity
 
     def counts(self, g: int) -> IndexArray:
         """The value of a counter in each state."""
@@ -154,9 +161,11 @@ class ProductChain(AnyChain):
                 yield sources, sources + stride, rates[moving]
 
     @cached_property
-    def _exact_rows(self) -> list[list[Exact]]:
-        """a_g and then the b_gh, for each g."""
-        return [list(map(exact, [a, *b])) for a, b in zip(self.bases, self.effects, strict=True)]
+    def _whole_columns(self) -> tuple[Array, int]:
+        """The columns of b and last a, as integers over a denominator, or as formulas."""
+        entries = itertools.chain(*zip(*self.effects, strict=True), self.bases)
+        numerators, denominator = over_one_denominator(entries)
+        return np.array(numerators, dtype=object).reshape(-1, len(self.sizes)), denominator
 
     @cached_property
     def _strides(self) -> list[int]:

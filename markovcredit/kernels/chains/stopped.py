@@ -13,12 +13,13 @@ from .chain import AnyChain, Chain, Stepper
 from .product import ProductChain, Vector
 
 
-def count_below(sizes: Sequence[int], n: int) -> float:
+def count_below(sizes: Sequence[int], n: int) -> int:
     """How many vectors add up to less than n, from the coefficients of Π (1 + … + x^size)."""
-    ways = np.ones(1)
+    ways = np.ones(1, dtype=object)  # Python's integers, which cannot overflow
     for size in sizes:
-        ways = np.convolve(ways, np.ones(min(size + 1, n)))[:n]
-    return float(ways.sum())
+        ways = np.cumsum(np.append(ways, np.zeros(size, dtype=object))[:n])
+        ways[size + 1 :] = ways[size + 1 :] - ways[: -size - 1]
+    return int(ways.sum())
 
 
 def vectors_below(sizes: Sequence[int], n: int) -> list[Vector]:

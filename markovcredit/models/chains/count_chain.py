@@ -1,10 +1,9 @@
 """The times of the defaults, where a Markov chain counts them and like names take turns."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,23 +24,17 @@ from ...arithmetic import (
 )
 from ...curves.hazard import Hazard, HazardCurve
 from ...errors import ParameterError
+from ...kernels.chains import Stages
+from ...kernels.chains.choice import Start
 from ...kernels.chains.elimination import Elimination
 from ...kernels.chains.long_run import accumulated
 from ...markov import PhaseType
 from ...markov.moves import Moves
 from .count_process import CountProcess
-from .orders import for_each_order
+from .weighed_paths import Counted, WeighedPaths, Weight
 
 
-class _Event(NamedTuple):
-    """At the time t, a path is weighed by max(weights[state], 0) / total."""
-
-    t: Number
-    weights: Array
-    total: int
-
-
-class CountChain(CountProcess):
+class CountChain(CountProcess, WeighedPaths):
     """T_k is the time of the k-th default, and τ_i that of name i.
 
     The names that default at a move are drawn at random from those alive. Where symbols leave the
@@ -82,44 +75,23 @@ class CountChain(CountProcess):
         watched = Moves.of(range(end + 1), moves.start, split)
         return PhaseType._until(watched, np.arange(end + 1) == end)
 
-    def ordered_default(self, times: Mapping[int, NumberLike], digits: Digits = None) -> Scalar:
-        """P(T_k ≤ t for every k: t in ``times``): Herbertsson's Proposition 2."""
-        return self._ordered(times, np.greater_equal, digits)
-
-    def ordered_survival(self, times: Mapping[int, NumberLike], digits: Digits = None) -> Scalar:
-        """P(T_k > t for every k: t in ``times``)."""
-        return self._ordered(times, np.less, digits)
-
     def joint_default(self, times: Iterable[NumberLike], digits: Digits = None) -> Scalar:
         """P(τ_1 ≤ t_1, …, τ_q ≤ t_q) for any q names: Propositions 3 and 4, and beyond.
 
         With rising times this is E[Π_i (N(t_i) - i) / (m - i)], where i counts from 0.
         """
-        times = self._times_of_names(times)
-
-        def chance(order: Sequence[int]) -> Scalar:
-            events = [
-                _Event(times[j], self._counts - i, self.names - i) for i, j in enumerate(order)
-            ]
-            return self._expect_along(events, digits)
-
-        return for_each_order(times, chance)
+        checked = self._times_of_names(times)
+        weights = self._drawn(self._counts, len(checked))
+        return self._with_weights(checked, weights, digits)
 
     def joint_survival(self, times: Iterable[NumberLike], digits: Digits = None) -> Scalar:
         """P(τ_1 > t_1, …, τ_q > t_q) for any q names.
 
         With falling times this is E[Π_i (m - N(t_i) - i) / (m - i)], where i counts from 0.
         """
-        times = self._times_of_names(times)
-        alive = self.names - self._counts
-
-        def chance(order: Sequence[int]) -> Scalar:
-            events = [
-                _Event(times[j], alive - i, self.names - i) for i, j in enumerate(order[::-1])
-            ]
-            return self._expect_along(events[::-1], digits)
-
-        return for_each_order(times, chance)
+        checked = self._times_of_names(times)
+        weights = self._drawn(self.names - self._counts, len(checked))
+        return self._with_weights(checked, weights[::-1], digits)
 
     def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Scalar:
         """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
@@ -201,28 +173,24 @@ class CountChain(CountProcess):
     def _infinity(self, digits: Digits) -> Scalar:
         return evaluate(lambda ar: ar.number(1), digits, self) * math.inf
 
-    def _ordered(self, times: object, relation: np.ufunc, digits: Digits) -> Scalar:
-        """The chance that ``relation(N(t), k)`` holds for every k: t."""
-        by_rank = read.mapping(times, "times", self._rank, self._time)
-        events = [_Event(t, relation(self._counts, k), 1) for k, t in by_rank.items()]
-        return for_each_order(
-            list(by_rank.values()),
-            lambda order: self._expect_along([events[i] for i in order], digits),
-        )
+    def _counted(self, ar: Arithmetic, n: int) -> Counted:
+        self._check_states(ar)
+        return Counted(self._stages, self._start, self._counts)
 
-    def _expect_along(self, events: Sequence[_Event], digits: Digits) -> Scalar:
-        """E[Π weights[state at t]⁺ / total] over the events, which come in the order of time."""
+    def _drawn(self, marked: Array, draws: int) -> list[Weight]:
+        """For each draw of a name, the chance that it is marked, if those before it were."""
+        return [Weight(np.maximum(marked - i, 0), self.names - i) for i in range(draws)]
 
-        def expectation(ar: Arithmetic) -> Scalar:
-            law = self._stages.moved(ar, self._start, 0, 0)
-            now = exact(0)
-            for t, weights, total in events:
-                law = self._stages.moved(ar, law, now, t)
-                law = ar.tidy(law * np.maximum(weights.astype(int), 0) / total)
-                now = exact(t)
-            return law.sum()
+    def _with_weights(
+        self, times: Sequence[Number], weights: list[Weight], digits: Digits
+    ) -> Scalar:
+        """The first weight goes with the earliest time, and so on."""
 
-        return self._evaluate(expectation, digits, [event.t for event in events])
+        def weighing(ar: Arithmetic, order: Sequence[int]) -> tuple[Stages, Start, list[Weight]]:
+            self._check_states(ar)
+            return self._stages, self._start, weights
+
+        return self._mean_weight(times, weighing, digits)
 
     def _time_moments(self, ar: Arithmetic) -> tuple[Scalar, Scalar, Scalar]:
         """E[τ], E[τ²] and E[τ_1 τ_2], from τ = ∫ 1{τ > s} ds."""
@@ -237,14 +205,6 @@ class CountChain(CountProcess):
 
     def _mean_time(self, ar: Arithmetic) -> Scalar:
         return self._stays(ar) @ (self.names - self._counts) / self.names
-
-    def _rank(self, k: object, name: str) -> int:
-        return read.integer(k, name, 1, self.names)
-
-    def _times_of_names(self, times: object) -> Sequence[Number]:
-        times = read.sequence(times, "times", self._time)
-        read.integer(len(times), "the number of times", 1, self.names)
-        return times
 
 
 def _part_of(rate: Hazard, share: Fraction) -> Hazard:

@@ -4,15 +4,15 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from ...arithmetic import (
     Arithmetic,
     Array,
+    Exact,
     Floats,
-    IndexArray,
     Limits,
     Number,
     exact,
@@ -22,27 +22,20 @@ from ...arithmetic import (
 from ...curves.hazard import Hazard, HazardCurve, knots_of
 from ...errors import LimitError
 from ...kernels.chains import ProductChain, Stages, stopped
-from ...kernels.chains.product import Vector
+from ...kernels.chains.product import Vector, risen
 from ...kernels.chains.route import MakeObserver
 from ...markov.markov_chain import MarkovChain
 from ...markov.moves import Moves, rate_after
 from ...markov.phase_type import PhaseType
+from .weighed_paths import Counted
 
 STATES = Limits(floats=2**25, digits=2**14, exact=128, symbols=32)
-MOST_LISTED = 2**21  # moves, each with an exact rate: those of 17 names
+MOST_LISTED = 2**20  # moves, each with an exact rate: enough for 16 names
 _QUICKLY_LISTED = (
     100_000  # moves; floats would rather step through the whole network than list more
 )
 _MOST_HELD = 2**25  # floats, in the laws of all states at several times
-_TOO_MANY = 10**18  # states, which are then counted no further
 _END = "end"  # the state in which a wait is over
-
-
-class Ranked(NamedTuple):
-    """A chain that tells the first n defaults, and the number of defaults in each of its states."""
-
-    stages: Stages
-    defaults: IndexArray
 
 
 @dataclass(frozen=True)
@@ -97,15 +90,15 @@ class Network:
         )
         return part, [kept.index(g) for g in groups]
 
-    def ranked(self, ar: Arithmetic, n: int) -> Ranked:
+    def counted(self, ar: Arithmetic, n: int) -> Counted:
         """For a question about the first n defaults."""
         if not self._lists_first(ar, n):
-            return Ranked(self.checked(ar), self.chains[0].totals)
+            return Counted(self.checked(ar), 0, self.chains[0].totals)
         vectors = stopped.vectors_below(self.sizes, n)
         chains = [stopped.listed_until(chain, vectors) for chain in self.chains]
         ends_as_one = np.minimum(np.arange(chains[0].size), len(vectors))
         stages = Stages(chains, self.stages.knots).merged(ends_as_one, len(vectors))
-        return Ranked(stages, np.array([*map(sum, vectors), n]))
+        return Counted(stages, 0, np.array([*map(sum, vectors), n]))
 
     def until(self, ar: Arithmetic, n: int) -> Stages:
         """The chain that ends at the n-th default, in a last state for the group that had it."""
@@ -121,20 +114,20 @@ class Network:
         moves = (
             (place, places[target], rate)
             for vector, place in places.items()
-            for _, target, rate in self._moves_from(vector)
+            for target, rate in self._moves_from(vector, self.sizes)
         )
         return MarkovChain._of(Moves.of(places, {0: 1}, moves))
 
     def ordered_time(self, k: int) -> PhaseType:
         """The wait for the k-th default, whose phases have fewer."""
         remedy = "use ordered_survival and expected_ordered_time, which list none"
-        self.check_listing(self._count_below(k) * len(self.sizes), remedy)
+        self.check_listing(stopped.count_below(self.sizes, k) * len(self.sizes), remedy)
         vectors = stopped.vectors_below(self.sizes, k)
         places = {vector: place for place, vector in enumerate(vectors)}
         moves = [
             (place, places.get(target, len(places)), rate)
             for vector, place in places.items()
-            for _, target, rate in self._moves_from(vector)
+            for target, rate in self._moves_from(vector, self.sizes)
         ]
         return _wait(vectors, moves)
 
@@ -147,24 +140,21 @@ class Network:
         places = {vector: place for place, vector in enumerate(vectors)}
         moves = []
         for vector, place in places.items():
-            moves.append((place, len(places), self._rate(vector, g, 1)))
-            for h, size in enumerate(others):
-                if vector[h] < size:
-                    target = places[(*vector[:h], vector[h] + 1, *vector[h + 1 :])]
-                    moves.append((place, target, self._rate(vector, h, size - vector[h])))
+            moves.append((place, len(places), self._rate(self._intensities(vector)[g], 1)))
+            moves += [(place, places[to], rate) for to, rate in self._moves_from(vector, others)]
         return _wait(vectors, moves)
 
     @staticmethod
     def check_listing(moves: int, remedy: str) -> None:
         if moves > MOST_LISTED:
             raise LimitError(
-                f"this needs a list of about {min(moves, _TOO_MANY):,} moves or more, past the "
+                f"this needs a list of about {moves:,} moves, past the "
                 f"limit of {MOST_LISTED:,}: lump like names with sizes=, or {remedy}"
             )
 
     def _lists_first(self, ar: Arithmetic, n: int) -> bool:
         """Whether to list the states before the n-th default, and not to take all as they are."""
-        states = self._count_below(n)
+        states = stopped.count_below(self.sizes, n)
         moves = states * len(self.sizes)
         if isinstance(ar, Floats) and self.stages.size <= STATES.floats:
             return moves <= _QUICKLY_LISTED
@@ -172,18 +162,20 @@ class Network:
         self.check_listing(moves, "simulate")
         return True
 
-    def _count_below(self, n: int) -> int:
-        with np.errstate(over="ignore"):
-            return int(min(stopped.count_below(self.sizes, n), _TOO_MANY))
-
-    def _moves_from(self, vector: Vector) -> Iterator[tuple[int, Vector, Hazard]]:
-        for g, (size, k) in enumerate(zip(self.sizes, vector, strict=True)):
+    def _moves_from(self, vector: Vector, sizes: Sequence[int]) -> Iterator[tuple[Vector, Hazard]]:
+        """The next vectors and their rates, if the groups have these sizes."""
+        intensities = self._intensities(vector)
+        for g, (size, k) in enumerate(zip(sizes, vector, strict=True)):
             if k < size:
-                yield g, (*vector[:g], k + 1, *vector[g + 1 :]), self._rate(vector, g, size - k)
+                yield risen(vector, g), self._rate(intensities[g], size - k)
 
-    def _rate(self, vector: Vector, g: int, names: int) -> Hazard:
-        """The rate at which one of so many names of a group defaults: a number, or a curve."""
-        rates = [read_number(names * chain.intensity(vector, g)) for chain in self.chains]
+    def _intensities(self, vector: Vector) -> list[tuple[Exact, ...]]:
+        """For each group, the intensity in each stage."""
+        return list(zip(*(chain.intensities(vector) for chain in self.chains), strict=True))
+
+    def _rate(self, intensities: Sequence[Exact], names: int) -> Hazard:
+        """The rate at which one of so many like names defaults: a number, or a curve."""
+        rates = [read_number(names * intensity) for intensity in intensities]
         if all(rate == rates[0] for rate in rates):
             return rates[0]
         return HazardCurve([*self.knots, exact(self.knots[-1]) + 1], rates)

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
+    Array,
     Differences,
     Digits,
     Floats,
@@ -24,17 +25,17 @@ from ...errors import ParameterError
 from ...kernels.chains import Stages
 from ...markov.markov_chain import MarkovChain
 from ...markov.phase_type import PhaseType
-from ..default_times import WithDefaultTimes
 from ..groups import group_of
 from . import network_times as times_of
 from .network import Network
-from .network_times import Weight
-from .orders import for_each_order
+from .weighed_paths import Counted, WeighedPaths, Weight
 
-_LISTED_COPIES = 24  # of the chain, over all the moments behind a correlation with curves
+_LISTED_COPIES = (
+    16  # of the chain for each knot: 2 for each of 2 means, and 3 for each of 4 products
+)
 
 
-class NetworkQuantities(WithDefaultTimes):
+class NetworkQuantities(WeighedPaths):
     """T_k is the time of the k-th default, and τ_i that of name i.
 
     A question about some names leaves out the groups that cannot affect them, and one about T_k the
@@ -77,14 +78,6 @@ class NetworkQuantities(WithDefaultTimes):
         network, (g,) = self._around([self._name(name)])
         return network.default_time(g)
 
-    def ordered_default(self, times: Mapping[int, NumberLike], digits: Digits = None) -> Scalar:
-        """P(T_k ≤ t for every k: t in ``times``)."""
-        return self._ordered(times, np.greater_equal, digits)
-
-    def ordered_survival(self, times: Mapping[int, NumberLike], digits: Digits = None) -> Scalar:
-        """P(T_k > t for every k: t in ``times``)."""
-        return self._ordered(times, np.less, digits)
-
     def joint_default(
         self,
         times: Iterable[NumberLike],
@@ -95,16 +88,16 @@ class NetworkQuantities(WithDefaultTimes):
         """P(τ_0 ≤ t_0, τ_1 ≤ t_1, …), or the same for other ``names``. The rest are free."""
         checked, network, groups = self._read_times(times, names)
 
-        def chance(order: Sequence[int], ar: Arithmetic) -> Scalar:
-            stages = network.checked(ar)
+        def weighing(ar: Arithmetic, order: Sequence[int]) -> tuple[Stages, int, Iterable[Weight]]:
             rising = [groups[i] for i in order]
             earlier = times_of.like_names_before(rising)
-            weights = map(partial(times_of.defaulted, network), rising, earlier)
-            return times_of.expect_along(ar, stages, [checked[i] for i in order], weights)
+            return (
+                network.checked(ar),
+                0,
+                map(partial(times_of.defaulted, network), rising, earlier),
+            )
 
-        return for_each_order(
-            checked, lambda x: evaluate(partial(chance, x), digits, self, checked)
-        )
+        return self._mean_weight(checked, weighing, digits)
 
     def joint_survival(
         self,
@@ -123,16 +116,12 @@ class NetworkQuantities(WithDefaultTimes):
         """
         checked, network, groups = self._read_times(times, names)
 
-        def chance(order: Sequence[int], ar: Arithmetic) -> Scalar:
-            stages = network.checked(ar)
+        def weighing(ar: Arithmetic, order: Sequence[int]) -> tuple[Stages, int, Iterable[Weight]]:
             rising = [groups[i] for i in order]
             later = times_of.like_names_before(rising[::-1])[::-1]
-            weights = map(partial(times_of.surviving, network), rising, later)
-            return times_of.expect_along(ar, stages, [checked[i] for i in order], weights)
+            return network.checked(ar), 0, map(partial(times_of.surviving, network), rising, later)
 
-        return for_each_order(
-            checked, lambda x: evaluate(partial(chance, x), digits, self, checked)
-        )
+        return self._mean_weight(checked, weighing, digits)
 
     def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Scalar:
         """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
@@ -140,7 +129,7 @@ class NetworkQuantities(WithDefaultTimes):
 
         def mean(rank: int) -> Scalar:
             def chain(ar: Arithmetic) -> tuple[Stages, Weight]:
-                stages, defaults = self._network.ranked(ar, rank)
+                stages, _, defaults = self._counted(ar, rank)
                 return stages, Weight((defaults < rank).astype(np.int64))
 
             return self._mean_wait(chain, digits)
@@ -203,36 +192,24 @@ class NetworkQuantities(WithDefaultTimes):
     ) -> Scalar:
         """∫ P(still waiting at s) ds, from a chain and that chance in each of its states."""
 
-        def is_endless_and_mean(ar: Arithmetic) -> list[Scalar]:
+        def is_endless_and_mean(ar: Arithmetic) -> Array:
             stages, weight = waiting(ar)
             if times_of.can_stay(stages, weight):
-                return list(ar.array([1, 0]))
-            return [ar.number(0), times_of.accumulated(ar, stages, [weight])]
+                return ar.array([1, 0])
+            return np.array([ar.number(0), times_of.accumulated(ar, stages, [weight])])
 
-        is_endless, mean = evaluate_each(lambda ar: np.array(is_endless_and_mean(ar)), digits, self)
-        return is_endless * math.inf if is_endless else mean
+        is_endless, mean = evaluate_each(is_endless_and_mean, digits, self)
+        return is_endless * math.inf if is_endless else mean  # an infinity of the same kind
 
-    def _ordered(self, times: object, relation: np.ufunc, digits: Digits) -> Scalar:
-        """The chance that ``relation(N(t), k)`` holds for every k: t."""
-        by_rank = read.mapping(times, "times", self._rank, self._time)
-        ranks = list(by_rank)
-        checked = list(by_rank.values())
-
-        def chance(order: Sequence[int], ar: Arithmetic) -> Scalar:
-            stages, defaults = self._network.ranked(ar, max(ranks, default=1))
-            weights = (Weight(relation(defaults, ranks[i]).astype(np.int64)) for i in order)
-            return times_of.expect_along(ar, stages, [checked[i] for i in order], weights)
-
-        return for_each_order(
-            checked, lambda x: evaluate(partial(chance, x), digits, self, checked)
-        )
+    def _counted(self, ar: Arithmetic, n: int) -> Counted:
+        return self._network.counted(ar, n)
 
     def _read_times(
         self, times: object, names: object
     ) -> tuple[Sequence[Number], Network, list[int]]:
         """The times, the network that their names need, and the group of each name in it."""
-        checked: Sequence[Number] = read.sequence(times, "times", self._time)
-        count = read.integer(len(checked), "the number of times", 1, self.names)
+        checked = self._times_of_names(times)
+        count = len(checked)
         asked = range(count) if names is None else read.sequence(names, "names", self._name, count)
         if len(set(asked)) < count:
             raise ParameterError(f"names is {read.brief(list(asked))}: give each name only once")
@@ -240,6 +217,3 @@ class NetworkQuantities(WithDefaultTimes):
 
     def _around(self, names: Sequence[int]) -> tuple[Network, list[int]]:
         return self._network.around([group_of(self._network.sizes, name) for name in names])
-
-    def _rank(self, k: object, name: str) -> int:
-        return read.integer(k, name, 1, self.names)

@@ -5,27 +5,17 @@ has survived with the chance (alive - j) / (n - j), if the j before it are known
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Floats, IndexArray, Number, Scalar, has_symbols
+from ...arithmetic import Arithmetic, Array, Floats, Scalar, has_symbols
 from ...kernels.chains import ProductChain, Stages, long_run
 from .network import Network
+from .weighed_paths import Weight
 
 _CAREFUL_STATES = 1_024  # up to here, floats find moments in balls; past it, they list no move
-
-
-class Weight(NamedTuple):
-    """``parts[state] / total``, which is from 0 to 1."""
-
-    parts: IndexArray
-    total: int = 1
-
-    def on(self, law: Array) -> Array:
-        return law * self.parts.astype(law.dtype) / self.total
 
 
 def surviving(network: Network, g: int, others: int = 0) -> Weight:
@@ -47,16 +37,6 @@ def like_names_before(groups: Sequence[int]) -> list[int]:
         before.append(seen[g])
         seen[g] += 1
     return before
-
-
-def expect_along(
-    ar: Arithmetic, stages: Stages, times: Sequence[Number], weights: Iterable[Weight]
-) -> Scalar:
-    """E[Π weight(state at its time)], for rising times."""
-    law = stages.moved(ar, 0, 0, 0)
-    for begin, end, weight in zip([0, *times], times, weights, strict=False):
-        law = ar.tidy(weight.on(stages.moved(ar, law, begin, end)))
-    return min(law.sum(), 1) if isinstance(ar, Floats) else law.sum()
 
 
 def can_stay(stages: Stages, weight: Weight) -> bool:
