@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 
 from ..formatting import escape_latex, latex
+from ..markov import MarkovChain
 from .contract import Contract
 
 _MOST_SHOWN = 12  # entries of a list; dots stand for the rest
@@ -14,9 +15,12 @@ def as_latex(value: object) -> str:
         return _listed([f"{key}: {as_latex(item)}" for key, item in value.items()], r"\{", r"\}")
     if isinstance(value, tuple):
         return _listed([as_latex(item) for item in value[: _MOST_SHOWN + 1]], "[", "]")
+    if isinstance(value, MarkovChain):
+        return as_latex(f"chain of {len(value.states):,} states")
     if dataclasses.is_dataclass(value):
         given = value._parameters() if isinstance(value, Contract) else vars(value)
-        parts = [f"{as_latex(name)} = {as_latex(item)}" for name, item in given.items()]
+        shown = {name: item for name, item in given.items() if not callable(item)}
+        parts = [f"{as_latex(name)} = {as_latex(item)}" for name, item in shown.items()]
         return rf"\operatorname{{{escape_latex(type(value).__name__)}}}" + _listed(parts, "(", ")")
     if isinstance(value, (bool, str)):
         return rf"\text{{{escape_latex(str(value))}}}"

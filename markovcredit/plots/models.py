@@ -78,7 +78,6 @@ def _method(model: Model, name: str) -> Callable[..., Scalar]:
     """One that only some models have."""
     if not hasattr(model, name):
         raise ParameterError(
-            f"a {type(model).__name__} has no {name}: this picture is for Contagion and "
-            "DefaultChain"
+            f"a {type(model).__name__} has no {name}: this picture is for the chain models"
         )
     return getattr(model, name)

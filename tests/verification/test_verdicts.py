@@ -19,7 +19,16 @@ def test_the_catalogue(check):
     assert check.run()[0] == check.expected
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if name not in ("gaussian", "student")])
+def test_a_closed_form_with_cycles_has_mass_one():
+    moves = {("calm", "storm"): a, ("storm", "calm"): b, ("storm", "lost"): 1}
+    chain = mc.MarkovChain(start="calm", moves=moves)
+    model = mc.ChainModel(chain=chain, names=1, count=lambda state: int(state == "lost"))
+    assert mc.verify(sum(model.defaults(t).probabilities), 1).status == "proved"
+    assert "3 states" in mc.Independent(models=[model])._repr_latex_()
+
+
+# The copulas' formulas are integrals, and a user's own chain has no parameters to make symbols of.
+@pytest.mark.parametrize("name", sorted(set(CASES) - {"gaussian", "student", "own-chain"}))
 def test_every_closed_form_has_mass_one(name):
     model, time, *_ = CASES[name]
     symbols = dict(zip((u.name for u in unknowns_of(model)), sympy.symbols("u:3"), strict=False))

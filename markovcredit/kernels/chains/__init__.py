@@ -1,7 +1,7 @@
 """Markov chains, with each probability right to its own size.
 
-`chain` and `product` hold the rates. Each route to exp(Qt) has a file, and answers as `route`
-says. `choice` picks the cheapest, and `stages` strings chains together in time. `long_run`
+`chain`, `product` and `stopped` hold the rates. Each route to exp(Qt) has a file, and answers as
+`route` says. `choice` picks the cheapest, and `stages` strings chains together in time. `long_run`
 answers for all of time, and `paths` simulates.
 """
 

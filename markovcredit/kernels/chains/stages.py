@@ -1,5 +1,6 @@
 """A chain whose rates are constant between dates: one chain after another, on the same states."""
 
+import bisect
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from . import choice
 from .chain import AnyChain, Chain
 from .choice import Start
 from .route import MakeObserver, observed, observer_in
+
+_MOST_HELD = 2**25  # numbers, in the laws of all states at the times that are followed together
 
 
 @dataclass(frozen=True)
@@ -82,16 +85,18 @@ class Stages:
         if isinstance(ar, Symbols):
             return observed([self.moved(ar, start, 0, t) for t in times], observe)
         found: dict[Exact, Array] = {}
-        waiting = sorted(set(map(exact, times)))
-        for chain, begin, end in self._spans():
-            inside = [t for t in waiting if end is None or t <= end]
-            waiting = waiting[len(inside) :]
-            stops = [*inside, end] if waiting and end is not None else inside
-            laws = choice.laws(ar, chain, [t - begin for t in stops], start)
-            found.update(zip(inside, observed(laws[: len(inside)], observe), strict=True))
-            if not waiting:
-                break
-            start = laws[-1]
+        wanted = set(map(exact, times))
+        last = max(wanted)
+        stops = sorted(wanted | {knot for knot in self.knots if knot < last})
+        most = max(1, _MOST_HELD // self.size)
+        now = exact(0)
+        for stage, run in itertools.groupby(stops, lambda t: bisect.bisect_left(self.knots, t)):
+            inside = list(run)
+            for first in range(0, len(inside), most):
+                batch = inside[first : first + most]
+                laws = choice.laws(ar, self.chains[stage], [t - now for t in batch], start)
+                found.update(zip(batch, observed(laws, observe), strict=True))
+                start, now = laws[-1], batch[-1]
         return np.array([found[exact(t)] for t in times])
 
     def transition(self, ar: Arithmetic, t: Number) -> Array:

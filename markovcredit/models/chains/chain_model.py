@@ -118,10 +118,6 @@ class ChainModel(CountChain):
     def __repr__(self) -> str:
         return f"ChainModel(chain of {len(self.chain.states):,} states, names={self.names})"
 
-    def _repr_latex_(self) -> str:
-        chain = rf"\text{{chain of {len(self.chain.states)} states}}"
-        return rf"$\operatorname{{ChainModel}}({chain},\ \text{{names}} = {self.names})$"
-
     def _check_counts(self) -> None:
         moves = self.chain._moves
         counts = self._counts

@@ -23,7 +23,6 @@ from ...curves.hazard import Hazard, HazardCurve, knots_of
 from ...errors import LimitError
 from ...kernels.chains import ProductChain, Stages, stopped
 from ...kernels.chains.product import Vector, risen
-from ...kernels.chains.route import MakeObserver
 from ...markov.markov_chain import MarkovChain
 from ...markov.moves import Moves, rate_after
 from ...markov.phase_type import PhaseType
@@ -34,7 +33,6 @@ MOST_LISTED = 2**20  # moves, each with an exact rate: enough for 16 names
 _QUICKLY_LISTED = (
     100_000  # moves; floats would rather step through the whole network than list more
 )
-_MOST_HELD = 2**25  # floats, in the laws of all states at several times
 _END = "end"  # the state in which a wait is over
 
 
@@ -179,17 +177,6 @@ class Network:
         if all(rate == rates[0] for rate in rates):
             return rates[0]
         return HazardCurve([*self.knots, exact(self.knots[-1]) + 1], rates)
-
-
-def observed_laws(
-    ar: Arithmetic, stages: Stages, times: Sequence[Number], observer: MakeObserver | None
-) -> Array:
-    """`Stages.laws`, for a few times at once if it would hold a large law for each."""
-    most = max(1, _MOST_HELD // stages.size)
-    if not stages.knots or len(times) <= most:
-        return stages.laws(ar, times, 0, observer)
-    batches = (times[first : first + most] for first in range(0, len(times), most))
-    return np.vstack([stages.laws(ar, batch, 0, observer) for batch in batches])
 
 
 def at_risk(network: Network, t: Number) -> Array | None:

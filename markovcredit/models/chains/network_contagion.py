@@ -33,7 +33,7 @@ from ..base import RATE_BOUNDS
 from ..contract import Payout, Time
 from ..fields import HazardLike, SizesField
 from ..groups import read_sizes
-from .network import STATES, Network, at_risk, observed_laws
+from .network import STATES, Network, at_risk
 from .network_paths import sample
 from .network_payout import NetworkPayout
 from .network_quantities import NetworkQuantities
@@ -161,7 +161,7 @@ class NetworkContagion(NetworkQuantities):
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         observer = partial(weigher, sizes=self.sizes, lattice=lattice)
-        return observed_laws(ar, self._network.checked(ar), times, observer).T
+        return self._network.checked(ar).laws(ar, times, 0, observer).T
 
     def _integrals(
         self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]

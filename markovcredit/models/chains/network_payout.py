@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...arithmetic import Arithmetic, Array, Exact, Memo, Number
 from ..contract import Payout
-from .network import Network, observed_laws
+from .network import Network
 
 
 class NetworkPayout(Payout):
@@ -21,7 +21,7 @@ class NetworkPayout(Payout):
         self._stages = Memo(lambda ar: network.until(ar, n))
 
     def at(self, ar: Arithmetic, times: Sequence[Number]) -> Array:
-        ends = observed_laws(ar, self._stages(ar), times, lambda _: lambda law: law[self._ends])
+        ends = self._stages(ar).laws(ar, times, 0, lambda _: lambda law: law[self._ends])
         return ends @ ar.array(self._means)
 
     def integrals(self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]) -> Array:
