@@ -109,3 +109,20 @@ def test_what_has_no_bound_or_no_end_is_refused():
         mc.evaluate(sp.Function("f")(a), {a: 1})
     with pytest.raises(mc.MarkovCreditError):
         mc.evaluate(Sum(1 / j, (j, 1, n)), {n: 10**12})
+
+
+def test_a_product_that_grows_with_the_index_of_a_sum():
+    moment = Product(1 - (1 - a) * (1 - b) ** i, (i, 0, k + j - 1))
+    formula = binomial(n, k) * Sum((-1) ** j * binomial(n - k, j) * moment, (j, 0, n - k))
+    expected = mc.CorrelatedBinomial(names=300, p=0.03, rho=0.1).defaults().pmf(3)
+    found = mc.evaluate(formula, {n: 300, k: 3, a: 0.03, b: 0.1})
+    assert found == pytest.approx(expected, rel=1e-12)
+
+
+def test_infinite_sums_and_products():
+    assert mc.evaluate(Sum((-a) ** j / sp.factorial(j), (j, 0, sp.oo)), {a: 300}) == pytest.approx(
+        np.exp(-300), rel=1e-15, abs=0
+    )
+    found = mc.evaluate(Product(1 - a * a**j, (j, 0, sp.oo)), {a: 0.5}, digits=30)
+    with mpmath.workdps(60):
+        assert close(found, mpmath.qp(0.5))

@@ -11,10 +11,12 @@ from flint import arb
 from ..algebra import tidy
 from ..arithmetic import Arithmetic, Balls, Digits, Scalar, balls_at
 from ..arithmetic.balls import GUARD_BITS, binary_exponent, refine, to_mpf
+from ..arithmetic.zeros import true_zeros
 from ..errors import LimitError, ParameterError, PrecisionError, warn
 from ..verification.budget import SYMPY_FAILURES, Budget, OverBudgetError
+from ..verification.exact.closing import closed
 from ..verification.substitution import substitute
-from ..verification.variables import Point
+from ..verification.variables import Point, parts
 from .strict import Strict, UnsettledError, brief, located
 
 _FLOAT_BITS = 64  # so many more than a float has that it is nearly always the nearest one
@@ -23,6 +25,7 @@ _STEPS = 40_000_000  # for one point, at all precisions together: about a minute
 _CHEAP_BITS = 4_096  # up to here a step costs Python more than it costs Arb
 _MOST_UNSETTLED_BITS = 20_000  # spare ones, after which a part without a ball is undefined
 _MOST_SPARE_BITS = 100_000
+_MOST_QUADRATURE_BITS = 600  # spare ones; each costs an integral more nodes too
 _CONDITION_BITS = 4_096
 
 
@@ -58,11 +61,15 @@ def values_at(formulas: Sequence[sympy.Expr], point: Point, digits: Digits) -> l
 
 def _exactly(formulas: Sequence[sympy.Expr], point: Point) -> list[sympy.Expr]:
     try:
-        return [substitute(formula, point) for formula in formulas]
+        return [closed(substitute(formula, point), []) for formula in formulas]
     except (OverBudgetError, *SYMPY_FAILURES):
         raise LimitError(
             f"the exact value{located(point)} is too long to write out: give a number of digits"
         ) from None
+
+
+def _is_suspect(ball: arb) -> bool:
+    return ball.is_finite() and ball.contains(0)
 
 
 class _Attempts:
@@ -76,6 +83,8 @@ class _Attempts:
         self.bits = bits
         self.for_floats = for_floats
         self.steps_left = _STEPS
+        has_integral = any(isinstance(part, sympy.Integral) for part in parts(*formulas))
+        self.most_spare = _MOST_QUADRATURE_BITS if has_integral else _MOST_SPARE_BITS
         self.balls = [arb("nan")] * len(formulas)
         self.unsettled: UnsettledError | None = None
 
@@ -90,8 +99,8 @@ class _Attempts:
             if self.unsettled:
                 raise self.unsettled.last_word
             return _exactly(self.formulas, self.point)
-        most_spare = _MOST_UNSETTLED_BITS if self.unsettled else _MOST_SPARE_BITS
-        if ar.bits - self.bits > most_spare:
+        spare = ar.bits - self.bits
+        if spare > self.most_spare or (self.unsettled and spare > _MOST_UNSETTLED_BITS):
             raise OverBudgetError
         weight = max(1, ar.bits // _CHEAP_BITS)
         at = Strict(self.point, Budget(self.steps_left // weight))
@@ -116,12 +125,17 @@ class _Attempts:
         """What is left when the work ends: 0 for a tiny ball around 0, or else no answer."""
         if self.unsettled:
             raise self.unsettled.last_word from None
+        suspects = [place for place, ball in enumerate(self.balls) if _is_suspect(ball)]
+        for place in true_zeros(self, suspects) if suspects else []:
+            self.balls[place] = arb(0)
         loose = list(filter(self._is_loose, self.balls))
+        if not loose:
+            return self.balls
         is_vanishing = all(ball.is_finite() and ball.contains(0) for ball in loose)
         exponent = max(map(binary_exponent, loose)) if is_vanishing else 0
         if exponent > -self.bits - GUARD_BITS:
             raise LimitError(
-                f"the formula takes over {_STEPS:,} steps or {_MOST_SPARE_BITS:,} spare bits"
+                f"the formula takes over {_STEPS:,} steps or {self.most_spare:,} spare bits"
                 f"{located(self.point)}: ask for fewer terms or digits, or give the model numbers"
             ) from None
         warn(

@@ -26,7 +26,7 @@ class UnsettledError(Exception):
 
 class Strict(Enclosure):
     most_terms = 2_000_000
-    most_integral_bits = 4_000
+    most_bounded_bits = 200_000
 
     def unknown(self, node: sympy.Basic) -> Value:
         if isinstance(node, (sympy.Sum, sympy.Product, sympy.Integral)):
@@ -66,7 +66,7 @@ class Strict(Enclosure):
             return UnsettledError(error)
         else:
             error = ParameterError(
-                f"{brief(node)} is undefined, not real or cannot be decided{place}: "
+                f"{brief(node)} is undefined, infinite, not real or cannot be decided{place}: "
                 "change the values"
             )
         is_certain = all(isinstance(x, fmpq) for x in arguments) and node.is_Pow

@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 
 def verify(
-    left: object, right: object, where: "Mapping[sympy.Symbol, object] | None" = None
+    left: object,
+    right: object,
+    where: "Mapping[sympy.Symbol, object] | None" = None,
+    digits: int | None = None,
 ) -> Verdict:
     """Compare two expressions, lists, matrices or distributions, entry by entry.
 
@@ -26,6 +29,8 @@ def verify(
         where: ``{symbol: (low, high)}`` for an open range, whose ends may be infinite or hold
             symbols listed before; or ``{symbol: value}``. Other symbols range over the real
             numbers that their assumptions allow.
+        digits: For rounded numbers: the sides may differ by a unit in this significant digit, and
+            are then ``"tested"``.
 
     Examples:
         >>> import markovcredit as mc
@@ -38,4 +43,4 @@ def verify(
     """
     from .comparison import compare
 
-    return compare(left, right, {} if where is None else where)
+    return compare(left, right, {} if where is None else where, digits)

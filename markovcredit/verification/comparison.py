@@ -1,17 +1,23 @@
 """The work of `verify`: look for a counterexample, try for a proof, and then test in earnest."""
 
+import dataclasses
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+import mpmath
 import sympy
 
+from .. import parameters as read
 from ..arithmetic import balls_at
 from ..errors import ParameterError, PrecisionError
+from .budget import SYMPY_FAILURES
 from .domain import Domain
+from .exact.matrices import ExponentialEntry, is_exponential
 from .points import cell_points, random_points
 from .proof import vanishes
-from .sides import Pair, conditions_of, read_pairs
+from .sides import Pair, conditions_of, holds_floats, read_pairs
 from .switches import edges_in
 from .trial import Trial, never_defined
 from .variables import Point, refuse_twins
@@ -21,13 +27,32 @@ _GLANCE_POINTS = 2  # most false identities fail at once, which saves the algebr
 _GLANCE_BITS = 256
 _TEST_POINTS = 48
 _TEST_BITS = 2_048  # about 600 digits, of which most may cancel
+_MOST_DIGITS = 500  # of `digits`, which the bits of a test must hold
+_ROUNDING_DIGITS = range(6, 18)  # floats that agree so far probably differ by their rounding
+_SUGGESTED_DIGITS = 12  # a calculation in floats loses a few of its 16
 
 
-def compare(left: object, right: object, where: object) -> Verdict:
+def compare(left: object, right: object, where: object, digits: object = None) -> Verdict:
+    if digits is not None:
+        return _compare(left, right, where, read.integer(digits, "digits", 1, _MOST_DIGITS))
+    verdict = _compare(left, right, where, None)
+    if verdict or not (holds_floats(left) or holds_floats(right)):
+        return verdict
+    first, _, gap = verdict.values
+    agreeing = int(mpmath.log10(abs(first / gap))) if first else 0
+    if agreeing not in _ROUNDING_DIGITS:
+        return verdict
+    hint = f"if the floats are rounded, pass digits={min(agreeing, _SUGGESTED_DIGITS)}"
+    return dataclasses.replace(verdict, _hint=hint)
+
+
+def _compare(left: object, right: object, where: object, digits: int | None) -> Verdict:
     pairs = read_pairs(left, right)
     domain = Domain(where, _formulas(pairs), conditions_of(left, right))
     unproved = [pair for pair in pairs if pair.left != pair.right]
-    refutation = _glance(unproved, domain)
+    refutation = _glance(unproved, domain, digits)
+    if refutation is None and _is_matrix_exponential(pairs):
+        unproved = []
     if refutation is None:
         # A proof that fails may spend its whole budget, so the first failure ends the algebra.
         unproved = list(itertools.dropwhile(lambda pair: _is_proved(pair, domain), unproved))
@@ -35,7 +60,7 @@ def compare(left: object, right: object, where: object) -> Verdict:
         refuse_twins([*_formulas(pairs), *domain.variables], tied=domain.values)
     if refutation is not None:
         return refutation
-    verdict = _test(unproved, domain) if unproved else Verdict("proved")
+    verdict = _test(unproved, domain, digits) if unproved else Verdict("proved")
     if verdict:
         _refuse_undefined([pair for pair in pairs if pair not in unproved], domain)
     return verdict
@@ -45,17 +70,28 @@ def _is_proved(pair: Pair, domain: Domain) -> bool:
     return vanishes(pair.left - pair.right, domain)
 
 
-def _glance(pairs: Sequence[Pair], domain: Domain) -> Verdict | None:
+def _is_matrix_exponential(pairs: Sequence[Pair]) -> bool:
+    """Whether one side is an unevaluated exp(Qt), and the other solves its equation."""
+    lefts = [pair.left for pair in pairs]
+    rights = [pair.right for pair in pairs]
+    for entries, others in ((lefts, rights), (rights, lefts)):
+        if entries and all(isinstance(x, ExponentialEntry) for x in entries):
+            with suppress(*SYMPY_FAILURES):
+                return is_exponential(others, entries[0].args[1:], math.isqrt(len(entries)))
+    return False
+
+
+def _glance(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict | None:
     points = itertools.islice(random_points(domain), _GLANCE_POINTS)
     # An estimate that looks different must not stand in the way of a proof.
     with balls_at(_GLANCE_BITS), suppress(PrecisionError):
-        return Trial(pairs, _GLANCE_BITS).refute(points)
+        return Trial(pairs, _GLANCE_BITS, digits).refute(points)
     return None
 
 
-def _test(pairs: Sequence[Pair], domain: Domain) -> Verdict:
+def _test(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict:
     with balls_at(_TEST_BITS):
-        trial = Trial(pairs, _TEST_BITS)
+        trial = Trial(pairs, _TEST_BITS, digits)
         refutation = trial.refute(cell_points(domain, _formulas(pairs)))
         if refutation is None:
             refutation = trial.refute(random_points(domain), enough=_TEST_POINTS)

@@ -1,16 +1,14 @@
 """The value of a formula at a point, part by part, so that no undefined part can cancel."""
 
 import copy
-import functools
-import itertools
 import operator
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 
 import mpmath
 import sympy
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
@@ -18,22 +16,28 @@ from sympy.logic.boolalg import BooleanFunction
 
 from ..algebra import factored
 from ..arithmetic import enclose
-from ..arithmetic.balls import to_mpf
+from ..arithmetic.balls import GUARD_BITS, to_mpf
 from ..arithmetic.complex_balls import is_wave, root_sum, through_roots
 from ..arithmetic.enclosure import is_enclosable
 from ..errors import ParameterError
 from . import values
+from .bounds.integrals import integral
+from .bounds.series import infinite_product, series
+from .bounds.setting import NoBoundError
 from .budget import MOST_TERMS, SYMPY_FAILURES, Budget, OverBudgetError
+from .columns import column, extend_running
 from .draws import draw_freely
 from .estimates import WORKING_DIGITS, estimate_function, estimate_integral
+from .exact.closing import closed_at
 from .special import SPECIAL_FUNCTIONS
 from .substitution import build, differentiate, substitute
-from .switches import own_switches
+from .switches import corners
 from .values import NoValueError, Value
-from .variables import Point, depends, is_entry, parts, variables_in
+from .variables import Point, depends, is_entry
 
 _FUNCTION_STEPS = 500  # what SymPy takes for a special function, in plain operations
 _ALGEBRA_STEPS = 2_000  # and for showing that a small formula is an integer
+_CLOSING_STEPS = 20_000  # and for seeking a closed form
 _LONGEST_EXACT_ARGUMENT = 64  # in bits; SymPy gets a longer one rounded
 _RELATIONS = {
     "==": operator.eq,
@@ -44,6 +48,7 @@ _RELATIONS = {
     ">=": operator.ge,
 }
 _NOT_FINITE = {sympy.nan, sympy.zoo, sympy.oo, -sympy.oo}
+_PLACES_PER_STEP = 8
 _SPECIAL_STEPS = 20  # what Arb takes for a special function
 
 
@@ -56,7 +61,7 @@ class Enclosure:
     """
 
     most_terms = MOST_TERMS
-    most_integral_bits = 200  # a test needs 150, and the work grows faster than their square
+    most_bounded_bits = 200  # of a series or integral; a test needs 150, and more cost dearly
 
     def __init__(self, point: Point, budget: Budget) -> None:
         self.point = point
@@ -65,6 +70,7 @@ class Enclosure:
         self.estimated: list[sympy.Basic] = []
         self._indices: dict[sympy.Symbol, Value] = {}
         self._known: dict[sympy.Basic, Value] = {}
+        self._running: dict[tuple[object, ...], list[Value]] = {}  # partial sums and products
         self._outer: tuple[Enclosure, sympy.Symbol] | None = None  # and the index that it lacks
 
     def __call__(self, node: sympy.Basic) -> Value:
@@ -118,13 +124,40 @@ class Enclosure:
         inner = copy.copy(self)
         inner._indices = {**self._indices, index: value}
         inner._known = dict(inner._indices)
+        inner._running = {}
         inner._outer = (self, index)
         return inner
 
     def integral(self, node: sympy.Integral) -> Value:
         if len(node.limits[0]) != 3:
             raise ParameterError(f"{node} has no limits: give them")
-        return self.estimated_integral(node)
+        with suppress(NoBoundError):
+            return integral(node, self, min(ctx.prec - GUARD_BITS // 2, self.most_bounded_bits))
+        return self._closed(node, otherwise=self.estimated_integral)
+
+    def places(self, first: sympy.Expr, last: sympy.Expr) -> list[Value] | None:
+        """The values of an index; ``None`` if they are too many."""
+        if first.is_infinite or last.is_infinite:
+            return None
+        start = self(first)
+        count = self(last) - start + 1
+        if not values.is_whole(count):
+            raise NoValueError
+        # Conventions differ on a sum that runs backwards.
+        if not 0 <= count <= self.most_terms:
+            return None
+        self.budget.spend(int(count.p) // _PLACES_PER_STEP)
+        return [start + k for k in range(int(count.p))]
+
+    def _closed(self, node: sympy.Expr, otherwise: Callable[[sympy.Expr], Value]) -> Value:
+        """The value of a closed form, if one is found at this point."""
+        self.budget.spend(_CLOSING_STEPS)
+        exact = {x: values.to_rational(y) for x, y in self._indices.items() if isinstance(y, fmpq)}
+        is_exact = len(exact) == len(self._indices)
+        form = closed_at(node, {**self.point, **exact}) if is_exact else node
+        if form is sympy.nan:
+            raise NoValueError
+        return otherwise(node) if form.has(node.func) else self(form)
 
     def estimated_integral(self, node: sympy.Integral) -> Value:
         if len(node.limits) > 1 or node.function.has(sympy.Integral):
@@ -148,8 +181,6 @@ class Enclosure:
             return through_roots(node, lambda x: arb(self(x)))
         if node.func in values.OPERATIONS:
             return self._operation(node)
-        if isinstance(node, sympy.RootSum):
-            return self._root_sum(node)
         if node.func in SPECIAL_FUNCTIONS:
             return self._special(node)
         if is_enclosable(node):
@@ -162,6 +193,8 @@ class Enclosure:
             return self._sum_or_product(node)
         if isinstance(node, sympy.Integral):
             return self.integral(node)
+        if isinstance(node, sympy.Limit):
+            return self._closed(node, otherwise=self.unknown)
         if isinstance(node, sympy.Derivative):
             return self._derivative(node)
         if isinstance(node, sympy.Function) and not isinstance(node, AppliedUndef):
@@ -177,12 +210,6 @@ class Enclosure:
             return values.checked(operation(*arguments))
         except NoValueError:
             return operation(*map(self._sharpened, node.args))
-
-    def _root_sum(self, node: sympy.RootSum) -> Value:
-        try:
-            return enclose(node, {x: arb(self(x)) for x in variables_in(node)})
-        except ParameterError:
-            return self.unknown(node)
 
     def _special(self, node: sympy.Function) -> Value:
         self.budget.spend(_SPECIAL_STEPS)
@@ -241,41 +268,36 @@ class Enclosure:
 
     def _sum_or_product(self, node: ExprWithLimits) -> Value:
         *inner, (index, first, last) = node.limits
-        if first.is_infinite or last.is_infinite:
-            return self.unknown(node)
-        start = self(first)
-        count = self(last) - start + 1
-        if not values.is_whole(count):
-            raise NoValueError
-        # Conventions differ on a sum that runs backwards.
-        if not 0 <= count <= self.most_terms:
-            return self.unknown(node)
         term = node.func(node.function, *inner) if inner else node.function
-        terms = self.terms(term, index, [start + k for k in range(int(count.p))])
-        return values.total(terms) if isinstance(node, sympy.Sum) else values.product(terms)
+        if last == sympy.oo and not first.is_infinite:
+            return self.series(node, term)
+        places = self.places(first, last)
+        if places is None:
+            return self.unknown(node)
+        if not places:
+            return fmpq(0 if isinstance(node, sympy.Sum) else 1)
+        # Where only the upper limit moves with an outer index, the results so far serve again.
+        home = self._outermost_for(term, first)
+        key = (node.func, term, index, first)
+        results = home._running.setdefault(key, [])
+        extend_running(results, node.func, column(term, index, places[len(results) :], home))
+        return results[len(places) - 1]
 
-    def terms(self, term: sympy.Expr, index: sympy.Symbol, places: list[Value]) -> Iterable[Value]:
-        """The term at each place. Arithmetic runs down whole columns, which is far faster."""
-        if term == index or not places:
-            return places
-        if not depends(term, index):
-            return itertools.repeat(self(term), len(places))
-        if term.is_Add or term.is_Mul:
-            self.budget.spend(len(places))
-            join = functools.partial(map, operator.add if term.is_Add else operator.mul)
-            columns = [self.terms(x, index, places) for x in term.args]
-            return map(values.checked, functools.reduce(join, columns))
-        if term.is_Pow and term.exp.is_Integer:
-            self.budget.spend(len(places))
-            exponent = self(term.exp)
-            bases = list(self.terms(term.base, index, places))
-            with suppress(NoValueError):  # term by term, the place of the failure is found
-                return [values.checked(values.power(base, exponent)) for base in bases]
-        return (self.inside(index, place)(term) for place in places)
+    def _outermost_for(self, *formulas: sympy.Expr) -> "Enclosure":
+        if self._outer is None or any(depends(x, self._outer[1]) for x in formulas):
+            return self
+        return self._outer[0]._outermost_for(*formulas)
+
+    def series(self, node: ExprWithLimits, term: sympy.Expr) -> Value:
+        index, first, _ = node.limits[-1]
+        bounded = series if isinstance(node, sympy.Sum) else infinite_product
+        with suppress(NoBoundError):
+            return bounded(term, index, self(first), self, min(ctx.prec, self.most_bounded_bits))
+        return self._closed(node, otherwise=self.unknown)
 
     def _derivative(self, node: sympy.Derivative) -> Value:
         self(node.expr)  # what is undefined has no derivative
-        if any(values.sign(self(switch)) == 0 for switch in _corners(node)):
+        if any(values.sign(self(switch)) == 0 for switch in corners(node)):
             raise NoValueError
         try:
             derivative = differentiate(node, self.budget)
@@ -314,9 +336,3 @@ class Enclosure:
             return self.unknown(node)
         self.estimated.append(node)
         return value
-
-
-def _corners(derivative: sympy.Derivative) -> Iterator[sympy.Expr]:
-    """Formulas that are 0 where the derivative may not exist, though SymPy gives it a value."""
-    for part in parts(derivative.expr):
-        yield from (x for x in own_switches(part) if x.has(*derivative.variables))

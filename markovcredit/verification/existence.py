@@ -5,6 +5,7 @@ import random
 import sympy
 from flint import arb, fmpq
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
 
 from .draws import draw_freely
 from .enclosure import Enclosure
@@ -12,6 +13,7 @@ from .roots import lowest_terms, real_roots
 from .values import NoValueError, Value
 
 _TERMS_TRIED = 10  # of a series, whose poles are nearly always among its first terms
+_FAR_BITS = (40, 160)  # terms are compared at 2 to these powers
 _SHARES_TRIED = (fmpq(1, 101), fmpq(37, 101), fmpq(100, 101))  # of a range; seldom singular
 
 
@@ -42,6 +44,9 @@ class Existence(Enclosure):
                 self.inside(x, self._between(start, end, share))(integrand)
         return self.unknown(node)
 
+    def series(self, node: ExprWithLimits, term: sympy.Expr) -> Value:
+        return self.unknown(node)
+
     def _try_terms(self, node: ExprWithLimits) -> None:
         *inner, (index, first, last) = node.limits
         term = node.func(node.function, *inner) if inner else node.function
@@ -66,6 +71,11 @@ class Existence(Enclosure):
         """A rational term diverges at a pole, and at infinity unless it falls like 1/x²."""
         ratio = lowest_terms(term, x, self)
         if ratio is None:
+            for near, far in ((start, end), (end, start)):
+                if (near.is_infinite or not are_whole) and self._seems_divergent(
+                    term, x, near, far
+                ):
+                    raise NoValueError
             return
         top, bottom = ratio
         falls_fast = top.is_zero() or bottom.degree() - top.degree() >= 2
@@ -75,6 +85,35 @@ class Existence(Enclosure):
             is_in_range = self.compare(start, pole) * self.compare(pole, end) >= 0
             if is_in_range and (pole.is_Integer or not are_whole):
                 raise NoValueError
+
+    def _seems_divergent(
+        self, term: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, other: sympy.Expr
+    ) -> bool:
+        """Whether the term keeps its size, or keeps its sign and falls no faster than 1/(x log x).
+
+        This is no proof, and so it only withholds a verdict.
+        """
+        if term.atoms(AppliedUndef, sympy.Indexed, ExprWithLimits, sympy.Limit):
+            return False  # their values here mean nothing
+        sizes = []
+        weights = []
+        signs = set()
+        try:
+            for bits in _FAR_BITS:
+                reach = fmpq(2**bits)
+                if end.is_infinite:
+                    places = [(reach + k) * int(sympy.sign(end)) for k in range(_TERMS_TRIED)]
+                else:
+                    reach = self.compare(other, end) / reach
+                    places = [self(end) + reach]
+                found = [arb(self.inside(x, place)(term)) for place in places]
+                signs |= {bool(value > 0) for value in found}
+                sizes.append(sum(map(abs, found)))
+                weights.append(sizes[-1] * abs(reach) * bits)
+        except NoValueError:
+            return False
+        keeps_size = end.is_infinite and 2 * sizes[-1] > sizes[0]
+        return keeps_size or (len(signs) == 1 and 2 * weights[-1] > weights[0])
 
     def _between(self, start: sympy.Expr, end: sympy.Expr, share: fmpq) -> Value:
         if start.is_infinite and end.is_infinite:

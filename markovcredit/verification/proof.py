@@ -6,14 +6,26 @@ from contextlib import suppress
 import sympy
 
 from ..algebra import factored, is_zero
-from .budget import SYMPY_FAILURES, OverBudgetError
+from .budget import SYMPY_FAILURES, Budget, OverBudgetError
 from .cases import where_defined
 from .domain import Domain
+from .exact.closing import OPEN, closed
+from .exact.gamma_ratios import normal_form
+from .exact.signs import known_sign
+from .exact.splitting import split_on
+from .exact.terms import SWITCHED, with_signs_settled
 from .substitution import build, substitute
+from .switches import own_switches
 from .variables import parts
 
 _BY_EXPONENTIALS = (sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh)
 _MOST_INSIDES = 500  # to factor in one difference, each within the budget of `factored`
+_CASE_STEPS = 12_000  # parts of the difference, over all its cases
+_STEPS_PER_CASE = 100  # besides its parts
+_SHIFTED = (
+    *(sympy.gamma, sympy.factorial, sympy.binomial, sympy.rf, sympy.ff, sympy.beta),
+    *(sympy.Sum, sympy.Product),
+)
 _LONGEST_EXPANDED = 60  # operations; multiplying out may lengthen a formula exponentially
 
 
@@ -30,18 +42,70 @@ def vanishes(difference: sympy.Expr, domain: Domain) -> bool:
     for make_form in forms:
         with suppress(OverBudgetError, *SYMPY_FAILURES):
             form = make_form()
-            if form not in tried and not form.has(sympy.nan, sympy.zoo) and is_zero(form):
+            if form not in tried and _reduces(form):
                 return True
             tried.add(form)
+    if difference.has(*OPEN, *SWITCHED, *_SHIFTED):
+        with suppress(OverBudgetError, *SYMPY_FAILURES):
+            positive = substitute(difference, domain.from_positives())
+            return _by_cases(positive, Budget(_CASE_STEPS)) is True
     return False
 
 
+def _reduces(form: sympy.Expr) -> bool:
+    if form.has(sympy.nan, sympy.zoo):
+        return False
+    if is_zero(form):
+        return True
+    if not form.has(*_SHIFTED):
+        return False
+    normal = normal_form(form)
+    return not normal.has(sympy.nan, sympy.zoo) and is_zero(normal)
+
+
+def _by_cases(difference: sympy.Expr, budget: Budget) -> bool | None:
+    """Whether it is shown to be 0, in as many cases as signs call for; ``None`` if undefined."""
+    budget.spend(_STEPS_PER_CASE + sum(1 for _ in parts(difference)))
+    difference = with_signs_settled(difference, known_sign)
+    if _is_undefined(difference):
+        return None
+    switches: list[sympy.Expr] = []
+    form = closed(difference, switches)
+    if form is sympy.nan:
+        return None
+    if _reduces(form) or _reduces(_with_insides_split(form)):
+        return True
+    switches += [switch for part in parts(difference) for switch in own_switches(part)]
+    free = difference.free_symbols
+    splits = (split_on(switch) for switch in switches if switch.free_symbols <= free)
+    cases = next(filter(None, splits), None)
+    if cases is None:
+        return False
+    outcome = None
+    for case in cases:
+        # The difference is cut, and not its closed form, whose poles may be its own.
+        shown = _by_cases(substitute(difference, case), budget)
+        if shown is False:
+            return False
+        outcome = outcome or shown
+    return outcome
+
+
+def _is_undefined(node: sympy.Expr) -> bool:
+    if node.is_Add or node.is_Mul:
+        return any(map(_is_undefined, node.args))
+    return node in (sympy.nan, sympy.zoo)
+
+
 def _placed(formula: sympy.Expr, domain: Domain) -> sympy.Expr:
-    """The formula in positive variables. With their insides factored, equal functions look alike.
+    return _with_insides_split(substitute(formula, domain.from_positives()))
+
+
+def _with_insides_split(formula: sympy.Expr) -> sympy.Expr:
+    """With their insides factored, equal functions of positive variables look alike.
 
     Roots, logarithms and absolute values split up where the signs of the factors are known.
     """
-    formula = substitute(formula, domain.from_positives())
     if sum(map(_has_inside, parts(formula))) > _MOST_INSIDES:
         raise OverBudgetError
     # Twice, since SymPy splits a root anew once the minimum under it is settled.

@@ -10,6 +10,8 @@ from ..arithmetic import Array, Symbols, evaluate, read_number
 from ..distribution import Distribution
 from ..errors import MarkovCreditError, ParameterError
 from .budget import SYMPY_FAILURES
+from .exact.limits import RealLimit
+from .exact.matrices import ExponentialEntry, exponent_of
 from .verdict import Entry
 
 
@@ -33,6 +35,17 @@ def conditions_of(*sides: object) -> list[sympy.Basic]:
     return [sympy.S(relation) for law in laws for relation in law._assumptions()]
 
 
+def holds_floats(side: object) -> bool:
+    """Whether a side that `read_pairs` has accepted holds numbers that may have been rounded."""
+    if isinstance(side, (sympy.Basic, sympy.MatrixBase)):
+        return side.has(sympy.Float)
+    if isinstance(side, (list, tuple)):
+        return any(map(holds_floats, side))
+    if hasattr(side, "tolist") and not isinstance(side, np.generic):
+        return holds_floats(side.tolist())
+    return isinstance(side, (float, np.floating)) or hasattr(side, "_mpf_")
+
+
 def read_formula(value: object, name: str) -> sympy.Expr:
     """A number or a scalar expression, with no float inside."""
 
@@ -42,6 +55,8 @@ def read_formula(value: object, name: str) -> sympy.Expr:
     if isinstance(value, (sympy.Lambda, sympy.IndexedBase, sympy.MatrixExpr, sympy.AccumBounds)):
         raise ParameterError(refusal())
     try:
+        if isinstance(value, sympy.Expr) and value.has(sympy.Limit):
+            value = value.replace(sympy.Limit, RealLimit)
         return Symbols().number(read_number(value, name))
     except MarkovCreditError:
         raise
@@ -85,6 +100,11 @@ def _entry(place: tuple[int, ...]) -> Entry:
 def read_array(value: object, name: str) -> Array:
     if isinstance(value, Distribution):
         value = evaluate(value._source, "exact", value._inputs)
+    exponent = exponent_of(value)
+    if exponent is not None:
+        rates = list(read_array(exponent, name).flat)
+        flat = [ExponentialEntry(place, *rates) for place in range(len(rates))]
+        return np.array(flat, dtype=object).reshape(exponent.shape)
     if hasattr(value, "rows"):
         if not hasattr(value, "tolist"):
             raise ParameterError(f"{name} is {value}: write its entries out with .as_explicit()")

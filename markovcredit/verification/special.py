@@ -1,10 +1,12 @@
 """Special functions in balls, under SymPy's definitions. Where one is not real, it gives NaN."""
 
+import math
 from collections.abc import Callable
 
 import sympy
-from flint import acb, arb
+from flint import acb, arb, arb_mat
 
+from .exact.matrices import ExponentialEntry
 from .values import NoValueError
 
 
@@ -56,7 +58,13 @@ def _lambert(x: arb, branch: arb | int = 0) -> arb:
     return x.lambertw(0 if branch == 0 else -1)
 
 
+def _exponential_entry(place: arb, *entries: arb) -> arb:
+    size = math.isqrt(len(entries))
+    return arb_mat(size, size, entries).exp().entries()[int(place.unique_fmpz())]
+
+
 SPECIAL_FUNCTIONS: dict[type, Callable[..., arb]] = {
+    ExponentialEntry: _exponential_entry,
     sympy.asin: arb.asin,
     sympy.acos: arb.acos,
     sympy.asinh: arb.asinh,

@@ -56,6 +56,12 @@ def build(node: sympy.Basic, arguments: list[sympy.Basic]) -> sympy.Basic:
     return node.func(*arguments)
 
 
+def bounded_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    if _is_long_power(base, exponent):
+        raise OverBudgetError
+    return base**exponent
+
+
 class _Substitution:
     def __init__(
         self, values: Mapping[sympy.Expr, sympy.Expr], budget: Budget, depth: int = 0
@@ -85,6 +91,10 @@ class _Substitution:
         if isinstance(node, sympy.Derivative):
             derivative = differentiate(node, self.budget)
             return self._opaque(node) if derivative == node else self(derivative)
+        if isinstance(node, sympy.Limit):
+            f, x, point, direction = node.args
+            fresh = sympy.Dummy("index", dummy_index=self.depth, real=True)
+            return node.func(self._with(x, fresh)(f), fresh, self(point), direction)
         if isinstance(node, ExprWithLimits) and all(len(limit) == 3 for limit in node.limits):
             return self._over_range(node)
         if isinstance(node, _OPERATIONS) and not isinstance(node, IntegralTransform):
@@ -127,7 +137,7 @@ class _Substitution:
         return _Substitution({**self.values, index: value}, self.budget, self.depth + 1)
 
     def _opaque(self, node: sympy.Basic) -> sympy.Basic:
-        """A limit, say, may bind symbols: all that is known is that it depends on the free ones."""
+        """A transform may bind symbols: all that is known is that it depends on the free ones."""
         variables = variables_in(node)
         if not any(variable in self.values for variable in variables):
             return node

@@ -88,3 +88,9 @@ def _switches_at_limits(node: ExprWithLimits) -> Iterator[sympy.Expr]:
                 yield substitute(switch, {index: end})
             except (OverBudgetError, *SYMPY_FAILURES):
                 continue
+
+
+def corners(derivative: sympy.Derivative) -> Iterator[sympy.Expr]:
+    """Formulas that are 0 where the derivative may not exist, though SymPy gives it a value."""
+    for part in parts(derivative.expr):
+        yield from (x for x in own_switches(part) if x.has(*derivative.variables))

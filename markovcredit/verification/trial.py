@@ -23,7 +23,8 @@ _LEAST_DIGITS = 45  # a point at which fewer agree is no evidence
 class Trial:
     """Gathers the evidence of points, inside `balls_at` with the same bits."""
 
-    def __init__(self, pairs: Sequence[Pair], bits: int) -> None:
+    def __init__(self, pairs: Sequence[Pair], bits: int, digits: int | None = None) -> None:
+        self.digits = digits  # to which rounded numbers must agree
         self.pairs = pairs
         self._most_digits = bits * math.log10(2)
         self._agreements: list[list[float]] = [[] for _ in pairs]  # the digits, at each point
@@ -45,10 +46,16 @@ class Trial:
                 if sides is None:
                     continue
                 left, right, gap = sides
-                if not gap.contains(0):
+                allowed = self._tolerance(left, right)
+                if at.estimated and _agreeing_digits(left, right, gap) >= _LEAST_DIGITS:
+                    gap = gap.union(0)  # the error of an estimate is only a guess
+                if gap.abs_lower() > allowed:
                     return _refutation(pair, at, sides)
+                if self.digits is not None and gap.abs_upper() <= allowed:
+                    agreements.append(self.digits)
+                    continue
                 digits = min(_agreeing_digits(left, right, gap), self._most_digits)
-                if digits >= _LEAST_DIGITS:
+                if gap.contains(0) and digits >= max(_LEAST_DIGITS, self.digits or 0):
                     agreements.append(digits)
             if self._points() >= enough or steps > _RUN_STEPS:
                 break
@@ -60,6 +67,14 @@ class Trial:
             return None
         digits = min(map(min, self._agreements))
         return Verdict("tested", points=self._points(), digits=int(digits))
+
+    def _tolerance(self, left: arb, right: arb) -> arb:
+        """A unit in the last significant digit that is compared."""
+        size = left.abs_lower().max(right.abs_lower())
+        if self.digits is None or not size > 0:
+            return arb(0)
+        leading = size.log_base(10).upper().floor()
+        return arb(10) ** (leading + 1 - self.digits)
 
     def _points(self) -> int:
         return min(map(len, self._agreements), default=0)

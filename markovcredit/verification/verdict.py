@@ -1,7 +1,7 @@
 """The answer of `verify`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from ..formatting import show
@@ -41,6 +41,7 @@ class Verdict:
     values: "tuple[mpmath.mpf, ...]" = ()
     points: int = 0
     digits: int = 0
+    _hint: str = field(default="", compare=False)
 
     def require(self, status: str) -> "Verdict":
         """This verdict, or an ``AssertionError`` if its status is another."""
@@ -57,7 +58,8 @@ class Verdict:
         if self.status == "tested":
             points = "1 point" if self.points == 1 else f"{self.points} points"
             return f"tested, not proved: the sides agree to {self.digits} digits at {points}"
-        return f"refuted{self._evidence}"
+        hint = f"; {self._hint}" if self._hint else ""
+        return f"refuted{self._evidence}{hint}"
 
     @property
     def _evidence(self) -> str:

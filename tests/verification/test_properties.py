@@ -6,7 +6,23 @@ import time
 
 import pytest
 import sympy
-from sympy import Abs, Eq, Max, Min, Piecewise, Rational, Sum, binomial, exp, log, oo, sqrt
+from sympy import (
+    Abs,
+    Eq,
+    Integral,
+    Max,
+    Min,
+    Piecewise,
+    Rational,
+    Sum,
+    binomial,
+    exp,
+    factorial,
+    log,
+    oo,
+    rf,
+    sqrt,
+)
 
 import markovcredit as mc
 
@@ -69,6 +85,35 @@ def test_true_and_slightly_false_identities(seed):
     assert mc.verify(left, right + slip(rng), where).status == "refuted"
 
 
+def identity_of_calculus(rng):
+    """Each right side is the textbook's."""
+    u = rng.choice([a, a + b, a / b, fraction(rng)])
+    m = rng.randint(0, 3)
+    cut = fraction(rng)
+    s = sympy.Symbol("s")
+    falling = sympy.ff(j, m).expand(func=True)
+    return [
+        (
+            sympy.gamma(u + m) * binomial(u + m, m),
+            sympy.gamma(u) * rf(u, m) * rf(u + 1, m) / factorial(m),
+        ),
+        (Integral(s**m * exp(-u * s), (s, 0, oo)), factorial(m) / u ** (m + 1)),
+        (Integral(u * Max(s - cut, 0) ** (m + 1), (s, 0, 1)), u * (1 - cut) ** (m + 2) / (m + 2)),
+        (Sum(falling * u**j / factorial(j), (j, 0, oo)), u**m * exp(u)),
+        (Sum((u / (1 + u)) ** j, (j, m, oo)), u**m / (1 + u) ** (m - 1)),
+        (sympy.Limit((exp(u * s) - 1) ** (m + 1) / s ** (m + 1), s, 0), u ** (m + 1)),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_calculus_is_proved_and_its_slips_are_refuted(seed):
+    rng = random.Random(seed)
+    identities = identity_of_calculus(rng)
+    left, right = identities[seed % len(identities)]
+    assert mc.verify(left, right).status == "proved"
+    assert mc.verify(left, right + slip(rng), {n: (0, 8)}).status == "refuted"
+
+
 @pytest.mark.parametrize("step", [0, 10**6], ids=["standing", "racing"])
 def test_verdicts_ignore_the_clock(monkeypatch, step):
     def verdicts():
@@ -92,7 +137,8 @@ def test_verdicts_ignore_the_clock(monkeypatch, step):
     ("left", "right", "where", "status"),
     [
         (9**n, 3 ** (2 * n) + 9 ** (n - 1), {n: 10**12}, "refuted"),
-        (sympy.factorial(n) / sympy.factorial(n - 1), n, {n: 10**12}, "tested"),
+        (sympy.factorial(n) / sympy.factorial(n - 1), n, {n: 10**12}, "proved"),
+        (sympy.loggamma(n + 1) - sympy.loggamma(n), log(n), {n: 10**12}, "tested"),
         (Piecewise((1, 2**n > 3), (0, True)), 1, {n: (10**12, oo)}, "tested"),
     ],
 )

@@ -82,7 +82,7 @@ def test_a_slight_change_is_refuted_at_a_rational_point(slip):
             Piecewise((Rational(97, 100) ** (365 * x), x > 1), (1, True)),
             Piecewise((exp(365 * x * log(Rational(97, 100))), x > 1), (1, True)),
             None,
-            "tested",
+            "proved",
         ),
         (x, p, {p: (-1, 1), x: (0, sqrt(p))}, "refuted"),
         (0.1 + 0.2, 0.3, None, "refuted"),
@@ -90,7 +90,7 @@ def test_a_slight_change_is_refuted_at_a_rational_point(slip):
         (sympy.atan(x) + sympy.atan(1 / x) + TINY, sympy.pi / 2, {x: (0, oo)}, "refuted"),
         (Sum(binomial(n, k) * x**k, (k, 0, n)), (1 + x) ** n, None, "tested"),
         (Sum(binomial(n, k) * x**k, (k, 1, n)), (1 + x) ** n, None, "refuted"),
-        (sympy.Integral(exp(-x * t), (t, 0, 1)), (1 - exp(-x)) / x, {x: "1/3"}, "tested"),
+        (sympy.Integral(exp(-x * t), (t, 0, 1)), (1 - exp(-x)) / x, {x: "1/3"}, "proved"),
         (
             (x + p + a + 1) ** 2000,
             (x**2 + 2 * x * (p + a + 1) + (p + a + 1) ** 2) ** 1000,
@@ -125,7 +125,7 @@ def test_matrices_and_laws_name_the_entry():
         ((x, p, {sympy.Symbol("x", positive=True): (0, 1)}), mc.ParameterError),
         ((sympy.Function("f")(x), x), mc.PrecisionError),
         ((sqrt(-1 - x**2), x), mc.PrecisionError),
-        ((sympy.Integral(exp(-(t**2)), (t, 0, 1)), 1), mc.PrecisionError),
+        ((sympy.Integral(sympy.airyai(t), (t, 0, 1)), 1), mc.PrecisionError),
     ],
 )
 def test_no_verdict_without_evidence(arguments, error):

@@ -1,0 +1,1 @@
+"""Integrals and series in balls, with a proven bound on all that is left out."""

@@ -1,0 +1,61 @@
+"""Working out the integrals, sums and limits of a formula."""
+
+from contextlib import suppress
+
+import sympy
+
+from ..budget import SYMPY_FAILURES, OverBudgetError
+from ..substitution import substitute
+from ..variables import Point
+from .integrals import closed_integral
+from .limits import closed_limit
+from .series import closed_sum
+from .signs import NoClosedFormError, UndecidedError
+
+OPEN = (sympy.Integral, sympy.Sum, sympy.Limit)
+_CONTINUOUS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log)
+
+
+def closed(formula: sympy.Expr, undecided: list[sympy.Expr]) -> sympy.Expr:
+    """The formula with all worked out that can be; NaN if a part of it diverges.
+
+    A closed form may have a pole where the original has none, as (exp(a) - 1) / a has at 0. The
+    original is continuous there, so an identity still holds if only continuous operations lie
+    around it. The formulas whose signs would allow more are added to ``undecided``.
+    """
+    if not formula.has(*OPEN):
+        return formula
+    if isinstance(formula, _CONTINUOUS):
+        return formula.func(*(closed(x, undecided) for x in formula.args))
+    try:
+        return _closed_form(formula, undecided)
+    except UndecidedError as error:
+        undecided.append(error.switch)
+    except NoClosedFormError:
+        pass
+    return formula
+
+
+def closed_at(formula: sympy.Expr, point: Point) -> sympy.Expr:
+    """`closed` at a point; the formula itself if that fails."""
+    # Substitution would carry a last case past the place where it ends.
+    if all(cases.args[-1].cond is sympy.true for cases in formula.atoms(sympy.Piecewise)):
+        with suppress(OverBudgetError, *SYMPY_FAILURES):
+            return closed(substitute(formula, point), [])
+    return formula
+
+
+def _closed_form(node: sympy.Expr, undecided: list[sympy.Expr]) -> sympy.Expr:
+    if isinstance(node, sympy.Limit):
+        return closed_limit(node)
+    if not isinstance(node, OPEN) or len(node.limits[-1]) != 3:
+        raise NoClosedFormError
+    *inner, limits = node.limits
+    term = closed(node.func(node.function, *inner) if inner else node.function, undecided)
+    if term.has(sympy.nan, sympy.zoo):
+        raise NoClosedFormError
+    close = closed_integral if isinstance(node, sympy.Integral) else closed_sum
+    value = close(term, *limits)
+    if value.has(sympy.zoo):
+        raise NoClosedFormError
+    return value

@@ -1,0 +1,58 @@
+"""Signs that follow from the assumptions of symbols, and the errors that ask for a case split."""
+
+import sympy
+
+from ...algebra import factored
+
+
+class NoClosedFormError(Exception):
+    """No rule applies."""
+
+
+class UndecidedError(NoClosedFormError):
+    """A rule would apply if the sign of ``switch`` were known."""
+
+    def __init__(self, switch: sympy.Expr) -> None:
+        self.switch = switch
+
+
+def known_sign(formula: sympy.Expr) -> int | None:
+    for form in (formula, factored(formula)):
+        if form == 0:
+            return 0
+        if form.is_extended_positive:
+            return 1
+        if form.is_extended_negative:
+            return -1
+    return None
+
+
+def needed_sign(formula: sympy.Expr) -> int:
+    sign = known_sign(formula)
+    if sign is None:
+        raise UndecidedError(formula)
+    return sign
+
+
+def is_smooth(node: sympy.Expr, x: sympy.Symbol, place: sympy.Expr) -> bool:
+    """Whether a formula is real and analytic in x at every value of ``place``."""
+    if not node.has(x):
+        return bool(node.is_real)
+    if node == x:
+        return True
+    if not isinstance(node, (sympy.Add, sympy.Mul, sympy.Pow, sympy.log, *_ENTIRE)):
+        return False
+    if not all(is_smooth(argument, x, place) for argument in node.args):
+        return False
+    if node.is_Pow and node.exp.is_Integer:
+        return node.exp > 0 or known_sign(node.base.subs(x, place)) in (-1, 1)
+    if node.is_Pow or isinstance(node, sympy.log):
+        return known_sign(node.args[0].subs(x, place)) == 1
+    return True
+
+
+# Analytic on the whole real line.
+_ENTIRE = (
+    *(sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc),
+    *(sympy.sinh, sympy.cosh, sympy.tanh),
+)
