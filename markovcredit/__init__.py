@@ -44,6 +44,7 @@ from .models.shocks.common_shock import CommonShock
 from .models.shocks.shocks import Shocks
 from .models.systematic.systematic_default import SystematicDefault
 from .plots import plot
+from .pricing.conversion import spread_from_upfront, upfront_from_spread
 from .pricing.instruments import CDS, Index, NthToDefault, Tranche, VulnerablePut
 from .pricing.quotes import Quote
 from .pricing.simulation import simulate_price
@@ -105,7 +106,9 @@ __all__ = [
     "read_quotes",
     "save",
     "simulate_price",
+    "spread_from_upfront",
     "sweep",
     "two_name_table",
+    "upfront_from_spread",
     "verify",
 ]

@@ -1,100 +1,140 @@
-"""Hazard rates that reprice a term structure of CDS spreads, found from the shortest tenor up."""
+"""Hazard rates that reprice a term structure of swaps, found from the shortest one up."""
 
+import datetime
 import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic import FloatArray, Floats, Number, exact
+from ..arithmetic import FloatArray, Floats, Number
 from ..errors import InadmissibleError
 from .conventions import Grid
 from .discount import DiscountCurve
+from .maturities import Maturity
 from .piecewise import spans
 from .schedule import Schedule
 
 _HIGHEST_HAZARD = 1e6  # per year: a default within a minute, so no higher one gives more
 _LEAST_GUESS = 1e-4  # the first top of a bracket must be above 0 to grow
 _WIDENING = 4  # of the bracket, at each try
-_SAME_SPREAD = 1e-13  # the relative rounding of a par spread
-_SLACK = 1e-12  # by which rounding may put a quote under the least spread, relatively
+_SAME_LEVEL = 1e-13  # the relative rounding of a par spread or an upfront
+_SLACK = 1e-12  # by which rounding may put a quote under the least level, relatively
 _FULL_PRECISION = 1e-15  # just over the least relative tolerance that brentq takes
 _TINY = 1e-300  # stands for 0 where 0 itself is not allowed
 
 
+class SwapTerms(NamedTuple):
+    """What the swaps of one curve share. The defaults are those of a CDS."""
+
+    curve: DiscountCurve
+    convention: str
+    frequency: int
+    trade_date: datetime.date | None
+    accrues: bool = True  # as in `Grid.legs`
+    recovered_pays: bool = False  # whether what is recovered goes on paying premium
+
+
+class Pillar(NamedTuple):
+    """The quote at one maturity: a par spread, or with a ``coupon``, an upfront."""
+
+    maturity: Maturity
+    level: float
+    coupon: float | None = None
+
+    def level_of(self, protection: float, annuity: float) -> float:
+        if self.coupon is None:
+            return protection / max(annuity, _TINY)
+        return protection - self.coupon * annuity
+
+    def show(self, level: float) -> str:
+        return f"{1e4 * level:g} bp" if self.coupon is None else f"{100 * level:g}%"
+
+    def __str__(self) -> str:
+        unit = "" if isinstance(self.maturity, datetime.date) else " years"
+        return f"{self.show(self.level)} at {self.maturity}{unit}"
+
+
 def bootstrap(
-    spreads: Mapping[Number, Number],
-    curve: DiscountCurve,
-    recovery: float,
-    convention: str,
-    frequency: int,
-) -> list[float]:
-    """The hazard up to each tenor. Each is the root of par spread = quote, given those before."""
-    tenors = tuple(spreads)
+    pillars: Sequence[Pillar], terms: SwapTerms, recovery: float
+) -> tuple[list[Number], list[float]]:
+    """The time at which each swap ends, and the hazard up to then. The maturities must rise.
+
+    Each hazard is the root of level = quote, given those before.
+    """
+    times: list[Number] = []
     hazards: list[float] = []
-    for n, (tenor, spread) in enumerate(spreads.items(), 1):
-        swap = _swap(tenors[:n], curve, convention, frequency)
-        par = functools.partial(swap.spread, recovery, tuple(hazards))
-        if hazards and math.isclose(par(hazards[-1]), float(spread), rel_tol=_SAME_SPREAD):
+    for pillar in pillars:
+        swap = swap_to(pillar.maturity, tuple(times), terms)
+        level = functools.partial(swap.level, pillar, recovery, tuple(hazards))
+        if hazards and math.isclose(level(hazards[-1]), pillar.level, rel_tol=_SAME_LEVEL):
             hazards.append(hazards[-1])  # also where so little survives that any hazard would do
         else:
-            hazards.append(_solve(par, float(spread), tenor, recovery))
-    return hazards
+            hazards.append(_solve(level, pillar, recovery))
+        times.append(pillar.maturity if terms.trade_date is None else swap.end)
+    return times, hazards
 
 
-def _solve(par: Callable[[float], float], target: float, tenor: Number, recovery: float) -> float:
-    """The hazard at which the par spread, which rises with it, meets the target."""
+def _solve(level: Callable[[float], float], pillar: Pillar, recovery: float) -> float:
+    """The hazard at which the level, which rises with it, meets the quote."""
     from scipy.optimize import brentq
 
-    lowest = par(0)
-    if lowest > target * (1 + _SLACK):
+    target = pillar.level
+    lowest = level(0)
+    if lowest > target + abs(target) * _SLACK:
+        kind = "spread" if pillar.coupon is None else "upfront"
         raise InadmissibleError(
-            f"the spread of {1e4 * target:g} bp at {tenor} years needs a negative hazard: "
-            f"the shorter tenors alone give {1e4 * lowest:.6g} bp. Check that quote, or drop it"
+            f"the {kind} of {pillar} needs a negative hazard: with none beyond the shorter "
+            f"tenors it is {pillar.show(lowest)}. Check that quote, or drop it"
         )
     if lowest >= target:
         return 0
     high = max(target, _LEAST_GUESS)
-    while par(high) < target:
+    while level(high) < target:
         high *= _WIDENING
         if high > _HIGHEST_HAZARD:
             raise InadmissibleError(
-                f"no hazard gives {1e4 * target:g} bp at {tenor} years: with a recovery of "
-                f"{recovery:g} the most is {1e4 * par(high):.6g} bp. "
-                "Check the quote and the recovery"
+                f"no hazard gives {pillar}: with a recovery of {recovery:g} the most is "
+                f"{pillar.show(level(high))}. Check the quote and the recovery"
             )
-    return brentq(lambda hazard: par(hazard) - target, 0, high, xtol=_TINY, rtol=_FULL_PRECISION)
+    return brentq(lambda hazard: level(hazard) - target, 0, high, xtol=_TINY, rtol=_FULL_PRECISION)
 
 
 class _Swap:
-    """A CDS to the last of some tenors, as a function of the hazards between them."""
+    """A swap on one name, as a function of the hazards up to some knots and after them."""
 
-    def __init__(
-        self, tenors: tuple[Number, ...], curve: DiscountCurve, convention: str, frequency: int
-    ) -> None:
+    def __init__(self, maturity: Maturity, knots: tuple[Number, ...], terms: SwapTerms) -> None:
         ar = Floats()
-        schedule = Schedule.regular(tenors[-1], frequency)
+        schedule = Schedule.of(maturity, terms.frequency, terms.trade_date)
         # The hazard too must be constant on each piece of the grid.
-        steps = [Schedule((exact(tenor),)) for tenor in tenors]
-        grid = Grid([schedule, *steps], curve, convention)
-        self.legs = grid.legs(ar, schedule, accrues=True)
+        grid = Grid([schedule], terms.curve, terms.convention, knots)
+        self.end = grid.dates[-1]  # the last time on which its value depends
+        self.legs = grid.legs(ar, schedule, terms.accrues)
+        self.recovered_pays = terms.recovered_pays
         self.is_continuous = grid.is_continuous
-        self.spans = spans(ar, tenors[:-1], [0, *grid.dates])
+        self.spans = spans(ar, knots, [0, *grid.dates])
         self.lengths = np.diff(ar.array([0, *grid.dates]))
         self.forwards = ar.array(grid.forwards)
+        self.riskless_areas = self._areas(self.forwards)
 
-    def spread(self, recovery: float, earlier: Sequence[float], last: float) -> float:
-        """The par spread, from the hazards up to the earlier tenors and the one after them."""
+    def level(
+        self, pillar: Pillar, recovery: float, earlier: Sequence[float], last: float
+    ) -> float:
+        """The par spread or the upfront, whichever the pillar quotes."""
         cumulative = np.array([*earlier, last]) @ self.spans
-        lost = [-np.expm1(-cumulative[1:])]
+        fallen = [-np.expm1(-cumulative[1:])]
         alive = [np.exp(-cumulative[1:])]
         if self.is_continuous:  # on a piece, discounted survival decays at the rate r + λ
             decays = self.forwards + np.diff(cumulative) / self.lengths
             areas = np.exp(-cumulative[:-1]) * self._areas(decays)
-            lost.extend(self._areas(self.forwards) - areas)
+            fallen.extend(self.riskless_areas - areas)
             alive.extend(areas)
-        protection, annuity = self.legs.value(np.array(lost), np.array(alive))
-        return float(protection) / max(float(annuity), _TINY) * (1 - recovery)
+        paying = np.array(alive)
+        if self.recovered_pays:
+            paying += recovery * np.array(fallen)
+        protection, annuity = self.legs.value(np.array(fallen), paying)
+        return pillar.level_of(float(protection) * (1 - recovery), float(annuity))
 
     def _areas(self, decays: FloatArray) -> FloatArray:
         """∫ e^(-xu) du and ∫ u e^(-xu) du over each piece, for its rate of decay x.
@@ -108,4 +148,4 @@ class _Swap:
         )
 
 
-_swap = functools.lru_cache(maxsize=64)(_Swap)  # the names of a portfolio share their tenors
+swap_to = functools.lru_cache(maxsize=64)(_Swap)  # the names of a portfolio share their tenors

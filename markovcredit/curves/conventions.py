@@ -3,13 +3,13 @@
 One curve is the expected loss L(t), and the other the expected notional O(t) that still pays
 premium. Each is known by three rows over the pieces (a, b] of a grid, where the forward rate r is
 constant: its value at b, ∫ e^(-r(s-a)) · ds, and ∫ (s-a) e^(-r(s-a)) · ds. Only the continuous
-convention needs the last two.
+and ISDA conventions need the last two.
 """
 
 import bisect
 import heapq
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,9 +18,10 @@ import numpy as np
 from .. import parameters as read
 from ..arithmetic import Arithmetic, Array, IndexArray, Number, Scalar, exact
 from .discount import DiscountCurve
+from .isda import coupons_of
 from .schedule import Schedule
 
-CONVENTIONS = ("midpoint", "continuous", "trapezoid", "one-period")
+CONVENTIONS = ("midpoint", "continuous", "trapezoid", "one-period", "isda")
 
 
 class Legs(NamedTuple):
@@ -51,22 +52,41 @@ class Grid:
     """The dates at which some schedules need the two curves."""
 
     def __init__(
-        self, schedules: Iterable[Schedule], curve: DiscountCurve, convention: str
+        self,
+        schedules: Sequence[Schedule],
+        curve: DiscountCurve,
+        convention: str,
+        knots: Iterable[Number] = (),
     ) -> None:
+        """``knots`` are further dates, in rising order."""
         self.curve = curve
         self.convention = read.choice(convention, "convention", CONVENTIONS)
-        self.is_continuous = convention == "continuous"
+        self.is_continuous = convention in ("continuous", "isda")
         # groupby drops repeats without hashing, which is slow for fractions.
         runs = [ends for ends, _ in itertools.groupby(map(self.ends, schedules))]
+        runs.append(tuple(map(exact, knots)))
+        if convention == "isda":  # protection ends on another day than the last period
+            runs.extend(schedule.ends[-1:] for schedule in schedules)
         if self.is_continuous and curve.knots:
-            last = max(ends[-1] for ends in runs)
+            last = max(ends[-1] for ends in runs if ends)
             runs.append(tuple(exact(knot) for knot in curve.knots if knot < last))
         self.dates: list[Fraction] = [date for date, _ in itertools.groupby(heapq.merge(*runs))]
         self.starts: list[Number] = [0, *self.dates[:-1]]
         self.forwards = [curve._rate_after(start) for start in self.starts]
 
     def ends(self, schedule: Schedule) -> tuple[Fraction, ...]:
+        """The times at which the premium leg looks at the notional."""
+        if self.convention == "isda":
+            return coupons_of(schedule).ends
         return schedule.ends[-1:] if self.convention == "one-period" else schedule.ends
+
+    def settlement(self, schedule: Schedule) -> Fraction:
+        """When the upfront is paid. Both legs are valued as of then."""
+        return coupons_of(schedule).settlement if self.convention == "isda" else Fraction(0)
+
+    def accrued(self, schedule: Schedule) -> Fraction:
+        """What has accrued before protection starts, at a premium of 1 per year."""
+        return coupons_of(schedule).accrued if self.convention == "isda" else Fraction(0)
 
     def place(self, date: Fraction) -> int:
         return bisect.bisect_left(self.dates, date)
@@ -76,8 +96,10 @@ class Grid:
 
     def legs(self, ar: Arithmetic, schedule: Schedule, accrues: bool) -> Legs:
         """``accrues`` tells whether the continuous convention pays premium up to a default."""
-        periods = self._periods(ar, schedule)
-        if self.is_continuous:
+        periods = self._periods(ar, self.ends(schedule))
+        if self.convention == "isda":
+            legs = self._isda(ar, periods, schedule)
+        elif self.is_continuous:
             legs = self._continuous(ar, periods, accrues)
         elif self.convention == "trapezoid":
             legs = self._trapezoid(ar, periods)
@@ -88,8 +110,7 @@ class Grid:
             legs.on_loss.ravel(), legs.on_notional.ravel() * day_count, legs.base * day_count
         )
 
-    def _periods(self, ar: Arithmetic, schedule: Schedule) -> _Periods:
-        ends = self.ends(schedule)
+    def _periods(self, ar: Arithmetic, ends: tuple[Fraction, ...]) -> _Periods:
         starts = (Fraction(0), *ends[:-1])
         if len(ends) == len(self.dates):
             places = np.arange(len(ends))
@@ -143,6 +164,31 @@ class Grid:
         else:
             on_notional[0, periods.places] = periods.lengths * periods.closing
         return Legs(on_loss, on_notional, ar.number(0))
+
+    def _isda(self, ar: Arithmetic, periods: _Periods, schedule: Schedule) -> Legs:
+        """Protection is continuous. A period (a, b] with the origin o and the payment date p adds
+
+            Δ DF(p) O(b) - ∫ (t - o) DF dO
+            = Δ DF(p) O(b) - [(t - o) DF O] from a to b + ∫ DF O (1 - r (t - o)) dt
+
+        to the annuity. The accrued premium comes off it, and both legs are carried to settlement.
+        """
+        coupons = coupons_of(schedule)
+        whole_life = self._periods(ar, schedule.ends[-1:])
+        on_loss = self._continuous(ar, whole_life, accrues=False).on_loss
+
+        from_origins = periods._replace(starts=coupons.origins)
+        on_notional = self._continuous(ar, from_origins, accrues=True).on_notional
+        origins = ar.array(coupons.origins)
+        at_starts = (ar.array(periods.starts) - origins) * periods.opening
+        at_ends = (ar.array(periods.ends) - origins) * periods.closing
+        day_count = ar.number(schedule.day_count)  # by which `legs` turns time into premium
+        paid = ar.array(coupons.amounts) * self.discounts(ar, coupons.payments) / day_count
+        on_notional[0, periods.places] = paid - at_ends + np.append(at_starts[1:], 0)
+
+        (to_settlement,) = self.discounts(ar, [coupons.settlement])
+        base = at_starts[0] / to_settlement - ar.number(coupons.accrued) / day_count
+        return Legs(on_loss / to_settlement, on_notional / to_settlement, base)
 
 
 def _by_parts(weights: Array) -> Array:

@@ -1,5 +1,7 @@
 """Hazard rates, flat or as curves, and the default probabilities that they give."""
 
+import datetime
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TypeAlias, TypeGuard
@@ -24,9 +26,10 @@ from ..arithmetic import (
     usual_float_errors,
 )
 from ..errors import ParameterError
-from .bootstrap import bootstrap
+from .bootstrap import Pillar, SwapTerms, bootstrap
 from .discount import RateLike, read_discount
-from .piecewise import ByTime, Numbers, PiecewiseRate, read_date, spans
+from .maturities import read_maturity, read_trade_date
+from .piecewise import ByTime, Numbers, PiecewiseRate, spans
 from .schedule import read_frequency
 
 
@@ -58,22 +61,31 @@ class HazardCurve(PiecewiseRate):
         recovery: NumberLike = 0.4,
         convention: str = "midpoint",
         frequency: int = 4,
+        *,
+        trade_date: datetime.date | str | None = None,
     ) -> "HazardCurve":
         """The curve, in floats, on which a `CDS` to each tenor has the given par spread.
 
         Args:
-            spreads: ``{tenor in years: spread per year}``, in any order.
+            spreads: ``{maturity: spread per year}``, in any order. A maturity is as for a `CDS`.
             rate: The interest rate, or a `DiscountCurve`.
             recovery: The recovery rate, below 1.
             convention: As in `price`.
             frequency: The payments in a year.
+            trade_date: That of dated contracts. It is the curve's time 0, and tenors roll from it.
 
         Examples:
             >>> curve = HazardCurve.from_spreads({5: "100bp", 3: "60bp"})
             >>> curve.times, [round(rate, 4) for rate in curve.rates]
             ((3, 5), [0.01, 0.0278])
+            >>> spreads = {"3Y": "60bp", "2031-12-20": "100bp"}
+            >>> curve = HazardCurve.from_spreads(spreads, trade_date="2026-10-14")
+            >>> [round(365 * time) for time in curve.times]  # in days
+            [1163, 1893]
         """
-        quoted = read.mapping(spreads, "spreads", read_date, read.non_negative)
+        start = read_trade_date(trade_date)
+        read_key = functools.partial(read_maturity, trade_date=start)
+        quoted = read.mapping(spreads, "spreads", read_key, read.non_negative)
         curve = read_discount(rate)
         recovered = read.fraction(recovery, "recovery")
         if not quoted or has_symbols((quoted, curve, recovered)) or recovered == 1:
@@ -81,8 +93,9 @@ class HazardCurve(PiecewiseRate):
                 f"spreads is {quoted} and recovery is {recovered}: a bootstrap needs one or more "
                 "spreads, numbers in place of symbols, and a recovery below 1"
             )
-        hazards = bootstrap(quoted, curve, float(recovered), convention, read_frequency(frequency))
-        return cls(list(quoted), hazards)
+        pillars = [Pillar(maturity, float(spread)) for maturity, spread in quoted.items()]
+        terms = SwapTerms(curve, convention, read_frequency(frequency), start)
+        return cls(*bootstrap(pillars, terms, float(recovered)))
 
     def survival(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """P(τ > t)."""

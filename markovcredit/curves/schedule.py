@@ -12,8 +12,9 @@ from ..errors import LimitError, ParameterError
 
 MAX_PERIODS = 2_000
 _SHORTEST_STUB = Fraction(1, 10**9)  # of a period; less is rounding, as of 1/3 given as a float
-_IMM_MONTHS = (3, 6, 9, 12)
-_IMM_DAY = 20
+_IMM_DAY = 20  # of March, June, September and December
+DAYS_OF_TIME = 365  # in a year: time is ACT/365
+DAYS_OF_PREMIUM = 360  # and premium is ACT/360
 
 
 class Schedule(NamedTuple):
@@ -21,6 +22,21 @@ class Schedule(NamedTuple):
 
     ends: tuple[Fraction, ...]
     day_count: Fraction = Fraction(1)
+    dates: tuple[datetime.date, datetime.date] | None = None  # of the trade and of the maturity
+
+    @classmethod
+    def of(
+        cls, maturity: Number | datetime.date, frequency: int, trade_date: datetime.date | None
+    ) -> "Schedule":
+        """That of a maturity in years, or of two dates."""
+        if trade_date is None:
+            return cls.regular(maturity, frequency)
+        if frequency != 4:
+            raise ParameterError(
+                f"frequency is {frequency}, but a contract with a trade_date pays quarterly: "
+                "leave out one of the two"
+            )
+        return cls.dated(trade_date, maturity)
 
     @classmethod
     @functools.lru_cache(maxsize=256, typed=True)
@@ -32,16 +48,30 @@ class Schedule(NamedTuple):
         return cls(tuple(last - Fraction(k, frequency) for k in reversed(range(periods))))
 
     @classmethod
+    @functools.lru_cache(maxsize=256)
     def dated(cls, trade_date: datetime.date, maturity: datetime.date) -> "Schedule":
         """Quarterly IMM dates, not moved for holidays. Time is ACT/365, and premium ACT/360."""
         if maturity <= trade_date:
             raise ParameterError(f"maturity is {maturity}: give a date after {trade_date}")
-        years = range(trade_date.year, maturity.year + 1)
-        _check_length(len(_IMM_MONTHS) * len(years), maturity)
-        imm = (datetime.date(year, month, _IMM_DAY) for year in years for month in _IMM_MONTHS)
-        dates = [*(date for date in imm if trade_date < date < maturity), maturity]
-        ends = tuple(Fraction((date - trade_date).days, 365) for date in dates)
-        return cls(ends, day_count=Fraction(365, 360))
+        quarters = range(quarter_of(trade_date) + 1, quarter_of(maturity) + 1)
+        _check_length(len(quarters), maturity)
+        dates = [*(date for date in map(imm_date, quarters) if date < maturity), maturity]
+        ends = tuple(Fraction((date - trade_date).days, DAYS_OF_TIME) for date in dates)
+        return cls(ends, Fraction(DAYS_OF_TIME, DAYS_OF_PREMIUM), (trade_date, maturity))
+
+
+def imm_date(quarter: int) -> datetime.date:
+    """The 20th of the last month of a quarter. Quarters are counted from the year 0."""
+    year, place = divmod(quarter, 4)
+    if not datetime.MINYEAR <= year <= datetime.MAXYEAR:
+        raise LimitError(f"the contract reaches the year {year}: check its dates and its tenor")
+    return datetime.date(year, 3 * (place + 1), _IMM_DAY)
+
+
+def quarter_of(date: datetime.date) -> int:
+    """The quarter of the last IMM date on or before a date."""
+    quarter = 4 * date.year + (date.month - 1) // 3
+    return quarter if imm_date(quarter) <= date else quarter - 1
 
 
 def read_frequency(value: object) -> int:

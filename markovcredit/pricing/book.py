@@ -169,7 +169,9 @@ class Book:
             legs, maturity = shared[key]
             if x._pays_at_maturity:  # protection = DF(T) L(T)
                 on_loss = ar.zeros(len(legs.on_loss))
-                on_loss[maturity] = self.grid.discounts(ar, [self.grid.dates[maturity]])[0]
+                times = [self.grid.dates[maturity], self.grid.settlement(x._schedule)]
+                to_maturity, to_settlement = self.grid.discounts(ar, times)
+                on_loss[maturity] = to_maturity / to_settlement
                 legs = legs._replace(on_loss=on_loss)
             found.append((legs, maturity))
         return found

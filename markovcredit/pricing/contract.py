@@ -6,7 +6,7 @@ lost by each time, and what still pays premium. Discounting them is not its job.
     Who asks               For what
     valuation              _terms, _schedule, _accrues, _pays_at_maturity
     simulation             _steps, _schedule, _accrues, _pays_at_maturity
-    fitting and quotes     _schedule, and copies with other fields by ``dataclasses.replace``
+    fitting and quotes     _schedule, _accrues, and copies by ``dataclasses.replace``
     plots                  _title, _term
     files and messages     ``str``, and the public fields
 
@@ -20,9 +20,8 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from .. import parameters as read
 from ..arithmetic import FloatArray, Number, NumberLike
-from ..curves.piecewise import read_date
-from ..curves.schedule import Schedule, as_date, read_frequency
-from ..errors import ParameterError
+from ..curves.maturities import read_maturity, read_trade_date
+from ..curves.schedule import Schedule, read_frequency
 from ..formatting import show
 from .defaults import Defaults
 from .payoffs import Curve
@@ -38,8 +37,9 @@ read_coupon = read.Between(0, 1, "a rate per year from 0 to 1, such as 0.05 or '
 class Instrument(ABC):
     """Protection against losses until ``maturity``, for a premium paid ``frequency`` times a year.
 
-    The maturity is in years; or it is a date, and ``trade_date`` is given too. The ``coupon`` is
-    the running premium per year that goes with an upfront.
+    The maturity is a tenor, such as 5, "5Y" or "6M". With a ``trade_date`` it may be a date, and a
+    tenor rolls to the standard one. The ``coupon`` is the running premium per year that goes with
+    an upfront.
     """
 
     if TYPE_CHECKING:  # each instrument declares these fields, in the order that suits it
@@ -82,26 +82,14 @@ class Instrument(ABC):
     @property
     def _schedule(self) -> Schedule:
         """When the premium is paid."""
-        if self.trade_date is None:
-            return Schedule.regular(self.maturity, self.frequency)
-        assert isinstance(self.maturity, datetime.date)
-        return Schedule.dated(self.trade_date, self.maturity)
+        return Schedule.of(self.maturity, self.frequency, self.trade_date)
 
     def __post_init__(self) -> None:
         """Read the four fields. An instrument with more calls this first."""
         read.store(self, coupon=read_coupon(self.coupon, "coupon"))
         read.store(self, frequency=read_frequency(self.frequency))
-        start = as_date(self.trade_date)
-        end = as_date(self.maturity)
-        if end is None and self.trade_date is None:
-            read.store(self, maturity=read_date(self.maturity, "maturity"))
-        elif start is None or end is None or self.frequency != 4:
-            raise ParameterError(
-                f"maturity is {self.maturity} and trade_date is {self.trade_date}: give a maturity "
-                "in years alone, or two dates and the quarterly frequency"
-            )
-        else:
-            read.store(self, maturity=end, trade_date=start)
+        read.store(self, trade_date=read_trade_date(self.trade_date))
+        read.store(self, maturity=read_maturity(self.maturity, "maturity", self.trade_date))
         self._schedule  # noqa: B018 (refuses a bad one now)
 
     def __str__(self) -> str:

@@ -17,6 +17,9 @@ from .pool import Pool, Weight
 _Terms: TypeAlias = tuple[Curve, Curve]
 _Steps: TypeAlias = tuple[FloatArray, FloatArray]
 
+# Under these conventions, what is recovered retires the pool from the top down.
+_WRITING_DOWN = ("midpoint", "isda")
+
 
 @read.frozen
 class Tranche(Instrument):
@@ -50,10 +53,9 @@ class Tranche(Instrument):
 
     def _terms(self, pool: Pool, convention: str) -> _Terms:
         lost, left = pool.layer("loss", self.attach, self.detach)
-        # Under the midpoint convention, what is recovered retires the pool from the top down.
         low = 1 - exact(self.detach)
         high = 1 - exact(self.attach)
-        if convention != "midpoint" or sign(pool.total("recovery") - low) in (-1, 0):
+        if convention not in _WRITING_DOWN or sign(pool.total("recovery") - low) in (-1, 0):
             return [lost], [left]
         retired, _ = pool.layer("recovery", low, high)
         return [lost], [left, retired.times(-1)]
@@ -61,7 +63,7 @@ class Tranche(Instrument):
     def _steps(self, pool: Pool, convention: str, defaults: Defaults) -> _Steps:
         attach, detach = Floats().array([self.attach, self.detach])
         lost = defaults.layer_steps(pool.floats("loss"), attach, detach)
-        if convention != "midpoint":
+        if convention not in _WRITING_DOWN:
             return lost, lost
         retired = defaults.layer_steps(pool.floats("recovery"), 1 - detach, 1 - attach)
         return lost, lost + retired
@@ -104,6 +106,8 @@ class CDS(Instrument):
         >>> model = mc.CommonShock(names=1, own="1%", common=0)
         >>> print(f"{mc.price(CDS(5), model, rate=0, convention='continuous').spread:.9f}")
         0.006000000
+        >>> print(CDS("5Y", coupon="100bp", trade_date="2026-10-14"))
+        CDS 2031-12-20
     """
 
     maturity: Maturity

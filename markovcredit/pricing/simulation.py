@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple, overload
 
 import numpy as np
@@ -12,6 +13,7 @@ from .. import parameters as read
 from ..arithmetic import FloatArray, Floats, usual_float_errors
 from ..curves.conventions import Grid
 from ..curves.discount import RateLike, read_discount
+from ..curves.isda import coupons_of
 from ..errors import ParameterError
 from ..kernels.tasks import outcomes
 from ..models.base import Model, read_model
@@ -20,10 +22,11 @@ from .contract import Instrument, read_instruments
 from .defaults import Defaults
 from .pool import OneOrEach, Pool
 from .quotes import LEAST_ANNUITY, need_numbers
-from .valuation import FIGURES, Value
+from .valuation import FIGURES, Value, accrued_premium
 
 MAX_PATHS = 10**12
 _TASK = 20_000_000  # default times; fixed, so that results do not depend on the workers
+_LATEST_PAYMENT = Fraction(7, 365)  # after the last date of a grid: none is a week later
 
 
 @overload
@@ -99,9 +102,9 @@ def simulate_price(
 class _Periods(NamedTuple):
     """The periods of an instrument's premium."""
 
-    starts: FloatArray
+    starts: FloatArray  # from which a default pays premium
     ends: FloatArray
-    coupons: FloatArray  # the value today of each payment, at a premium of 1 per year
+    coupons: FloatArray  # the value of each payment, at a premium of 1 per year
 
 
 @dataclass(frozen=True)
@@ -145,7 +148,8 @@ class _Job:
         means = sums[0, 1:] / self.paths
         covariance = (sums[1:, 1:] / self.paths - np.outer(means, means)) / (self.paths - 1)
         protection, forgone, loss = means
-        annuity = self._periods(instrument).coupons.sum() - forgone
+        rebate = float(self.grid.accrued(instrument._schedule))
+        annuity = self._periods(instrument).coupons.sum() - rebate - forgone
         if annuity < LEAST_ANNUITY:
             raise ParameterError(f"the {instrument} pays no premium on any path: check the model")
         spread = protection / annuity
@@ -157,7 +161,8 @@ class _Job:
         variances = np.sum(gradients @ covariance * gradients, axis=1)
         errors = np.sqrt(np.maximum(variances, 0))
         by_name = dict(zip(FIGURES, figures.tolist(), strict=True))
-        return Value(**by_name, standard_error=Value(*errors.tolist()))
+        accrued = accrued_premium(instrument, self.grid, None)
+        return Value(**by_name, accrued=accrued, standard_error=Value(*errors.tolist()))
 
     def _flows(
         self, instrument: Instrument, defaults: Defaults
@@ -165,17 +170,19 @@ class _Job:
         """What each default pays, what it takes from the annuity, and what it loses."""
         convention = self.grid.convention
         starts, ends, coupons = self._periods(instrument)
-        in_time = defaults.time <= ends[-1]
-        lost, retired = np.where(in_time, instrument._steps(self.pool, convention, defaults), 0)
+        maturity = Floats().array(instrument._schedule.ends[-1:])
+        lost, retired = instrument._steps(self.pool, convention, defaults)
+        lost = np.where(defaults.time <= maturity, lost, 0)
+        retired = np.where(defaults.time <= ends[-1], retired, 0)
 
         period = np.minimum(np.searchsorted(ends, defaults.time), len(ends) - 1)
         start = starts[period]
         end = ends[period]
-        when = defaults.time if convention == "continuous" else (start + end) / 2
+        when = defaults.time if self.grid.is_continuous else (start + end) / 2
         if convention == "trapezoid":
-            discount = (self._discount(start) + self._discount(end)) / 2
+            discount = (self._discount(instrument, start) + self._discount(instrument, end)) / 2
         else:
-            discount = self._discount(when)
+            discount = self._discount(instrument, when)
 
         # Retired notional forgoes all later coupons, but may pay for its part of this period.
         forgone = np.cumsum(coupons[::-1])[::-1][period]
@@ -183,17 +190,27 @@ class _Job:
         if accrues:
             forgone -= (when - start) * float(instrument._schedule.day_count) * discount
         if instrument._pays_at_maturity:
-            discount = self._discount(ends[-1:])
+            discount = self._discount(instrument, maturity)
         return lost * discount, retired * forgone, lost
 
     def _periods(self, instrument: Instrument) -> _Periods:
-        dates = Floats().array([0, *self.grid.ends(instrument._schedule)])
+        ar = Floats()
+        if self.grid.convention == "isda":
+            standard = coupons_of(instrument._schedule)
+            factors = self._discount(instrument, ar.array(standard.payments))
+            coupons = ar.array(standard.amounts) * factors
+            return _Periods(ar.array(standard.origins), ar.array(standard.ends), coupons)
+        dates = ar.array([0, *self.grid.ends(instrument._schedule)])
         accruals = np.diff(dates) * float(instrument._schedule.day_count)
-        return _Periods(dates[:-1], dates[1:], accruals * self._discount(dates[1:]))
+        return _Periods(dates[:-1], dates[1:], accruals * self._discount(instrument, dates[1:]))
 
-    def _discount(self, times: FloatArray) -> FloatArray:
-        """exp(-∫₀ᵗ f), where the integral is linear between the knots of the curve."""
+    def _discount(self, instrument: Instrument, times: FloatArray) -> FloatArray:
+        """exp(-∫ f) from the settlement to each time. The integral is linear between the knots."""
         curve = self.grid.curve
         last = self.grid.dates[-1]
-        knots = [0, *(knot for knot in curve.knots if knot < last), last]
-        return np.exp(-np.interp(times, Floats().array(knots), curve._integrals(Floats(), knots)))
+        knots = sorted({0, *curve.knots, last, last + _LATEST_PAYMENT})
+        integrals = curve._integrals(Floats(), knots)
+        points = Floats().array(knots)
+        settlement = float(self.grid.settlement(instrument._schedule))
+        until_settlement = np.interp(settlement, points, integrals)
+        return np.exp(until_settlement - np.interp(times, points, integrals))

@@ -1,4 +1,4 @@
-"""The integrals over time that the continuous convention needs, for a model that is no chain.
+"""The integrals over time that the continuous and ISDA conventions need, if a model has none.
 
 For each curve f and each piece (a, b] of the grid, with its forward rate r, they are
 
@@ -57,7 +57,7 @@ def exact_integrals(ar: Symbols, model: Model, grid: Grid, curves: Curves) -> Ar
     if any(relation.has(s) for relation in map(sympy.S, relations)):
         raise ParameterError(
             "this model has no one formula over a period, since its time is discrete or its curves "
-            "cross: pass digits=N, or use another convention than continuous"
+            "cross: pass digits=N, or use another convention than continuous or isda"
         )
     formulas = curves([s])[:, 0]
     pieces = _pieces(model, grid)

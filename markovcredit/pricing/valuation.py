@@ -14,9 +14,11 @@ from ..arithmetic import (
     Digits,
     Scalar,
     assuming,
+    evaluate,
     evaluate_in_full,
     resolve_digits,
 )
+from ..curves.conventions import Grid
 from ..curves.discount import RateLike
 from ..distribution.grid import TOLERANCE
 from ..errors import ParameterError, warn
@@ -47,6 +49,8 @@ class Value:
         certified: Whether they are proven. Floats, quadratures and grids are not.
         on_grid: Whether unequal losses were spread over a grid.
         standard_error: After a simulation, a `Value` with the standard error of each figure.
+        accrued: The premium from the last coupon date through the trade date, which the seller
+            pays back: the cash that settles is upfront - accrued. It is 0 except under ``"isda"``.
     """
 
     protection: Scalar
@@ -58,6 +62,7 @@ class Value:
     certified: bool = False
     on_grid: bool = False
     standard_error: "Value | None" = None
+    accrued: Scalar = 0.0
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with one row; ``pandas.concat`` joins several."""
@@ -68,6 +73,9 @@ class Value:
         if self.standard_error is not None:
             for name, row in zip(FIGURES, rows, strict=True):
                 row.append(f"± {getattr(self.standard_error, name):.2g}")
+        if self.accrued != 0:
+            no_error = [] if self.standard_error is None else [""]
+            rows.append(["accrued", show(self.accrued, self.digits), *no_error])
         return columns(rows)
 
 
@@ -112,7 +120,8 @@ def price(
         model: Any model. One with a fixed horizon prices under ``"one-period"`` only.
         rate: The continuously compounded interest rate per year, or a `DiscountCurve`.
         recovery: The recovery rate, for all names or for each.
-        convention: ``"midpoint"``, ``"continuous"``, ``"trapezoid"`` or ``"one-period"``.
+        convention: ``"midpoint"``, ``"continuous"``, ``"trapezoid"``, ``"one-period"``, or for
+            dated contracts ``"isda"``.
         digits: ``None``, a number of digits, or ``"exact"``.
         notionals: The size of each name, in any unit.
 
@@ -159,11 +168,22 @@ def _values(book: Book, model: Model, digits: Digits, by_quadrature: bool) -> li
 
     is_proven = digits is not None and is_bounded and not book.on_grid
     values = []
-    for first in range(0, len(flat), len(FIGURES)):
+    for place, instrument in enumerate(book.instruments):
+        first = place * len(FIGURES)
         figures = dict(zip(FIGURES, flat[first : first + len(FIGURES)], strict=True))
+        figures["accrued"] = accrued_premium(instrument, book.grid, digits)
         certified = is_proven and first + _UPFRONT not in unproven
         values.append(Value(**figures, digits=digits, certified=certified, on_grid=book.on_grid))
     return values
+
+
+def accrued_premium(instrument: Instrument, grid: Grid, digits: Digits) -> Scalar:
+    """coupon · days / 360."""
+    years = grid.accrued(instrument._schedule)
+    if digits is None and not years:
+        return 0.0  # at once, since a whole price can take under a millisecond
+    coupon = instrument.coupon
+    return evaluate(lambda ar: ar.number(coupon) * ar.number(years), digits, coupon)
 
 
 def _figures(ar: Arithmetic, book: Book, legs: Array) -> Array:

@@ -1,8 +1,9 @@
 """A portfolio from a file, and the model and the losses that it gives."""
 
+import datetime
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, TypeVar
 
 from .. import frames
@@ -10,10 +11,12 @@ from .. import parameters as read
 from ..arithmetic import Number, NumberLike, exact
 from ..curves.discount import RateLike
 from ..curves.hazard import Hazard, HazardCurve
+from ..curves.maturities import is_standard
 from ..distribution import Distribution
-from ..errors import InadmissibleError, ParameterError
+from ..errors import InadmissibleError, ParameterError, warn
 from ..formatting import data_frame
 from ..models import GaussianCopula, StudentCopula
+from ..pricing.contract import Instrument
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -46,6 +49,7 @@ class Portfolio:
         sectors: The sectors, or ``None``.
         sizes: The number of like loans in each row: 1, except in a pool.
         notes: How each column was read, and what was assumed.
+        trade_date: The date of the spreads, if it is known. They are then those of dated contracts.
     """
 
     names: tuple[str, ...]
@@ -58,6 +62,7 @@ class Portfolio:
     sectors: tuple[str, ...] | None
     sizes: tuple[int, ...]
     notes: tuple[str, ...]
+    trade_date: datetime.date | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -72,6 +77,11 @@ class Portfolio:
 
     def curves(self, rate: RateLike = 0.03, convention: str = "midpoint") -> list[Hazard]:
         """Each row's hazard: as given, bootstrapped from its spreads, or -log(1 - p) / horizon."""
+        if self.trade_date and not all(map(_are_standard, self.spreads or ())):
+            warn(
+                "a tenor that is not whole quarters has no standard maturity, so a name with one "
+                "is bootstrapped in years, with no date: to use the date, ignore that column"
+            )
         found = []
         for row, name in enumerate(self.names):
             try:
@@ -123,12 +133,30 @@ class Portfolio:
         }
         return data_frame({key: column for key, column in columns.items() if column is not None})
 
+    def _dated_as(self, instruments: Iterable[Instrument]) -> "Portfolio":
+        """With its spreads as of the instruments' trade date, or of none, so that they reprice."""
+        dates = sorted({x.trade_date for x in instruments if x.trade_date})
+        if self.spreads is None:
+            return self
+        if not dates:
+            return replace(self, trade_date=None)
+        if len(dates) > 1:
+            raise ParameterError(
+                f"the instruments are traded on {dates[0]} and on {dates[1]}, but a portfolio's "
+                "spreads are those of one day: take one day at a time"
+            )
+        if self.trade_date not in (None, dates[0]):
+            warn(f"the portfolio's spreads are of {self.trade_date}, but are used on {dates[0]}")
+        return replace(self, trade_date=dates[0])
+
     def _hazard(self, row: int, rate: RateLike, convention: str) -> Hazard:
         if self.hazards is not None:
             return self.hazards[row]
         if self.spreads is not None:
+            spreads = self.spreads[row]
+            trade_date = self.trade_date if _are_standard(spreads) else None
             return HazardCurve.from_spreads(
-                self.spreads[row], rate, self.recoveries[row], convention
+                spreads, rate, self.recoveries[row], convention, trade_date=trade_date
             )
         if self.p is not None:
             return _flat_hazard(self.p[row], self.horizon)
@@ -154,6 +182,10 @@ class Portfolio:
         if df is None:
             return GaussianCopula(names=loans, rho=ordered, p=p, hazard=hazard)
         return StudentCopula(names=loans, rho=ordered, df=df, p=p, hazard=hazard)
+
+
+def _are_standard(tenors: Iterable[Number]) -> bool:
+    return all(map(is_standard, tenors))
 
 
 def _flat_hazard(p: Number, horizon: Number) -> float:

@@ -11,6 +11,7 @@ from ...files.model_files import Description, build, fields_of, find_model
 from ...fitting.base_correlations import base_correlations
 from ...fitting.implied import Family, implied_correlations
 from ...models import Model
+from ...pricing.conversion import hazard_from_quotes
 from ...pricing.instruments import Index, Instrument, Tranche
 from ...pricing.quotes import Quote
 from ..market import USUAL_NAMES, Market, Terms, check_takes_marginals
@@ -101,20 +102,23 @@ def _with_index_hazard(
     if "names" not in description:
         tell(f"no names given: taking {USUAL_NAMES}")
     description = {"names": USUAL_NAMES, **description}
-    spreads = {}
-    for quote in quotes:
-        index = quote.instrument
-        is_undated_index = isinstance(index, Index) and not index.trade_date
-        if is_undated_index and quote.spread is not None:
-            spreads[index.maturity] = quote.spread
-    if "p" in description or "hazard" in description or not spreads:
+    indices = [quote for quote in quotes if isinstance(quote.instrument, Index)]
+    if "p" in description or "hazard" in description or not indices:
         return description
-    recovery = read.fraction(terms["recovery"], "recovery")  # the index has one for all names
     check_takes_marginals(description, "the index")
-    hazard = HazardCurve.from_spreads(spreads, terms["rate"], recovery, terms["convention"])
+    hazard = _index_hazard(indices, terms)
     rates = ", ".join(f"{1e4 * rate:.2f}" for rate in hazard.rates)
     tell(f"the hazard from the index quotes is {rates} bp")
     return {**description, "hazard": hazard}
+
+
+def _index_hazard(quotes: Sequence[Quote], terms: Terms) -> HazardCurve:
+    """Par spreads with no dates are taken as those of a CDS; other quotes as the index's own."""
+    recovery = read.fraction(terms["recovery"], "recovery")  # the index has one for all names
+    spreads = {x.instrument.maturity: x.spread for x in quotes if x.spread is not None}
+    if spreads and not any(quote.instrument.trade_date for quote in quotes):
+        return HazardCurve.from_spreads(spreads, terms["rate"], recovery, terms["convention"])
+    return hazard_from_quotes(quotes, terms["rate"], recovery, terms["convention"])
 
 
 def _stacks(quotes: Sequence[Quote]) -> list[list[Quote]]:
