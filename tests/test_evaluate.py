@@ -126,3 +126,10 @@ def test_infinite_sums_and_products():
     found = mc.evaluate(Product(1 - a * a**j, (j, 0, sp.oo)), {a: 0.5}, digits=30)
     with mpmath.workdps(60):
         assert close(found, mpmath.qp(0.5))
+
+
+@pytest.mark.parametrize("digits", [None, 20, "exact"])
+def test_values_that_define_no_law_are_refused(digits):
+    law = mc.CorrelatedBinomial(names=3, p=a, rho=b).defaults()
+    with pytest.raises(mc.InadmissibleError, match="entry 2"):
+        mc.evaluate(law, {a: 0.1, b: -0.9}, digits)

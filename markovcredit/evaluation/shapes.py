@@ -6,10 +6,14 @@ import mpmath
 import numpy as np
 import sympy
 
-from ..arithmetic import Array, Digits, Scalar, resolve_digits
+from ..arithmetic import Array, Digits, Scalar, Symbols, resolve_digits
+from ..distribution import Distribution
+from ..errors import InadmissibleError
 from ..verification.sides import conditions_of, read_array
+from ..verification.variables import Point
 from .points import read_points
 from .settling import check_conditions, values_at
+from .strict import located
 
 
 def evaluate_all(formula: object, values: object, digits: Digits) -> Scalar:
@@ -23,6 +27,8 @@ def evaluate_all(formula: object, values: object, digits: Digits) -> Scalar:
     for row, point in enumerate(points.flat):
         check_conditions(conditions, point)
         results[row] = values_at(list(formulas.flat), point, digits)
+        if isinstance(formula, Distribution):
+            _refuse_negative(results[row], point, digits)
     results = results.reshape(points.shape + formulas.shape)
     if digits is None:
         return results.astype(float) if results.ndim else float(results[()])
@@ -30,3 +36,14 @@ def evaluate_all(formula: object, values: object, digits: Digits) -> Scalar:
         matrix = sympy.Matrix if digits == "exact" else mpmath.matrix
         return matrix(results.tolist())
     return results.tolist()
+
+
+def _refuse_negative(probabilities: Array, point: Point, digits: Digits) -> None:
+    """A model checks the range of a number, but could not check that of a symbol."""
+    for place, chance in enumerate(probabilities):
+        is_negative = Symbols().sign(chance) == -1 if digits == "exact" else chance < 0
+        if is_negative:
+            raise InadmissibleError(
+                f"entry {place} of the law is negative{located(point)}, so these values define no "
+                "distribution: give ones that the model would take"
+            )

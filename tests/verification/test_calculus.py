@@ -53,6 +53,7 @@ TRUE = [
     (Integral(exp(y * x - x**2 / 2), (x, -oo, oo)), sqrt(2 * pi) * exp(y**2 / 2), None),
     (Integral(1 / (1 + x**2), (x, 0, oo)), pi / 2, None),
     (Integral(a * b * x ** (b - 1) * exp(-a * x**b), (x, 0, oo)), 1, None),
+    (Integral(x**y, (x, 0, 1)), 1 / (y + 1), None),
     (Integral(log(x), (x, 0, 1)), -1, None),
     (Integral(sin(x), (x, 0, pi)), 2, None),
     (Integral(x * y, (x, 0, y), (y, 0, 1)), Rational(1, 8), None),

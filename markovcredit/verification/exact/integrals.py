@@ -114,7 +114,10 @@ def _of_euler_or_gauss(
 ) -> sympy.Expr:
     """The integrals of Γ and of B, and the moments of a normal density."""
     if f.is_Add:
-        return sympy.Add(*(_of_euler_or_gauss(term, x, low, high) for term in f.args))
+        total = sympy.Add(*(_of_euler_or_gauss(term, x, low, high) for term in f.args))
+        if total is sympy.nan:  # terms that diverge may cancel
+            raise NoClosedFormError
+        return total
     constant, varying = f.as_independent(x, as_Add=False)
     exponent = s = t = sympy.S.Zero  # of exp(exponent) xˢ (1 - x)ᵗ
     for factor in sympy.Mul.make_args(varying):
@@ -127,6 +130,9 @@ def _of_euler_or_gauss(
             t += height
         else:
             raise NoClosedFormError
+    is_singular = low == 0 and exponent.is_polynomial(x) and needed_sign(s + 1) <= 0
+    if is_singular and needed_sign(constant):
+        return sympy.nan
     if (low, high, t) == (0, sympy.oo, 0):
         return constant * _of_gamma(s, exponent, x)
     if not exponent.is_polynomial(x) or sympy.degree(exponent, x) > 2:
