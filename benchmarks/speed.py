@@ -24,7 +24,7 @@ from inputs import CHANCES, HAZARDS, POINTS, RHO
 from measure import best_time, fastest, race, worst_error
 
 import markovcredit as mc
-from markovcredit.algebra import exponentials, tidying
+from markovcredit.algebra import exponentials, shortening, tidying
 
 HERE = Path(__file__).parent
 ITRAXX = [0.0033, 0.00164, 0.00845, 0.0145, 0.00864, 0.0124, 0.0514]
@@ -89,7 +89,12 @@ def calibration(year):
 def closed_form():
     def forget():
         sympy.core.cache.clear_cache()
-        for cached in (tidying.tidy, tidying._exponential, exponentials._split):
+        for cached in (
+            shortening.shortest,
+            tidying.tidy,
+            tidying._exponential,
+            exponentials._split,
+        ):
             cached.cache_clear()
 
     a, b, t = sympy.symbols("a b t")

@@ -37,7 +37,7 @@ class NormalForm:
         ] = {}  # (base, power), the innermost first
         self._is_rational: dict[sympy.Expr, bool] = {}
         self._sums: dict[sympy.Expr, Sum] = {}
-        for symbol in sorted(expression.free_symbols, key=str):
+        for symbol in sorted(_symbols(expression), key=printed_name):
             self._collect(symbol)
         self._collect(expression)
         self.field = Ratios(len(self.variables), budget)
@@ -172,6 +172,27 @@ class NormalForm:
                 if not part.is_zero():
                     parts[degree][exponent] = Ratio(part, Counter(bottom))
         return parts
+
+
+def printed_name(symbol: sympy.Basic) -> str:
+    """``str``, without the cost of a printer for a plain symbol."""
+    return symbol.name if type(symbol) is sympy.Symbol else str(symbol)
+
+
+def _symbols(expression: sympy.Expr) -> set[sympy.Basic]:
+    """``free_symbols``, but a sum, product or power that repeats is visited once."""
+    symbols = set()
+    seen = set()
+    waiting = [expression]
+    while waiting:
+        node = waiting.pop()
+        if node not in seen:
+            seen.add(node)
+            if node.is_Add or node.is_Mul or node.is_Pow:
+                waiting += node.args
+            else:
+                symbols |= node.free_symbols
+    return symbols
 
 
 def _is_exponential(node: sympy.Expr) -> bool:

@@ -50,7 +50,8 @@ class Ratios:
         return Ratio(top, bottom)
 
     def multiply(self, x: Ratio, y: Ratio) -> Ratio:
-        return Ratio(self._product(x.top, y.top), x.bottom + y.bottom if y.bottom else x.bottom)
+        bottom = x.bottom + y.bottom if x.bottom and y.bottom else x.bottom or y.bottom
+        return Ratio(self._product(x.top, y.top), bottom)
 
     def invert(self, x: Ratio) -> Ratio:
         content, factors = self.factor(x.top)

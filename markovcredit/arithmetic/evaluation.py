@@ -75,7 +75,7 @@ def evaluate_in_full(
 
         ar = Symbols(has_symbols(inputs))
         result = np.array(compute(ar), dtype=object)[()]
-        return Evaluated(_contain(ar.tidy(result), sympy.Matrix))
+        return Evaluated(_contain(ar.shortest(result), sympy.Matrix))
     import mpmath
 
     # Two more digits, so that a result rounded to the digits asked for is nearly always right.

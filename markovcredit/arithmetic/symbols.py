@@ -68,6 +68,12 @@ class Symbols(Arithmetic):
 
         return each(lambda value: tidy(self.number(value)), x)
 
+    def shortest(self, x: Scalar) -> Scalar:
+        """A finished result, in the form that is the shortest to read."""
+        from ..algebra import shortest
+
+        return each(lambda value: shortest(self.number(value)), x)
+
 
 def assuming(result: Scalar, relations: Iterable["Basic"]) -> Scalar:
     """A formula, or a list of them, that is undefined wherever one of the relations fails."""

@@ -41,3 +41,26 @@ def test_verify_exits_with_the_truth(run, monkeypatch):
     monkeypatch.setattr(catalogue, "CHECKS", [good, good._replace(expected="refuted")])
     status, out, _ = run("verify --format json")
     assert (status, json.loads(out)["failures"]) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    "model",
+    ["correlated-binomial names=6 p=x1 rho=rho", "gaussian-copula names=3 p=p rho=rho"],
+)
+def test_repeated_parts_get_names(run, model):
+    line = f"formula {model}"
+    text = run(f"{line} --where").out
+    assert "\nwhere x" in text
+    assert len(text) < 0.9 * len(run(line).out)
+    assert r"\text{where } x_{" in run(f"{line} --where --format latex").out
+
+    laws = []
+    for flag in ("", "--where"):
+        script = run(f"{line} --format python {flag}").out
+        assert "mc.evaluate(formula, values)" in script
+        Path("out.py").write_text(script)
+        formulas = runpy.run_path("out.py")["probabilities"]
+        integrands = [x.function if isinstance(x, sympy.Integral) else x for x in formulas]
+        point = dict.fromkeys(integrands[0].free_symbols, sympy.Rational(1, 3))
+        laws.append([float(x.subs(point)) for x in integrands])
+    assert laws[1] == pytest.approx(laws[0], rel=1e-12)

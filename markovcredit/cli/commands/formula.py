@@ -15,12 +15,18 @@ from ..options import model_arguments
 from ..settings import read_model
 
 if TYPE_CHECKING:
-    from sympy import Basic, Expr, Rel, Symbol
+    from sympy import Basic, Rel, Symbol
+
+    from ...algebra import Named
 
 # A product or a power; or a sum, a difference or a ratio of words. 1/3 and 1e-3 are numbers.
 _EXPRESSION = re.compile(r"[*^]|[a-z]\s*[-+/]\s*[a-z]", re.IGNORECASE)
 # What a printed formula may take from SymPy, besides the functions in it.
 _SYMPY_NAMES = {"E", "Eq", "Function", "Ne", "S", "Symbol", "oo", "pi", "sqrt"}
+_ADVICE = (
+    "# The terms of these formulas cancel, so floats can give noise, even of the wrong sign.\n"
+    "# For numbers, import markovcredit as mc and call mc.evaluate(formula, values)."
+)
 
 
 @click.command()
@@ -33,7 +39,8 @@ _SYMPY_NAMES = {"E", "Eq", "Function", "Ne", "S", "Symbol", "oo", "pi", "sqrt"}
     default="text",
     help="The form of the output; text by default.",
 )
-def formula(model: str, settings: list[str], t: str | None, style: str) -> None:
+@click.option("--where", is_flag=True, help="Name the parts that repeat: where x1 = …")
+def formula(model: str, settings: list[str], t: str | None, style: str, where: bool) -> None:
     """The law of the number of defaults as formulas.
 
     MODEL and KEY=VALUE are as for `defaults`, but a bare word is a symbol. No text is evaluated, so
@@ -43,11 +50,15 @@ def formula(model: str, settings: list[str], t: str | None, style: str) -> None:
     Example:
       markovcredit formula contagion names=3 hazard=a jumps=b --t t
     """
+    from ...algebra import Named, name_repeats
+
     chosen = read_model(model, settings, _symbol)
     horizon = _symbol(t.strip()) if t else t
     law = chosen.defaults(horizon, "exact")
     writers = {"text": _text, "latex": _latex, "python": _python}
-    print(writers[style](list(law.probabilities), law.conditions))
+    formulas = list(law.probabilities)
+    named = name_repeats(formulas) if where else Named(formulas, {})
+    print(writers[style](named, law.conditions))
 
 
 def _symbol(word: str) -> Symbol | str:
@@ -63,44 +74,54 @@ def _symbol(word: str) -> Symbol | str:
     return sympy.Symbol(word) if is_name else word
 
 
-def _text(formulas: Sequence[Expr], conditions: Sequence[Rel]) -> str:
-    lines = [f"P({k}) = {show(p)}" for k, p in enumerate(formulas)]
+def _text(named: Named, conditions: Sequence[Rel]) -> str:
+    lines = [f"P({k}) = {show(p)}" for k, p in enumerate(named.formulas)]
+    lines += [f"where {name} = {show(part)}" for name, part in named.parts.items()]
     lines += [f"if {show(x.lhs)} {x.rel_op} {show(x.rhs)}" for x in conditions]
     return "\n".join(map(printable, lines))
 
 
-def _latex(formulas: Sequence[Expr], conditions: Sequence[Rel]) -> str:
-    lines = [f"P({k}) &= {latex(p)}" for k, p in enumerate(formulas)]
+def _latex(named: Named, conditions: Sequence[Rel]) -> str:
+    lines = [f"P({k}) &= {latex(p)}" for k, p in enumerate(named.formulas)]
+    lines += [rf"\text{{where }} {latex(x)} &= {latex(part)}" for x, part in named.parts.items()]
     if conditions:
         lines.append(r"&\text{if } " + r",\ ".join(map(latex, conditions)))
     body = " \\\\\n".join(map(printable, lines))
     return "\n".join([r"\begin{aligned}", body, r"\end{aligned}"])
 
 
-def _python(formulas: Sequence[Expr], conditions: Sequence[Rel]) -> str:
+def _python(named: Named, conditions: Sequence[Rel]) -> str:
     """A script that rebuilds the formulas. An odd name from a file is only ever a string in it."""
     import sympy
     from sympy.core.function import Application, AppliedUndef
 
-    parts = [part for x in (*formulas, *conditions) for part in sympy.preorder_traversal(x)]
+    everything = [*named.formulas, *named.parts, *named.parts.values(), *conditions]
+    parts = [part for x in everything for part in sympy.preorder_traversal(x)]
     functions = {type(x).__name__ for x in parts if isinstance(x, Application | sympy.Integral)}
     undefined = {type(x).__name__ for x in parts if isinstance(x, AppliedUndef)}
     importable = functions | _SYMPY_NAMES
-    variables = _variable_names(parts, taken={*importable, "probabilities"})
+    variables = _variable_names(parts, taken={*importable, "probabilities", "conditions"})
 
     renamed = {symbol: sympy.Symbol(name) for symbol, name in variables.items()}
-    rows = [show(x.xreplace(renamed), code=True) for x in formulas]
+    rows = [show(x.xreplace(renamed), code=True) for x in named.formulas]
+    definitions = [
+        f"{variables[name]} = {show(part.xreplace(renamed), code=True)}"
+        for name, part in named.parts.items()
+    ]
     relations = [show(x.xreplace(renamed), code=True) for x in conditions]
-    used = set(re.findall(r"\w+", " ".join(rows + relations)))
+    used = set(re.findall(r"\w+", " ".join(rows + definitions + relations)))
     if variables:
         used.add("Symbol")
     if undefined:
         used.add("Function")
     imports = sorted((importable & used) - undefined)
 
-    lines = [f"from sympy import {', '.join(imports)}", ""]
-    lines += [f"{name} = Symbol({symbol.name!r})" for symbol, name in variables.items()]
+    lines = [_ADVICE, f"from sympy import {', '.join(imports)}", ""]
+    lines += [
+        f"{name} = Symbol({x.name!r})" for x, name in variables.items() if x not in named.parts
+    ]
     lines += [f"{name} = Function({name!r})" for name in sorted(undefined)]
+    lines += definitions
     lines += ["probabilities = [", *(f"    {row}," for row in rows), "]"]
     lines.append(f"conditions = [{', '.join(relations)}]")
     return "\n".join(lines)
