@@ -21,7 +21,11 @@
 # There is no closed form, and the library leaves the integral unevaluated.
 
 # %%
+import itertools
+
+import numpy as np
 import sympy as sp
+from scipy.stats import norm
 
 import markovcredit as mc
 
@@ -47,8 +51,8 @@ mc.verify(given**2 * density, both.function, {p: (0, 1), rho: (0, 1)}).require("
 # ## Two cases that can be worked out
 #
 # At $p = 1/2$, both names default if a plane normal vector falls in a wedge. The wedge has the
-# angle $\pi/2 + \arcsin\rho$, so the chance is $1/4 + \arcsin(\rho) / 2\pi$. An integral has no
-# proven bound here, so the verdict can only be "tested".
+# angle $\pi/2 + \arcsin\rho$, so the chance is $1/4 + \arcsin(\rho) / 2\pi$. `verify` has no
+# bound for an integral over the whole line, so the verdict can only be "tested".
 
 # %%
 wedge = sp.Rational(1, 4) + sp.asin(rho) / (2 * sp.pi)
@@ -62,6 +66,77 @@ mc.verify(both, wedge, {p: "1/2", rho: "1/3"}).require("tested")
 law = mc.GaussianCopula(names=9, p=0.5, rho=0.5).defaults(digits=30)
 assert all(abs(10 * chance - 1) < 1e-29 for chance in law.probabilities)
 law
+
+# %% [markdown]
+# ## Proven digits
+#
+# Write $a_i = \pm\sqrt{\rho_i}$ and $b_i = \sqrt{1 - \rho_i} > 0$. Off the real line the density
+# grows by a known factor, $|\varphi(s + iy)| = \varphi(s)\, e^{y^2/2}$.
+
+# %%
+s, y = sp.symbols("s y", real=True)
+assert sp.re(sp.expand(-((s + sp.I * y) ** 2) / 2)) == -(s**2) / 2 + y**2 / 2
+
+# %% [markdown]
+# Integrate along a level line: $|\Phi(x + iy)| \le \int_{-\infty}^x |\varphi(s + iy)|\, ds =
+# \Phi(x)\, e^{y^2/2}$, and the same for $1 - \Phi(w) = \Phi(-w)$.
+#
+# Given $z$, the chance of a state is a sum over the sets of names that may default. Each term is a
+# product of one $\Phi(\pm(c_i - a_i z) / b_i)$ for each name, times the chance that this set gives
+# that state. That last factor is not negative and has no $z$ in it, whether the weights are
+# unequal, or rounded at random to a grid, or the last state takes all above it. A name that is
+# certain, or has $\rho_i = 0$, gives a constant. With the density, each state's integrand obeys
+#
+# $$|f(z + iy)| \le f(z)\, e^{S y^2/2}, \qquad S = 1 + \sum_i \frac{\rho_i}{1 - \rho_i}.$$
+#
+# Let $I = \int f$. Moving the line of integration by $y$ bounds the Fourier transform:
+# $|\hat f(\omega)| \le I e^{S y^2/2 - |\omega| y}$. By Poisson's formula, the trapezoid rule
+# $h \sum_k f(kh)$ is off by $\sum_{m \ne 0} \hat f(2\pi m / h)$. At $y = 2\pi / Sh$ this is a
+# geometric series, whose sum is $I / \sinh L$ with $L = 2\pi^2 / S h^2$.
+
+# %%
+S, h, L, m = sp.symbols("S h L m", positive=True)
+exponent = (S * y**2 / 2 - 2 * sp.pi * m / h * y).subs(y, 2 * sp.pi / (S * h))
+mc.verify(exponent, (1 - 2 * m) * 2 * sp.pi**2 / (S * h**2)).require("proved")
+series = 2 * sp.exp(-L) / (1 - sp.exp(-2 * L))
+mc.verify(series, 2 / (sp.exp(L) - sp.exp(-L))).require("proved")
+
+# %% [markdown]
+# A check with steps so coarse that the error shows: three names with unequal loadings, of either
+# sign, one of them 0. The error stays under the bound for each set of names, and so for any state.
+
+# %%
+loadings = np.array([0.9, -0.5, 0])
+residuals = np.sqrt(1 - loadings**2)
+thresholds = np.array([-2, 0.3, -1])
+sharpness = 1 + np.sum((loadings / residuals) ** 2)
+outcomes = np.array(list(itertools.product([-1, 1], repeat=3)))
+
+
+def rule(step):
+    nodes = step * np.arange(-2000, 2001)
+    margins = (thresholds - np.outer(nodes, loadings)) / residuals
+    return step * norm.cdf(outcomes[:, None] * margins).prod(axis=2) @ norm.pdf(nodes)
+
+
+for nats in (2, 5, 10, 20):
+    step = np.pi * np.sqrt(2 / (sharpness * nats))
+    error = abs(rule(step) / rule(0.01) - 1).max()
+    assert 1e-3 / np.sinh(nats) < error < 1 / np.sinh(nats)
+
+# %% [markdown]
+# Only finitely many nodes are worked out. As $z \to \pm\infty$, each name with a loading becomes
+# certain, and the law tends to a limit. At any node beyond an edge, each entry is within $d$ of
+# that limit, where $d$ is the sum of the names' chances, at the edge, of not yet being as they will
+# be: those chances only fall from there on. So the nodes left out add their own weight
+# $h \sum \varphi(kh)$ times the limit $\pm\, d$. The edges move out until that doubt is nothing to
+# the least entry.
+#
+# At $\rho_i = 1$ a name's chance is a step, $S$ is infinite, and there is no such bound.
+
+# %%
+assert mc.GaussianCopula(names=3, p=0.1, rho=[0.9, 0.3, 0]).defaults(digits=10).certified
+assert not mc.GaussianCopula(names=2, p=0.1, rho=[1, 0.3]).defaults(digits=10).certified
 
 # %% [markdown]
 # ## The large pool

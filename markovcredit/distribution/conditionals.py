@@ -14,10 +14,10 @@ _UNDERFLOWING = Differences("a conditional correlation", patience=1_074)
 
 
 class CountLaw(NamedTuple):
-    """A law in any arithmetic, whether it needs no quadrature, and its highest possible count."""
+    """A law in any arithmetic, whether it needs a quadrature, and its highest possible count."""
 
     source: Compute
-    proven: bool
+    is_rough: bool
     highest: Callable[[], int | None]
 
 
@@ -40,7 +40,7 @@ def _cheapest_source(law: CountLaw, ar: Arithmetic) -> Compute:
     if not isinstance(ar, Floats):
         return law.source
     chances = law.source(ar)
-    if law.proven and len(chances) <= _MOST_NAMES_IN_BALLS:
+    if not law.is_rough and len(chances) <= _MOST_NAMES_IN_BALLS:
         return law.source
     highest = law.highest()
     if chances[-1 if highest is None else highest] < _SAFE_CHANCE:

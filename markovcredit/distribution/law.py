@@ -48,7 +48,7 @@ class Distribution(StateLaw):
     Attributes:
         probabilities: An array of floats, or a list of mpmath numbers or formulas.
         digits: ``None``, the number of digits, or ``"exact"``.
-        certified: Whether the values are proven. Floats, quadratures and grids are not.
+        certified: Whether the values are proven. Floats, grids and Student's copula are not.
         unit: The distance between points: 1 for a count, an amount for a loss.
         on_grid: Whether losses were spread to the two nearest multiples of the unit.
 

@@ -48,6 +48,12 @@ class Origin(NamedTuple):
     is_loss: bool = False
     assumptions: Callable[[], Sequence["Basic"]] = tuple  # SymPy relations that the formulas need
     highest: Callable[[], int | None] | None = None  # the highest possible state, if that is known
+    by_quadrature: bool = False  # whether the law is an integral, with a proven error or without
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether its floats have fewer digits than most, and more bits are dear or in vain."""
+        return self.by_quadrature or not self.proven
 
 
 class StateLaw:
@@ -82,7 +88,7 @@ class StateLaw:
         return evaluate(compute, digits, self._inputs, more_inputs, differences=differences)
 
     def _differences(self, what: str) -> Differences:
-        return Differences.of(what, by_quadrature=not self._origin.proven)
+        return Differences.of(what, by_quadrature=self._origin.is_rough)
 
     @property
     def _is_count(self) -> bool:
@@ -90,7 +96,7 @@ class StateLaw:
 
     @property
     def _counted(self) -> conditionals.CountLaw:
-        return conditionals.CountLaw(self._source, self._origin.proven, self._known_highest)
+        return conditionals.CountLaw(self._source, self._origin.is_rough, self._known_highest)
 
     def _point(self, index: int) -> Number:
         return exact(self.unit) * index
@@ -186,7 +192,7 @@ class StateLaw:
         if digits == "exact":
             return bool(evaluate(lambda ar: ratio(ar) - 1, 1, differences=_TIE) >= 0)
         # What equals the level to the law's own accuracy has reached it.
-        float_digits = _LAW_DIGITS if self._origin.proven else _QUADRATURE_DIGITS
+        float_digits = _QUADRATURE_DIGITS if self._origin.is_rough else _LAW_DIGITS
         slack = Fraction(1, 10 ** (digits or float_digits))
         sign_digits = None if digits is None else 1
         return bool(evaluate(lambda ar: ratio(ar) - ar.number(1 - slack), sign_digits) >= 0)

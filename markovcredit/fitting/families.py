@@ -10,12 +10,13 @@ from ..curves.discount import RateLike
 from ..errors import InadmissibleError, ParameterError
 from ..kernels.roots import Function
 from ..models.base import Model
-from ..pricing.book import Book
+from ..models.limit import Limit
 from ..pricing.contract import Instrument
+from ..pricing.limits import open_book
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote, need_numbers
 
-Family: TypeAlias = Callable[[float], Model]
+Family: TypeAlias = Callable[[float], Model | Limit]
 
 NOISE = 1e-10  # of a mismatch, relative to the legs
 ROUNDING = 1e-3  # the relative mismatch that the rounding of quotes can explain
@@ -52,8 +53,8 @@ class FamilyLegs:
         if legs is None:
             model = self._family(rho)
             need_numbers(model, self._instruments, self._terms)
-            book = Book(self._instruments, model, *self._terms)
-            legs = book.legs(Floats(), model)[:2]
+            book, priced = open_book(self._instruments, model, *self._terms)
+            legs = book.legs(Floats(), priced)[:2]
             self._seen[rho] = legs
         return legs
 

@@ -70,6 +70,11 @@ def _sums(ar: Arithmetic, f: Integrand, entries: int, h: Scalar, indexes: Array)
     return functools.reduce(_Sums.then, map(of_batch, batches))
 
 
+def sum_at(ar: Arithmetic, f: Integrand, entries: int, h: Scalar, indexes: Array) -> Array:
+    """Σ f(kh) over the ``indexes`` k."""
+    return _sums(ar, f, entries, h, indexes).total
+
+
 def trapezoid(
     ar: Arithmetic,
     f: Integrand,

@@ -101,7 +101,7 @@ class Model(Contract):
         i, j = read.sequence(names, "names", self._name, 2)
         lattice = Lattice.marking(self.names, [i] if i == j else [i, j])
         correlation = partial(self._correlation, t, i, j, lattice)
-        covariances = Differences.of("the correlation", by_quadrature=not self._proven)
+        covariances = Differences.of("the correlation", self._by_quadrature)
         value = evaluate(correlation, digits, self, t, differences=covariances)
         return assuming(value, self._assumptions(t, lattice))
 
@@ -165,6 +165,7 @@ class Model(Contract):
                 source=partial(_column, laws, column),
                 inputs=(self, times, lattice.unit),
                 proven=self._proven,
+                by_quadrature=self._by_quadrature,
                 is_loss=is_loss,
                 assumptions=partial(self._assumptions, t, lattice),
                 highest=partial(self._highest_state, t, lattice),

@@ -66,8 +66,13 @@ class Contract(ABC):
 
     @property
     def _proven(self) -> bool:
-        """Whether balls bound all of the error; they do not bound that of a quadrature."""
+        """Whether balls bound all of the error; refining a quadrature bounds nothing."""
         return True
+
+    @property
+    def _by_quadrature(self) -> bool:
+        """Whether the law is an integral: floats are then rougher, and more bits cost more."""
+        return not self._proven
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         """The times at which the law is not smooth; all of those before the horizon, at least."""

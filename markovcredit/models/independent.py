@@ -57,6 +57,10 @@ class Independent(WithDefaultTimes):
     def _proven(self) -> bool:
         return all(model._proven for model in self.models)
 
+    @property
+    def _by_quadrature(self) -> bool:
+        return any(model._by_quadrature for model in self.models)
+
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         laws = [model._checked_laws(ar, times, part) for model, part in self._weighty(lattice)]
         if not laws:

@@ -36,6 +36,8 @@ class Book:
     Their weights do not depend on the model, so a calibration makes them once.
     """
 
+    _pool: type[Pool] = Pool  # what turns an instrument into terms
+
     def __init__(
         self,
         instruments: Sequence[Instrument],
@@ -49,7 +51,7 @@ class Book:
         ends = dict.fromkeys(
             x._schedule.ends[-1] if model.has_time_axis else None for x in instruments
         )
-        pool = Pool(model, recovery, notionals, list(ends))
+        pool = self._pool(model, recovery, notionals, list(ends))
         self.instruments = instruments
         self.grid = Grid([x._schedule for x in instruments], read_discount(rate), convention)
         if not model.has_time_axis and (convention != "one-period" or len(self.grid.dates) > 1):

@@ -24,8 +24,10 @@ from ..distribution.grid import TOLERANCE
 from ..errors import ParameterError, warn
 from ..formatting import columns, data_frame, show
 from ..models.base import Model
+from ..models.limit import Limit
 from .book import Book, NeedsQuadrature
 from .contract import Instrument, read_instruments
+from .limits import open_book
 from .pool import OneOrEach
 
 if TYPE_CHECKING:
@@ -46,7 +48,7 @@ class Value:
         upfront: What the buyer pays today, protection - coupon · annuity. It can be negative.
         expected_loss: The expected loss by maturity, not discounted.
         digits: The arithmetic of these figures.
-        certified: Whether they are proven. Floats, quadratures and grids are not.
+        certified: Whether they are proven. Floats, grids and quadratures over time are not.
         on_grid: Whether unequal losses were spread over a grid.
         standard_error: After a simulation, a `Value` with the standard error of each figure.
         accrued: The premium from the last coupon date through the trade date, which the seller
@@ -82,7 +84,7 @@ class Value:
 @overload
 def price(
     instrument: Instrument,
-    model: Model,
+    model: Model | Limit,
     rate: RateLike = ...,
     recovery: OneOrEach = ...,
     convention: str = ...,
@@ -93,7 +95,7 @@ def price(
 @overload
 def price(
     instrument: Iterable[Instrument],
-    model: Model,
+    model: Model | Limit,
     rate: RateLike = ...,
     recovery: OneOrEach = ...,
     convention: str = ...,
@@ -103,7 +105,7 @@ def price(
 ) -> list[Value]: ...
 def price(
     instrument: Instrument | Iterable[Instrument],
-    model: Model,
+    model: Model | Limit,
     rate: RateLike = 0.03,
     recovery: OneOrEach = 0.4,
     convention: str = "midpoint",
@@ -117,7 +119,7 @@ def price(
 
     Args:
         instrument: A `Tranche`, `Index`, `CDS`, `NthToDefault` or `VulnerablePut`, or a list.
-        model: Any model. One with a fixed horizon prices under ``"one-period"`` only.
+        model: Any model, or a large pool. A fixed horizon prices under ``"one-period"`` only.
         rate: The continuously compounded interest rate per year, or a `DiscountCurve`.
         recovery: The recovery rate, for all names or for each.
         convention: ``"midpoint"``, ``"continuous"``, ``"trapezoid"``, ``"one-period"``, or for
@@ -134,7 +136,9 @@ def price(
     instruments = read_instruments(instrument)
     if not instruments:
         return []
-    book = Book(instruments, model, rate, recovery, convention, notionals)
+    if digits is None and isinstance(model, Limit):
+        digits = model.digits
+    book, model = open_book(instruments, model, rate, recovery, convention, notionals)
     digits = resolve_digits(digits, model, book.inputs)
     if book.grid_error > TOLERANCE:
         warn(
@@ -157,9 +161,9 @@ def _values(book: Book, model: Model, digits: Digits, by_quadrature: bool) -> li
         legs = book.legs(ar, model, allow_quadrature=by_quadrature)
         return _figures(ar, book, legs).ravel()
 
-    is_bounded = model._proven and not by_quadrature  # balls miss the error of a quadrature
+    is_bounded = model._proven and not by_quadrature  # balls miss the error of one over time
     upfronts = slice(_UPFRONT, None, len(FIGURES))
-    differences = Differences.of("an upfront", not is_bounded, upfronts)
+    differences = Differences.of("an upfront", by_quadrature or model._by_quadrature, upfronts)
     flat, unproven = evaluate_in_full(compute, digits, model, book.inputs, differences=differences)
     if digits is None:
         flat = flat.tolist()

@@ -21,7 +21,7 @@ def test_the_ends_of_rho(digits, tolerance):
         assert_close(law.probabilities, o.total(joint), tolerance)
     like = mc.GaussianCopula(names=3, p=0.1, rho=1).defaults(digits=digits)
     assert_close(like.probabilities, [0.9, 0, 0, 0.1], tolerance)
-    assert not like.certified
+    assert like.certified == (digits is not None)
 
 
 @pytest.mark.parametrize(("digits", "tolerance"), [(None, 1e-9), (40, 1e-40)])

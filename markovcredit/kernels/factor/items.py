@@ -41,12 +41,12 @@ class Factor(NamedTuple):
 
         ``z`` is a vector of nodes, or has a row of them for each case.
         """
-        p, q = self._chances(ar, z)
+        p, q = self.chances(ar, z)
         rows, cases, nodes = p.shape
         laws = independent_sum(ar, p.reshape(rows, -1), q.reshape(rows, -1), lattice)
         return laws.reshape(lattice.size, cases, nodes) * normal_density(ar, z)
 
-    def _chances(self, ar: Arithmetic, z: Array) -> tuple[Array, Array]:
+    def chances(self, ar: Arithmetic, z: Array) -> tuple[Array, Array]:
         """p = Φ((c - a z) / b) and q = 1 - p, by item, case and node. Where b = 0, Φ is a step."""
         is_step = np.array([ar.sign(b) == 0 for b in self.residuals])
         b = np.where(is_step, 1, self.residuals)[:, None, None]

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Floats, Scalar, Symbols
+from ...arithmetic import Arithmetic, Array, FloatArray, Floats, Scalar, Symbols
 from ..lattice import Lattice
 from ..quadrature import accuracy_bits, adaptive, floor_of, trapezoid, unevaluated
 from .items import Factor
@@ -27,26 +27,49 @@ def normal_laws(
     if floor is None:
         floor = floor_of(ar)
     rough = factor.in_floats()
-
-    # exp(-z²/2) falls to the tolerance at z = reach, and to the floor at z = furthest.
-    reach = math.sqrt(2 * math.log(2) * accuracy_bits(ar))
+    # exp(-z²/2) falls to the floor at z = furthest.
     furthest = math.sqrt(-2 * float(ar.log(floor))) if ar.sign(floor) else math.inf
-    # The mass lies around 0 and, for a rare item, around a·c: the mean of Z at its threshold.
-    likeliest = rough.loadings[:, None] * rough.thresholds
-    low = np.maximum(np.minimum(likeliest.min(axis=0), 0) - reach, -furthest)
-    high = np.minimum(np.maximum(likeliest.max(axis=0), 0) + reach, furthest)
-
-    if rough.residuals.min() > _LEAST_RESIDUAL:
-        nodes = trapezoid_nodes(rough, len(lattice.steps), reach, low, high)
-        is_gentle = (abs(rough.loadings) <= _STEEP * rough.residuals).all()
-        if is_gentle or number_of(nodes) < _MOST_NODES:
-            return _by_trapezoid(ar, factor, lattice, nodes, floor)
+    low, high = _bulk(ar, rough, furthest)
+    nodes = _nodes_if_cheap(ar, rough, lattice, low, high)
+    if nodes is not None:
+        return _by_trapezoid(ar, factor, lattice, nodes, floor)
 
     # Twice the bulk, so that panels seldom have to start again on a wider span.
     first_limit = min(furthest, 2 * max(-low.min(), high.max()))
     cases = map(factor.case, range(factor.cases))  # each turns in its own places
     laws = [_by_panels(ar, case, lattice, first_limit, floor, factor.cases) for case in cases]
     return np.hstack(laws)
+
+
+def first_nodes(ar: Arithmetic, factor: Factor, lattice: Lattice) -> float:
+    """About how many nodes a case takes before any refinement."""
+    rough = factor.in_floats()
+    nodes = _nodes_if_cheap(ar, rough, lattice, *_bulk(ar, rough, math.inf))
+    return _MOST_NODES if nodes is None else number_of(nodes)
+
+
+def _reach(ar: Arithmetic) -> float:
+    """The z at which exp(-z²/2) has fallen to the tolerance."""
+    return math.sqrt(2 * math.log(2) * accuracy_bits(ar))
+
+
+def _bulk(ar: Arithmetic, rough: Factor, furthest: float) -> tuple[FloatArray, FloatArray]:
+    """The mass lies around 0 and, for a rare item, around a·c: the mean of Z at its threshold."""
+    likeliest = rough.loadings[:, None] * rough.thresholds
+    low = np.maximum(np.minimum(likeliest.min(axis=0), 0) - _reach(ar), -furthest)
+    high = np.minimum(np.maximum(likeliest.max(axis=0), 0) + _reach(ar), furthest)
+    return low, high
+
+
+def _nodes_if_cheap(
+    ar: Arithmetic, rough: Factor, lattice: Lattice, low: FloatArray, high: FloatArray
+) -> Nodes | None:
+    """The nodes of the trapezoid rule, unless panels would cost less."""
+    if rough.residuals.min() <= _LEAST_RESIDUAL:
+        return None
+    nodes = trapezoid_nodes(rough, len(lattice.steps), _reach(ar), low, high)
+    is_gentle = (abs(rough.loadings) <= _STEEP * rough.residuals).all()
+    return nodes if is_gentle or number_of(nodes) < _MOST_NODES else None
 
 
 def _by_trapezoid(

@@ -1,7 +1,7 @@
-"""The Gaussian copula, and its limit for a large pool."""
+"""The Gaussian copula."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,19 +9,18 @@ from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
     Array,
-    Compute,
+    Balls,
     Digits,
+    Floats,
     Limits,
     Number,
-    NumberLike,
-    Scalar,
-    evaluate,
+    exact,
+    has_symbols,
 )
 from ...errors import ParameterError
-from ...kernels.factor import Factor, normal_laws
+from ...kernels.factor import Factor, bounded_laws, normal_laws
 from ...kernels.lattice import Lattice
-from ...kernels.special import normal_quantile, normal_tails
-from ..contract import Time
+from ...kernels.special import normal_quantile
 from ..fields import (
     CorrelationsField,
     OptionalHazardsField,
@@ -29,13 +28,18 @@ from ..fields import (
     TimeLike,
 )
 from .copula import MAX_NAMES, Copula
+from .large_pool import LargePool as LargePool
+
+# The step that the proof needs shrinks like √(1 - ρ). Past this, refinement is far cheaper.
+_STEEPEST_PROVEN = Fraction(9_999, 10_000)
 
 
 @read.model_class
 class GaussianCopula(Copula):
     """Name i defaults if √ρ_i Z + √(1 - ρ_i) ε_i ≤ Φ⁻¹(p_i), for independent normals Z and ε_i.
 
-    The law is an integral over Z. Its digits are checked by refinement, and are not proven.
+    The law is an integral over Z. Its digits are proven if no ρ_i is above 0.9999, or all are 1.
+    Otherwise they are checked by refinement, and ``certified`` is false.
 
     Args:
         names: The number of names.
@@ -58,13 +62,16 @@ class GaussianCopula(Copula):
     def __post_init__(self) -> None:
         self._read_copula()
 
-    def large_pool(self, t: TimeLike = None, digits: Digits = None) -> "LargePool":
-        """The law of the defaulted fraction of a pool of infinitely many such names."""
+    def large_pool(self, t: TimeLike = None, digits: Digits = None) -> LargePool:
+        """The law of the defaulted fraction of a pool of infinitely many such names.
+
+        `price` takes it in place of a model. Without ``t``, it keeps the model's time axis.
+        """
         if isinstance(self.rho, tuple) or len(self._marginals) > 1:
             raise ParameterError(
                 "the large-pool limit is for like names: give one rho, and one p or hazard"
             )
-        return LargePool(self, self._time(t), digits)
+        return LargePool(self, None if t is None else self._time(t), digits)
 
     @property
     def _limits(self) -> Limits:
@@ -73,13 +80,27 @@ class GaussianCopula(Copula):
         return Limits(floats=MAX_NAMES, digits=digits, exact=12, symbols=12)
 
     @property
+    def _by_quadrature(self) -> bool:
+        return self._is_matrix or not self._are_independent(read.for_each(self.rho, 1))
+
+    @property
     def _proven(self) -> bool:
-        return not self._is_matrix and self._are_independent(read.for_each(self.rho, 1))
+        stated: set[Number] = set(read.for_each(self.rho, 1))
+        if self._is_matrix:  # only pairs have a law, and a pair at 1 needs no integral
+            stated = {rho for row in stated for rho in read.for_each(row, 1)} - {1}
+        elif stated == {1} or not self._by_quadrature:
+            return True
+        if has_symbols(self.rho):  # the law is then a formula, which has no error
+            return True
+        steepest: Number = max(stated, key=lambda rho: abs(Floats().number(rho)), default=0)
+        return bool(abs(exact(steepest)) <= _STEEPEST_PROVEN)
 
     def _thresholds(self, ar: Arithmetic, p: Array, q: Array) -> Array:
         return normal_quantile(ar, p, q)
 
     def _mixed_laws(self, ar: Arithmetic, factor: Factor, lattice: Lattice) -> Array:
+        if isinstance(ar, Balls) and self._proven:
+            return bounded_laws(ar, factor, lattice)
         return normal_laws(ar, factor, lattice)
 
     def _are_independent(self, correlations: Sequence[Number]) -> bool:
@@ -91,97 +112,3 @@ class GaussianCopula(Copula):
         from scipy.special import log_ndtr
 
         return -log_ndtr(-normals)
-
-
-@dataclass(frozen=True)
-class LargePool:
-    """Vasicek's law of the defaulted fraction: P(X ≤ x) = Φ((√(1 - ρ) Φ⁻¹(x) - Φ⁻¹(p)) / √ρ).
-
-    Examples:
-        >>> pool = GaussianCopula(names=1, p=0.01, rho=0.2).large_pool()
-        >>> print(f"{pool.ppf(0.999):.5f} {pool.cdf(pool.ppf(0.999)):.5f}")
-        0.14553 0.99900
-    """
-
-    model: GaussianCopula
-    t: Time
-    digits: Digits
-
-    def mean(self) -> Scalar:
-        """E[X], which is p."""
-        return self.model.default_probability(self.t, digits=self.digits)
-
-    def cdf(self, x: NumberLike) -> Scalar:
-        """P(X ≤ x)."""
-        return self._tail(x, upper=False)
-
-    def sf(self, x: NumberLike) -> Scalar:
-        """P(X > x)."""
-        return self._tail(x, upper=True)
-
-    def ppf(self, q: NumberLike) -> Scalar:
-        """The quantile Φ((Φ⁻¹(p) + √ρ Φ⁻¹(q)) / √(1 - ρ))."""
-        q = read.probability(q, "q")
-
-        def quantile(ar: Arithmetic) -> Scalar:
-            if self._is_constant(ar):
-                return self._chance(ar)[0]
-            if q in (0, 1):
-                return ar.number(q)
-            if self.model.rho == 1:  # all default together, or none does
-                return _beyond(ar, lambda fine: fine.number(q) - self._chance(fine)[1])
-            loading, residual = self._loadings(ar)
-            margin = (self._threshold(ar) + _normal_level(ar, q) * loading) / residual
-            return normal_tails(ar, margin)[0][0]
-
-        return evaluate(quantile, self.digits, self.model, self.t, q)
-
-    def _tail(self, x: NumberLike, upper: bool) -> Scalar:
-        x = read.fraction(x, "x")
-
-        def tail(ar: Arithmetic) -> Scalar:
-            if x == 1 or self._is_constant(ar):
-                passes = _beyond(ar, lambda fine: self._chance(fine)[0] - fine.number(x))
-                return passes if upper else 1 - passes
-            if self.model.rho == 1:  # all default together, or none does
-                p, spared = self._chance(ar)
-                return p if upper else spared
-            if x == 0:
-                return ar.number(1 if upper else 0)
-            loading, residual = self._loadings(ar)
-            margin = (_normal_level(ar, x) * residual - self._threshold(ar)) / loading
-            below, above = normal_tails(ar, margin)
-            return above[0] if upper else below[0]
-
-        return evaluate(tail, self.digits, self.model, self.t, x)
-
-    def _chance(self, ar: Arithmetic) -> tuple[Scalar, Scalar]:
-        """p and 1 - p."""
-        p, spared = self.model._chances(ar, [self.t])
-        return p[0, 0], spared[0, 0]
-
-    def _is_constant(self, ar: Arithmetic) -> bool:
-        """Whether the defaulted fraction is surely p."""
-        return self.model.rho == 0 or 0 in map(ar.sign, self._chance(ar))
-
-    def _threshold(self, ar: Arithmetic) -> Array:
-        """Φ⁻¹(p)."""
-        p, spared = self.model._chances(ar, [self.t])
-        return normal_quantile(ar, p[0], spared[0])
-
-    def _loadings(self, ar: Arithmetic) -> tuple[Scalar, Scalar]:
-        """√ρ and √(1 - ρ)."""
-        rho = read.for_each(self.model.rho, 1)
-        return ar.sqrt(ar.array(rho))[0], ar.sqrt(ar.complements(rho))[0]
-
-
-def _beyond(ar: Arithmetic, margin: Compute) -> Scalar:
-    """1 if the margin is positive, and 0 if not."""
-    value = ar.carefully(margin)
-    known = ar.sign(value)
-    return ar.apply("ceiling", value) if known is None else ar.number(int(known == 1))
-
-
-def _normal_level(ar: Arithmetic, x: Number) -> Array:
-    """Φ⁻¹(x)."""
-    return normal_quantile(ar, ar.array([x]), ar.complements([x]))
