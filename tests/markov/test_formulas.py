@@ -48,7 +48,7 @@ def expm(chain, moves, values, time):
 
 def test_two_states_read_as_in_a_textbook():
     law = mc.MarkovChain(start=0, moves={(0, 1): a, (1, 0): b}).law(t)
-    assert law[0] == b / (a + b) + a * exp(-t * (a + b)) / (a + b)
+    assert law[0] == (b + a * exp(-t * (a + b))) / (a + b)
 
 
 @pytest.mark.parametrize("seed", range(8))

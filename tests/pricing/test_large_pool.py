@@ -84,9 +84,7 @@ def test_a_formula():
     pool = mc.GaussianCopula(names=1, p=0.02, rho=rho).large_pool()
     loss = mc.price(mc.Tranche(*LAYERS[1], 5), pool, convention="one-period").expected_loss
     loss = loss.xreplace({rho: 0.3, **{x: x.evalf() for x in loss.atoms(sympy.erfinv)}})
-    assert float(loss.evalf(8)) == pytest.approx(
-        tranche_loss("0.02", "0.3", *LAYERS[1])
-    )
+    assert float(loss.evalf(8)) == pytest.approx(tranche_loss("0.02", "0.3", *LAYERS[1]))
 
 
 def test_implied_correlations():
