@@ -15,6 +15,7 @@ from .evaluation import evaluate
 from .files.model_files import load, save
 from .files.portfolio_reader import read_portfolio
 from .files.quote_reader import read_quotes
+from .files.rate_reader import read_rates
 from .fitting.base_correlations import base_correlations
 from .fitting.batches import calibrate_each, sweep
 from .fitting.calibration import calibrate
@@ -104,6 +105,7 @@ __all__ = [
     "price",
     "read_portfolio",
     "read_quotes",
+    "read_rates",
     "save",
     "simulate_price",
     "spread_from_upfront",

@@ -1,16 +1,18 @@
 """From the words of a command to its quotes, its model and the terms of pricing."""
 
 import datetime
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NotRequired, Self, TypedDict
 
 from ..arithmetic import NumberLike
-from ..errors import ParameterError
+from ..errors import FileFormatError, ParameterError
 from ..files.model_files import Description, find_model
 from ..files.portfolio_reader import read_portfolio
-from ..files.quote_reader import read_quotes
+from ..files.quote_reader import Days, Quotes, read_quotes
 from ..models import DavisLo
 from ..pricing.quotes import Quote
 from ..tables.options import flag_of
@@ -21,6 +23,7 @@ from .values import parse_value
 
 USUAL_NAMES = 125  # as in iTraxx Europe and CDX.NA.IG
 _USUAL_RECOVERY = 0.4
+_FILE_FLAG = re.compile(r"\(--(column|unit|skip-row|decimal|encoding|sheet|date)\b")
 
 
 class Terms(TypedDict):
@@ -58,14 +61,28 @@ class Market:
     def quotes(self) -> Sequence[Quote]:
         if not self.quotes_path:
             return []
-        quotes = read_quotes(
-            self.quotes_path,
-            coupon=self.options.coupon,
-            maturity=self.options.maturity,
-            **self._options_for("quotes"),
-        )
+        with self._reading("quotes") as files:
+            quotes = read_quotes(
+                self.quotes_path,
+                coupon=self.options.coupon,
+                maturity=self.options.maturity,
+                **files,
+            )
         tell_notes(quotes.notes)
         return quotes
+
+    def quotes_by_date(self) -> Days:
+        """The notes are those of the first day that can be read."""
+        with self._reading("quotes") as files:
+            days = read_quotes(
+                self.quotes_path or "",
+                coupon=self.options.coupon,
+                maturity=self.options.maturity,
+                by_date=True,
+                **files,
+            )
+        tell_notes(next(x.notes for x in days.values() if isinstance(x, Quotes)))
+        return days
 
     def model_and_terms(self) -> tuple[Description, Terms]:
         """The model's description and the terms of pricing, each with what a portfolio adds."""
@@ -77,6 +94,8 @@ class Market:
         model, path = self._model_and_portfolio()
         description = describe_model(model, self.settings)
         if path is None:
+            if options.ratings:
+                warn_unused("--ratings", "no portfolio is read")
             if not self.quotes_path:
                 self._warn_of_no_file()
             return description, terms
@@ -85,7 +104,8 @@ class Market:
         for key in ("names", "p", "hazard"):
             if key in description:
                 warn_unused(f"{key}=", f"the names and their hazards come from {path}")
-        portfolio = read_portfolio(path, recovery=recovery, **self._options_for("portfolio"))
+        with self._reading("portfolio") as files:
+            portfolio = read_portfolio(path, recovery=recovery, ratings=options.ratings, **files)
         tell_notes(portfolio.notes)
         hazards = portfolio._each(portfolio.curves(options.rate, options.convention))
         description.pop("p", None)
@@ -105,12 +125,30 @@ class Market:
             )
         return "gaussian-copula", self.model
 
+    @property
+    def _has_two_files(self) -> bool:
+        has_portfolio = is_table(self.model) or bool(self.options.portfolio)
+        return has_portfolio and bool(self.quotes_path)
+
+    @contextmanager
+    def _reading(self, file: Literal["quotes", "portfolio"]) -> Iterator[FileOptions]:
+        """The options for a file. A remedy that is one of them may need ``--for`` as well."""
+        try:
+            yield self._options_for(file)
+        except FileFormatError as error:
+            target = self.options.target
+            if not self._has_two_files or target == file or not _FILE_FLAG.search(str(error)):
+                raise
+            if self.files:
+                remedy = f"the file options are for the {target}, so change this file itself"
+            else:
+                remedy = f"with that flag, add --for {file}"
+            raise FileFormatError(f"{error}; {remedy}") from None
+
     def _options_for(self, file: Literal["quotes", "portfolio"]) -> FileOptions:
         """The options for reading a file. With two files, ``--for`` tells whose they are."""
         target = self.options.target
-        has_portfolio = is_table(self.model) or bool(self.options.portfolio)
-        has_two_files = has_portfolio and bool(self.quotes_path)
-        if not has_two_files:
+        if not self._has_two_files:
             if target not in (None, file):
                 warn_unused("--for", f"the only file to read is the {file}")
             return self.files

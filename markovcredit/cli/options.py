@@ -1,7 +1,6 @@
 """Options that several commands share. A group of them reaches a command as one object."""
 
 import functools
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,13 +12,15 @@ from ..arithmetic import NumberLike
 from ..curves.conventions import CONVENTIONS
 from ..curves.discount import DiscountCurve
 from ..files.contracts import Maturity, maturity_of
-from .values import parse_value
+from .rates import read_rate
+from .values import by_column
 
 Command: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Command], Command]
 Rate: TypeAlias = NumberLike | DiscountCurve
 
 _PICTURES = (".png", ".svg", ".pdf")
+_RATE_OPTIONS = "markovcredit.rate_options"  # their key in the context
 _USUAL_MATURITY = "5Y"
 
 
@@ -31,6 +32,7 @@ class TermOptions:
     recovery: str | None
     convention: str
     portfolio: str | None
+    ratings: str | None
     target: Literal["quotes", "portfolio"] | None
     maturity: str | None
     coupon: str | None
@@ -82,21 +84,15 @@ def _those_set(**values: object) -> dict[str, object]:
 def _by_column(
     _: click.Context, option: click.Parameter, pairs: Sequence[str]
 ) -> dict[str | int, str]:
-    """``TITLE=VALUE`` pairs. A title of digits is the column's number."""
-    if not all("=" in pair for pair in pairs):
-        raise click.BadParameter(f"write it as {option.metavar}")
-    chosen: dict[str | int, str] = {}
-    for pair in pairs:
-        title, _equals, value = pair.rpartition("=")
-        key = int(title) if re.fullmatch("[0-9]{1,9}", title) else title
-        if chosen.setdefault(key, value) != value:
-            raise click.BadParameter(f"{title} is both {chosen[key]} and {value}: give it once")
-    return chosen
+    return by_column(pairs, str(option.metavar))
 
 
-def _rate(_: click.Context, __: click.Parameter, text: str) -> Rate:
-    rate = parse_value(text)
-    return DiscountCurve.from_zero_rates(rate) if isinstance(rate, dict) else rate
+def _keep(context: click.Context, _: click.Parameter, pairs: Sequence[str]) -> None:
+    context.meta[_RATE_OPTIONS] = pairs
+
+
+def _rate(context: click.Context, _: click.Parameter, text: str) -> Rate:
+    return read_rate(text, context.meta[_RATE_OPTIONS])
 
 
 def _writable(_: click.Context, option: click.Parameter, path: str | None) -> str | None:
@@ -133,12 +129,26 @@ plot_option = click.option(
 save_option = click.option(
     "--save", metavar="FILE", callback=_writable, help="Write the fitted model to a TOML file."
 )
-rate_option = click.option(
-    "--rate",
-    default="3%",
-    metavar="R",
-    callback=_rate,
-    help="The interest rate, 3% by default; or zero rates by year, as 1:2%,5:3%.",
+rate_option = _together(
+    click.option(
+        "--rate",
+        default="3%",
+        metavar="R|FILE",
+        callback=_rate,
+        help="The interest rate, 3% by default; zero rates by year, as 1:2%,5:3%; or a file.",
+    ),
+    click.option(
+        "--rate-option",
+        multiple=True,
+        metavar="KEY=VALUE",
+        is_eager=True,  # so that it is there when --rate is read
+        expose_value=False,
+        callback=_keep,
+        help="How to read that file, such as kind=swap, frequency=2, unit=bp or sheet=USD.",
+    ),
+)
+ratings_option = click.option(
+    "--ratings", metavar="FILE|SHEET", help="A table that gives the PD of each rating."
 )
 term_options = _together(
     _gathered("terms", TermOptions, TermOptions.__annotations__),
@@ -159,6 +169,7 @@ term_options = _together(
         metavar="FILE",
         help="Take the names, their hazards, exposures and recoveries from this file.",
     ),
+    ratings_option,
     click.option(
         "--for",
         "target",

@@ -13,11 +13,16 @@ from .output import warn_unused
 from .values import WordReader, parse_value
 
 _TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".json"}
+_ARCHIVES = {".gz", ".zip"}
 _MARGINALS = {"p", "hazard"}  # a model takes one of them, so to set one drops the other
 
 
 def is_table(word: str) -> bool:
-    return Path(word).suffix.lower() in _TABLES
+    """By its name. An archive holds a table, unless its name says that it holds a model."""
+    path = Path(word.lower())
+    if path.suffix in _ARCHIVES:
+        return not path.stem.endswith(".toml")
+    return path.suffix in _TABLES
 
 
 def key_of(setting: str) -> str:

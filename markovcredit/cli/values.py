@@ -8,8 +8,10 @@ The grammar, in which ``(…)`` and ``{…}`` also serve as brackets, and ``=`` 
 
 import re
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
+
+import click
 
 from ..errors import ParameterError
 
@@ -34,6 +36,19 @@ def parse_value(text: str, word: WordReader = str) -> Any:
     if isinstance(value, list) and len(value) == 1 and not ends_in_comma:
         return value[0]
     return value
+
+
+def by_column(pairs: Sequence[str], form: str) -> dict[str | int, str]:
+    """``TITLE=VALUE`` pairs. A title of digits is the column's number."""
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter(f"write it as {form}")
+    chosen: dict[str | int, str] = {}
+    for pair in pairs:
+        title, _equals, value = pair.rpartition("=")
+        key = int(title) if re.fullmatch("[0-9]{1,9}", title) else title
+        if chosen.setdefault(key, value) != value:
+            raise click.BadParameter(f"{title} is both {chosen[key]} and {value}: give it once")
+    return chosen
 
 
 class _Parser:

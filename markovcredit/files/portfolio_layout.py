@@ -28,6 +28,7 @@ _ROLES = Vocabulary(
     ),
     recovery="rec(ov|overy)?( rate)?|rr",
     lgd="lgd|loss given default|(loss )?severity",
+    rating="((credit|internal|issuer) )?(rating|grade)( class| grade)?",
     kind="default( distribution)?|distribution",
 )
 # These words give away a longer header too, if its column holds numbers and it is not about them.
@@ -52,6 +53,28 @@ Roles: TypeAlias = defaultdict[str | None, list[Column]]
 
 def score(columns: Sequence[Column]) -> int:
     """The number of columns with a role, if one of them can be a measure of default risk."""
+    roles = _likely_roles(columns)
+    has_names = "name" in roles or "ticker" in roles
+    has_tenors = has_names and any(bare_years(column.title) for column in columns)
+    return len(roles) if has_tenors or _RISKS.intersection(roles) else 0
+
+
+def score_names(columns: Sequence[Column]) -> int:
+    """As `score`, but a table of PDs by rating lists no names."""
+    return 0 if score_ratings(columns) else score(columns)
+
+
+def score_ratings(columns: Sequence[Column]) -> int:
+    roles = _likely_roles(columns)
+    return len(roles) if set(roles) == {"rating", "p"} else 0
+
+
+def score_rated_names(columns: Sequence[Column]) -> int:
+    roles = _likely_roles(columns)
+    return len(roles) if "rating" in roles and not score_ratings(columns) else 0
+
+
+def _likely_roles(columns: Sequence[Column]) -> list[str]:
     roles = []
     for column in columns:
         role = _role(column)
@@ -59,9 +82,7 @@ def score(columns: Sequence[Column]) -> int:
             role = _hint(column)
         if role is not None:
             roles.append(role)
-    has_names = "name" in roles or "ticker" in roles
-    has_tenors = has_names and any(bare_years(column.title) for column in columns)
-    return len(roles) if has_tenors or _RISKS.intersection(roles) else 0
+    return roles
 
 
 def roles_of(table: Table) -> Roles:
@@ -90,6 +111,11 @@ def risk_column(table: Table, roles: Roles) -> tuple[str, Column]:
     }
     measures = {column: role for role, column in candidates.items() if column}
     column = table.only(list(measures), "measure of default risk")
+    if column is None and roles["rating"]:
+        raise table.error(
+            "there are ratings, but no PDs: give a table with the columns Rating and PD, as a file "
+            "or a sheet, with ratings= (--ratings)"
+        )
     if column is None:
         raise table.error(f"{WANTED}, with numbers in it")
     return measures[column], column

@@ -3,9 +3,9 @@
 import datetime
 import math
 import statistics
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import partial
 from typing import Literal
 
 from .. import parameters as read
@@ -26,15 +26,17 @@ from .portfolio_layout import (
     risk_column,
     roles_of,
     score,
+    score_names,
+    score_rated_names,
 )
+from .ratings import WANTED_RATED, open_ratings, rated_probabilities
+from .spread_curves import curves_in_columns, curves_in_rows, score_names_across
 
 MAX_POOL = 100_000
 
 _USUAL_RECOVERY = Fraction(2, 5)  # the convention of the CDS market
 _USUAL_POOL_P = 0.01  # where no other row has a PD to go by
 _MAX_HAZARD = 5  # a year: a life of ten weeks. More is likely a percentage
-_MAX_SPREAD = 10  # 100,000 bp
-_LEAST_BP = 0.1  # spreads that are all below this were fractions
 _AGREEMENT = 1e-9  # of recovery + LGD with 1, where a spreadsheet worked one out in floats
 
 
@@ -44,6 +46,7 @@ def read_portfolio(
     *,
     recovery: NumberLike | None = None,
     pool_p: NumberLike | None = None,
+    ratings: Source | None = None,
     columns: ByColumn | None = None,
     units: ByColumn | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -64,6 +67,8 @@ def read_portfolio(
             default probabilities and 40% otherwise.
         pool_p: The default probability of each loan in a pool: a row marked "Poisson" whose PD,
             an expected number of defaults, is 1 or more. By default, the mean of the other rows.
+        ratings: A table with the columns Rating and PD, which gives each row the PD of its rating:
+            a path, a DataFrame, or the name of another sheet of the workbook.
         columns: ``{title or number from 1: role}``, such as ``{"Rate": "pd", 3: "ignore"}``.
         units: ``{title or number from 1: "%", "bp" or "fraction"}``.
         decimal: The decimal mark, where the file leaves it open.
@@ -80,7 +85,45 @@ def read_portfolio(
         (2, (0.02, 0.05), 27.006)
     """
     options = read_options(columns, units, decimal, encoding, sheet, date, skip_rows)
-    table = open_table(source, options, score, WANTED)
+    if ratings is not None:
+        table = open_table(source, options, [score_rated_names], WANTED_RATED)
+        return _names_in_rows(table, recovery, pool_p, open_ratings(ratings, source, options))
+    table = open_table(source, options, [score_names, _score_other_layouts], WANTED)
+    if score_names_across(table.columns):
+        return _names_in_columns(table, recovery, pool_p)
+    return _names_in_rows(table, recovery, pool_p, None)
+
+
+def _score_other_layouts(columns: Sequence[Column]) -> int:
+    return score(columns) or score_rated_names(columns) or score_names_across(columns)
+
+
+def _names_in_columns(
+    table: Table, recovery: NumberLike | None, pool_p: NumberLike | None
+) -> Portfolio:
+    names, spreads = curves_in_columns(table)
+    count = len(names)
+    recoveries = _recoveries(table, defaultdict(list), recovery, _USUAL_RECOVERY, count)
+    if pool_p is not None:
+        table.warn_unused("pool_p", "it has no Poisson row with a PD above 1 to split")
+    table.notes.append("no exposures: each name counts 1")
+    return Portfolio(
+        names=tuple(names),
+        p=None,
+        horizon=1,
+        hazards=None,
+        spreads=spreads,
+        exposures=(1,) * count,
+        recoveries=_stated(recoveries),
+        sectors=None,
+        sizes=(1,) * count,
+        notes=table.finish(),
+    )
+
+
+def _names_in_rows(
+    table: Table, recovery: NumberLike | None, pool_p: NumberLike | None, scale: Table | None
+) -> Portfolio:
     roles = roles_of(table)
     count = len(table.rows)
     titles = _texts(table, name_columns(table, roles), "name") or [""] * count
@@ -92,15 +135,18 @@ def read_portfolio(
     p = hazards = spreads = None
     sizes = [1] * count
     horizon = Fraction(1)
-    measure, column = risk_column(table, roles)
-    if measure == "p":
-        p, sizes = _probabilities(table, column, roles["kind"], pool_p)
-        horizon = column.label.tenor or horizon
-    elif measure == "hazard":
-        hazards = _required(table, column, "hazard rate per year", _MAX_HAZARD)
+    if scale is not None:
+        p, horizon = rated_probabilities(table, roles, scale)
     else:
-        spreads = _spreads(table, roles["spread"])
-    recoveries = _recoveries(table, roles, recovery, Fraction(0) if p else _USUAL_RECOVERY)
+        measure, column = risk_column(table, roles)
+        if measure == "p":
+            p, sizes = _probabilities(table, column, roles["kind"], pool_p)
+            horizon = column.label.tenor or horizon
+        elif measure == "hazard":
+            hazards = _required(table, column, "hazard rate per year", _MAX_HAZARD)
+        else:
+            spreads = curves_in_rows(table, roles["spread"])
+    recoveries = _recoveries(table, roles, recovery, Fraction(0) if p else _USUAL_RECOVERY, count)
 
     if pool_p is not None and max(sizes) == 1:
         table.warn_unused("pool_p", "it has no Poisson row with a PD above 1 to split")
@@ -153,35 +199,6 @@ def _exposures(table: Table, columns: Sequence[Column]) -> list[Fraction] | None
     return _required(table, column, "exposure", math.inf)
 
 
-def _spreads(table: Table, columns: Sequence[Column]) -> tuple[dict[Number, Number], ...]:
-    """For each name, ``{tenor: spread}``."""
-    curves: list[dict[Number, Number]] = [{} for _ in table.rows]
-    for tenor in sorted({x.label.tenor or 0 for x in columns}):
-        role = f"{float(tenor):g}-year CDS spread"
-        column = table.only([x for x in columns if (x.label.tenor or 0) == tenor], role)
-        if column is None:
-            continue
-        if not tenor:
-            remedy = "give each name one row, with a column for each tenor"
-            if not any(x.label.words in ("tenor", "maturity", "term") for x in table.columns):
-                remedy += f"; or say {table.role_remedy(column, '5Y')}"
-            raise table.error(f"these spreads have no tenor: {remedy}", column=column)
-        values = numbers(table, column, role, _MAX_SPREAD, partial(_spread_unit, table, column))
-        if missing := values.count(None):
-            table.notes[-1] += f"; {missing} names have none, and their curves skip this tenor"
-        for curve, value in zip(curves, values, strict=True):
-            if value is not None:
-                curve[read_number(tenor)] = read_number(value)
-    return tuple(table.required(columns[0], [curve or None for curve in curves], "spread"))
-
-
-def _spread_unit(table: Table, column: Column, values: list[Fraction]) -> str:
-    if 0 < max(values) < _LEAST_BP:
-        remedy = table.unit_remedy(column, "fraction")
-        raise table.error(f"{float(max(values))} bp looks like a fraction: {remedy}", column=column)
-    return "bp"
-
-
 def _probabilities(
     table: Table, column: Column, kinds: Sequence[Column], pool_p: NumberLike | None
 ) -> tuple[list[Fraction], list[int]]:
@@ -231,13 +248,13 @@ def _pool_probability(given: NumberLike | None, singles: Sequence[float]) -> flo
 
 
 def _recoveries(
-    table: Table, roles: Roles, given: NumberLike | None, default: Fraction
+    table: Table, roles: Roles, given: NumberLike | None, default: Fraction, count: int
 ) -> Sequence[NumberLike]:
     """The user's; or else the file's, as recoveries or as 1 - LGD; or else the default."""
     if given is not None:
         text = read.brief(read.fraction(given, "recovery"))
         table.notes.append(f"every recovery is {text}, as asked")
-        return [given] * len(table.rows)
+        return [given] * count
     recovery = table.only(roles["recovery"], "recovery")
     lgd = table.only(roles["lgd"], "LGD")
     stated = _shares(table, recovery, "recovery") if recovery else []
@@ -252,7 +269,7 @@ def _recoveries(
         f"no recovery or LGD: every recovery is {float(default):g}, unless recovery= (--recovery) "
         "sets it"
     )
-    return [default] * len(table.rows)
+    return [default] * count
 
 
 def _shares(table: Table, column: Column, role: str) -> list[Fraction]:

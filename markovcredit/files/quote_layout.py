@@ -34,6 +34,9 @@ _USUAL_UNITS = {
     "quote": "spreads in bp, and upfronts where marked or in %",
 }
 _SIDE = re.compile(r"\b(bid|ask|offer|up ?front)\b")
+# Words beside a tranche in a title, such as Junior_0_3_Coupon.
+_COUPON = re.compile(r"\b(coupon|running)\b")
+_NO_PRICE = re.compile(r"\b(delta|corr\w*|duration|r?[dp]v|leverage|volume|notional|change)\b")
 # Such as "33.75% + 500bp running".
 _WITH_COUPON = re.compile(
     r"(.*\d.*?)\s*(?:(?<!e)\+|plus|over)\s*([\d.,]+\s*(?:bps?|%)?)(?: running)?", re.IGNORECASE
@@ -106,7 +109,7 @@ class Layout:
         self.roles: defaultdict[str | None, list[Column]] = defaultdict(list)
         for column in table.columns:
             role = _role(column)
-            if role is None and self.is_across and kind_of(column.label.words):
+            if role is None and self.is_across and _is_priced_instrument(column.label):
                 role = "quote"  # such as the index, beside the tranches
             self.roles[role].append(column)
         table.check_roles(self.roles[None], [*ROLES, "a tenor", "a tranche"])
@@ -251,6 +254,10 @@ class Layout:
         return spans
 
 
+def _is_priced_instrument(label: Label) -> bool:
+    return bool(kind_of(label.words)) and not _NO_PRICE.search(label.words)
+
+
 def _span(low: Amount, high: Amount, unit: str | None) -> Span:
     if unit is None:
         return Span(low.number, high.number, in_percent=False)
@@ -268,5 +275,9 @@ def _role(column: Column) -> str | None:
     role = ROLES.find(label.words)
     if role in _PRICES:
         return role
+    if label.span and _NO_PRICE.search(label.words):
+        return None
+    if label.span and _COUPON.search(label.words) and "front" not in label.words:
+        return "coupon"
     is_bare_tenor = label.tenor and not label.words
     return "quote" if label.span or is_bare_tenor else role

@@ -1,13 +1,12 @@
 """From the prices of a contract to its `Quote`. What is absurd or unclear is refused."""
 
 import datetime
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from ..arithmetic import Number, NumberLike, exact
-from ..errors import FileFormatError, ParameterError
+from ..errors import FileFormatError, ParameterError, warn
 from ..pricing.quotes import Quote
 from ..tables.cells import read_cell
 from ..tables.labels import UNITS, tidy_text
@@ -23,7 +22,6 @@ _EQUITY_COUPONS = {300 * _BP, 500 * _BP}
 _LEAST_COUPON = 10 * _BP  # a bare coupon below this was written in another unit
 # Bare numbers that are all below these, in the usual unit, were fractions.
 _LEAST_BARE = {"spread": 0.1, "upfront": 1}
-_CALLER = 6  # frames up from the warning: two methods, the reader, its check, and the user's code
 
 
 class _Figures(NamedTuple):
@@ -136,7 +134,7 @@ class QuoteMaker:
                     f"{found} is taken as its coupon: if it is the par spread, give the coupon "
                     "with coupon= (--coupon)"
                 )
-                warnings.warn(str(self._error(message, price)), stacklevel=_CALLER)
+                warn(str(self._error(message, price)))
             return spread
         if spread == exact(self.coupon):
             return spread

@@ -4,16 +4,19 @@ import datetime
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack, overload
 
 from .. import parameters as read
-from ..arithmetic import NumberLike
+from ..arithmetic import Number, NumberLike
+from ..errors import FileFormatError, ParameterError, warn
 from ..formatting import data_frame
 from ..pricing.contract import read_coupon
 from ..pricing.quotes import Quote
+from ..tables.dates import Day, split_by_date
 from ..tables.grids import Source
-from ..tables.opening import open_table
+from ..tables.opening import open_table, open_whole_table
 from ..tables.options import ByColumn, read_options, refuses_unknown_options
+from ..tables.table import Table
 from .quote_layout import Heading, Layout, Price, score
 from .quote_maker import Contract, QuoteMaker
 
@@ -44,6 +47,27 @@ class Quotes(tuple[Quote, ...]):
         return data_frame(records)
 
 
+Days: TypeAlias = dict[Day, Quotes | FileFormatError]
+
+
+class _Options(TypedDict, total=False):
+    coupon: NumberLike | None
+    maturity: NumberLike | datetime.date | None
+    columns: ByColumn | None
+    units: ByColumn | None
+    decimal: Literal[".", ","] | None
+    encoding: str | None
+    sheet: str | None
+    date: datetime.date | str | None
+    skip_rows: Iterable[int] | None
+
+
+@overload
+def read_quotes(
+    source: Source, *, by_date: Literal[False] = False, **options: Unpack[_Options]
+) -> Quotes: ...
+@overload
+def read_quotes(source: Source, *, by_date: Literal[True], **options: Unpack[_Options]) -> Days: ...
 @refuses_unknown_options
 def read_quotes(
     source: Source,
@@ -57,7 +81,8 @@ def read_quotes(
     sheet: str | None = None,
     date: datetime.date | str | None = None,
     skip_rows: Iterable[int] | None = None,
-) -> Quotes:
+    by_date: bool = False,
+) -> Quotes | Days:
     """Read quotes from CSV, TSV, xlsx, JSON records or a pandas DataFrame.
 
     A bare spread or coupon is in basis points, and a bare upfront in percent. In a grid, or a
@@ -71,6 +96,8 @@ def read_quotes(
         maturity: The maturity in years of quotes that have none in the file.
         columns, units, decimal, encoding, sheet, skip_rows: As for `read_portfolio`.
         date: The date of the rows to read, and the trade date of dated maturities.
+        by_date: Read every date, as ``{date: quotes}`` for `calibrate_each`. A day that cannot be
+            read holds its error, and gives a warning.
 
     Examples:
         >>> from pathlib import Path
@@ -80,12 +107,32 @@ def read_quotes(
         (4, 0.3375, 0.0398, '3-6% 7y')
     """
     options = read_options(columns, units, decimal, encoding, sheet, date, skip_rows)
-    table = open_table(source, options, score, _WANTED)
+    given_coupon = None if coupon is None else read_coupon(coupon, "coupon")
+    if not by_date:
+        return _quotes_in(open_table(source, options, [score], _WANTED), given_coupon, maturity)
+    if date is not None:
+        raise ParameterError(f"date is {date}, but by_date (--by-date) reads all: give only one")
+    days: Days = {}
+    for day, table in split_by_date(open_whole_table(source, options, [score], _WANTED)).items():
+        try:
+            days[day] = _quotes_in(table, given_coupon, maturity)
+        except FileFormatError as error:
+            days[day] = error
+    errors = [x for x in days.values() if isinstance(x, FileFormatError)]
+    if len(errors) == len(days):
+        raise errors[0]
+    if errors:
+        warn(f"{len(errors)} of {len(days)} days cannot be read; the first is {errors[0]}")
+    return days
+
+
+def _quotes_in(
+    table: Table, coupon: Number | None, maturity: NumberLike | datetime.date | None
+) -> Quotes:
     layout = Layout(table)
     contracts = _contracts(layout)
     read.size(len(contracts), "the number of quotes", MAX_QUOTES)
-    given_coupon = None if coupon is None else read_coupon(coupon, "coupon")
-    maker = QuoteMaker(layout, contracts, given_coupon, maturity)
+    maker = QuoteMaker(layout, contracts, coupon, maturity)
     maker.check_scales()
 
     by_name: dict[str, Quote] = {}

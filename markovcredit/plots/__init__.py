@@ -48,7 +48,7 @@ def plot(
       for E[T_k], or ``"joint"`` for two names up to t.
     - A `MarkovChain`: its ``"diagram"``, or with t its ``"probabilities"`` up to then.
     - A `PhaseType`: its ``"pdf"``, ``"cdf"``, ``"sf"`` or ``"hazard"`` up to t.
-    - A `Fit`: market against model.
+    - A `Fit`: its errors, by maturity.
     - ``{instrument: correlations}``: the correlation smile. ``{instrument: Value}``: the spreads.
     - A list of any of these, or ``{label: result}``: all of them, overlaid.
 

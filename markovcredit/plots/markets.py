@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import parameters as read
 from ..fitting.fit import Fit
 from ..pricing.instruments import Instrument
@@ -17,22 +19,62 @@ if TYPE_CHECKING:
 
 _BASIS_POINTS = 1e4
 _MAX_LEVEL_NAMES = 5  # more names are slanted, to keep them apart
+_MAX_SLANTED_NAMES = 15  # more stand upright, in small type
+_MARKERS = "osD^v"  # open ones, so that fits with the same errors all show
+_LEAST_ERROR = 0.01  # bp; the axis never magnifies less, which is the noise of the search
+_LARGE_ERROR = 20  # bp
+_ROOM = 1.3  # over the largest error, for the names of the maturities
 
 
 def draw_fit(fit: Fit, ax: Axes, label: str | None) -> None:
-    """The market as rings, drawn once, and the model as crosses."""
-    records = fit._records()
-    market = [_BASIS_POINTS * record["market"] for record in records]
-    model = [_BASIS_POINTS * record["model"] for record in records]
-    names = []
-    for record in records:
-        suffix = " upfront" if record["quoted_as"] == "upfront" else ""
-        names.append(record["instrument"] + suffix)
-    places = _places(ax, names)
-    if not any(line.get_gid() == "market" for line in ax.lines):
-        ax.plot(places, market, "o", color="black", fillstyle="none", markersize=10, gid="market")
-    ax.plot(places, model, "x", markersize=7, gid=label or type(fit.model).__name__)
-    ax.set(yscale=_scale(market + model), ylabel="basis points")
+    """Model less market for each quote, in a line for each maturity."""
+    by_term: dict[str, list[tuple[str, float]]] = {}
+    pairs = zip(fit.quotes, fit.errors.tolist(), strict=True)
+    for quote, error in sorted(pairs, key=lambda pair: pair[0].instrument._schedule.ends[-1]):
+        suffix = "" if quote.upfront is None else " upfront"
+        point = f"{quote.instrument}{suffix}", _BASIS_POINTS * error
+        by_term.setdefault(quote.instrument._term, []).append(point)
+
+    all_places = iter(_places(ax, [name for points in by_term.values() for name, _ in points]))
+    xs: list[float] = []
+    errors: list[float] = []
+    for term, points in by_term.items():
+        places = [next(all_places) for _ in points]
+        _mark_maturity(ax, term, places)
+        xs += [*places, math.nan]  # which parts the line
+        errors += [*(error for _, error in points), math.nan]
+    earlier = [line for line in ax.lines if line.get_gid()]
+    marker = _MARKERS[len(earlier) % len(_MARKERS)]
+    name = label or type(fit.model).__name__
+    ax.plot(xs[:-1], errors[:-1], marker=marker, fillstyle="none", linewidth=1, gid=name)
+    _scale_errors(ax)
+
+
+def _mark_maturity(ax: Axes, term: str, places: Sequence[int]) -> None:
+    """Its name over its quotes, a rule before them, and the level of no error; each once."""
+    if any(text.get_text() == term for text in ax.texts):
+        return
+    left = min(places) - 0.5
+    right = max(places) + 0.5
+    along_top = ax.get_xaxis_transform()
+    ax.text(
+        (left + right) / 2, 0.98, term, transform=along_top, ha="center", va="top", size="small"
+    )
+    ax.vlines(left, 0, 1, transform=along_top, color="gray", linewidth=0.8)
+    ax.hlines(0, left, right, color="black", linewidth=0.8)
+
+
+def _scale_errors(ax: Axes) -> None:
+    """Even about 0, and logarithmic if large errors would hide the small ones."""
+    heights = np.concatenate([np.asarray(line.get_ydata(), dtype=float) for line in ax.lines])
+    largest = np.abs(heights[np.isfinite(heights)]).max(initial=_LEAST_ERROR)
+    if largest > _LARGE_ERROR:
+        ax.set_yscale("symlog", linthresh=1)
+        ax.yaxis.set_major_formatter("{x:g}")
+        reach = largest**_ROOM
+    else:
+        reach = largest * _ROOM
+    ax.set(ylim=(-reach, reach), ylabel="model less market (bp)")
 
 
 def draw_spreads(values: Mapping[Instrument, Value], ax: Axes, label: str | None) -> None:
@@ -75,7 +117,10 @@ def _places(ax: Axes, names: Sequence[str]) -> list[int]:
     earlier = [text.get_text() for text in ax.get_xticklabels()] if ax.lines else []
     known = list(dict.fromkeys([*earlier, *names]))
     ax.set_xticks(range(len(known)), known, parse_math=False)
-    if len(known) > _MAX_LEVEL_NAMES:
+    if len(known) > _MAX_SLANTED_NAMES:
+        for text in ax.get_xticklabels():
+            text.set(rotation=90, ha="right", va="center", rotation_mode="anchor", size="x-small")
+    elif len(known) > _MAX_LEVEL_NAMES:
         for text in ax.get_xticklabels():
             text.set(rotation=40, ha="right", rotation_mode="anchor")
     ax.set_xlim(-0.5, len(known) - 0.5)

@@ -1,5 +1,6 @@
 """Reading within a limit, and writing all or nothing."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..errors import FileFormatError, LimitError
+from .archives import ZIP, is_packed, unpack
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -16,15 +18,42 @@ _SAMPLE_BYTES = 200
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """A file's content, unpacked. ``all.zip/book.csv`` is a file in an archive."""
+    archive = next((parent for parent in Path(path).parents if parent.is_file()), None)
+    if archive is None:
+        data = _stored_bytes(path)
+    else:
+        data = _stored_bytes(archive)
+        if not (data.startswith(ZIP) and is_packed(data)):
+            raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), str(path))
+        data = _unpacked(archive, data, Path(path).relative_to(archive).as_posix())
+    if is_packed(data):
+        data = _unpacked(path, data, None)
+    if is_packed(data):
+        raise FileFormatError(f"{path} is an archive within an archive: unpack it yourself")
+    return data
+
+
+def _stored_bytes(path: PathLike) -> bytes:
     with Path(path).open("rb") as file:
-        too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-        data = b"" if too_large else file.read(MAX_BYTES + 1)  # a pipe has no size
-    if too_large or len(data) > MAX_BYTES:
+        _check_length(path, os.fstat(file.fileno()).st_size)
+        data = file.read(MAX_BYTES + 1)
+    _check_length(path, len(data))  # a pipe has no size
+    return data
+
+
+def _unpacked(path: PathLike, data: bytes, member: str | None) -> bytes:
+    data = unpack(str(path), data, member, MAX_BYTES + 1)
+    _check_length(f"{path}, once unpacked,", len(data))
+    return data
+
+
+def _check_length(name: PathLike, length: int) -> None:
+    if length > MAX_BYTES:
         raise LimitError(
-            f"{path} is past the limit of {MAX_BYTES // 10**6} MB: "
+            f"{name} is past the limit of {MAX_BYTES // 10**6} MB: "
             "keep only the rows and columns that you need"
         )
-    return data
 
 
 def decode(data: bytes, path: PathLike, encoding: str | None = None) -> tuple[str, str]:

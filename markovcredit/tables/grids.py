@@ -8,13 +8,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from ..errors import FileFormatError, ParameterError
+from .archives import ZIP
 from .cells import read_decimal
 from .disk import PathLike, decode, read_bytes
 from .rows import Cell, Grid, Row, check_size
-from .workbooks import sheets_of
+from .workbooks import sheet_titles, sheets_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -23,7 +25,6 @@ Source: TypeAlias = Union[PathLike, "DataFrame"]
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)  # a first line for Excel
-_ZIP = b"PK\3\4"  # how an xlsx file starts
 _OLE = b"\xd0\xcf\x11\xe0"  # how an xls file starts, and an xlsx file with a password
 _JSON_LINES_PER_ROW = 20  # room for an indented record, which has a line for each key
 
@@ -36,11 +37,18 @@ def grids_of(source: Source, encoding: str | None, sheet: str | None) -> tuple[s
         raise ParameterError(f"the source is a {type(source).__name__}: give a path or a DataFrame")
     name = str(source)
     data = read_bytes(source)
-    if data.startswith(_ZIP):
+    if data.startswith(ZIP):
         return name, sheets_of(name, data, sheet)
     if data.startswith(_OLE):
         raise FileFormatError(f"{name} is an old or locked Excel file: save it as .xlsx or .csv")
     return name, _text_grids(name, data, encoding)
+
+
+def has_sheet(source: Source, title: str) -> bool:
+    if not isinstance(source, (str, os.PathLike)) or Path(source).is_fifo():
+        return False
+    data = read_bytes(source)
+    return data.startswith(ZIP) and title in sheet_titles(data)
 
 
 def _text_grids(name: str, data: bytes, given_encoding: str | None) -> list[Grid]:

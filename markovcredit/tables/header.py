@@ -56,6 +56,10 @@ def columns_of(header: Row, options: Options) -> list[Column]:
     return columns
 
 
+def has_header(grids: Sequence[Grid], options: Options, score: Score) -> bool:
+    return any(score(columns_of(row, options)) for grid in grids for row in _first_rows(grid))
+
+
 def find_header(
     name: str, grids: Sequence[Grid], options: Options, score: Score, wanted: str
 ) -> tuple[Grid, Row]:
@@ -70,12 +74,12 @@ def find_header(
     if not candidates:
         problem = f"{name}: no header was found{_start_of(grids)}: {wanted}"
         remedy = "or name the columns with columns={…} (--column 'TITLE=ROLE')"
-        raise FileFormatError("; ".join([problem, remedy, *grids[0].notes]))
+        remedies = [remedy] if options.are_offered else []
+        raise FileFormatError("; ".join([problem, *remedies, *grids[0].notes]))
     if len(candidates) > 1 and grids[0].sheet:
         sheets = " and ".join(repr(candidate.grid.sheet) for candidate in candidates)
-        raise FileFormatError(
-            f"{name}: the sheets {sheets} could each be meant: pick one with sheet= (--sheet)"
-        )
+        remedy = "pick one with sheet= (--sheet)" if options.are_offered else "keep only one"
+        raise FileFormatError(f"{name}: the sheets {sheets} could each be meant: {remedy}")
     winner = max(candidates, key=lambda x: (x.score, len(x.row.cells)))
     return winner.grid, winner.row
 

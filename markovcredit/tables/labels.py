@@ -21,6 +21,11 @@ _RANGES = (
         rf"(?<![\d.,/])(?<!\d-)({_NUMBER})\s*(%?)\s*(?:-|to)\s*({_NUMBER})(?![\d/]|-\d|[.,]\d)\s*(%?)"
     ),
 )
+# Junior_0_3_Upfront; but neither PD_2026_12, nor Spread_1_5Y, where 1_5 may be a tenor.
+_JOINED_RANGE = re.compile(
+    r"(?<![\d.,])(?<!\d_)(\d\d?(?:\.\d{1,20})?)(%?)_(100|\d\d?(?:\.\d{1,20})?)"
+    r"(?![.,]?\d|_\d+(?![\dym])|[\s_]*(?:y|mo|mth|m(?![a-z])))(%?)"
+)
 _TENOR = re.compile(rf"(?<![\d.,])({_NUMBER})[\s_-]*(y(?:ea)?rs?|y|mo(?:nth)?s?|mths?|m)(?![a-z])")
 _UNIT_WORDS = {
     "%": re.compile(r"%|\b(?:pct|percent(?:age)?|per cent)\b"),
@@ -76,8 +81,10 @@ def read_label(cell: object) -> Label:
 
     span = None
     span_in_percent = False
-    for pattern in _RANGES:
+    for pattern in (*_RANGES, _JOINED_RANGE):
         if found := pattern.search(text):
+            if pattern is _JOINED_RANGE and _number(found[1]) >= _number(found[3]):
+                break
             span = _number(found[1]), _number(found[3])
             span_in_percent = bool(found[2] or found[4])
             text = text.replace(found[0], " ")

@@ -6,29 +6,44 @@ from collections.abc import Sequence
 from .cells import Uncalculated, is_empty, read_cell
 from .dates import pick_date
 from .grids import Source, grids_of
-from .header import Score, columns_of, find_header
+from .header import Score, columns_of, find_header, has_header
 from .labels import read_label, tidy_text
 from .merged import unmerged, whole_header
 from .options import Options, means
 from .rows import Cell, Row
+from .side_tables import set_side_table_aside
 from .table import CALCULATE, Table, listed
 
 _FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[*#©] ", re.IGNORECASE)
 _LISTED_TITLES = 30
 
 
-def open_table(source: Source, options: Options, score: Score, wanted: str) -> Table:
-    """The table under the header that ``score`` likes best. ``wanted`` describes such a header."""
+def open_table(source: Source, options: Options, scores: Sequence[Score], wanted: str) -> Table:
+    """The table with the rows of one date: the user's, or the only one."""
+    table = open_whole_table(source, options, scores, wanted)
+    pick_date(table)
+    return table
+
+
+def open_whole_table(
+    source: Source, options: Options, scores: Sequence[Score], wanted: str
+) -> Table:
+    """The table under the best header, by the first of ``scores`` that finds any.
+
+    ``wanted`` describes such a header.
+    """
     name, grids = grids_of(source, options.encoding, options.sheet)
+    score = next((x for x in scores[:-1] if has_header(grids, options, x)), scores[-1])
     grid, header = find_header(name, grids, options, score, wanted)
     header = whole_header(grid, header)
     table = Table(name, grid, options, columns_of(header, options))
+    table.header_number = header.number
     if header.number > 1:
         table.notes.append(f"row {header.number}: the header")
     _check_titles(table, header)
     _read_body(table, header)
+    set_side_table_aside(table, score)
     _take_row_of_units(table)
-    pick_date(table)
     if not table.rows:
         raise table.error("there are no rows under the header: add some")
     return table

@@ -4,7 +4,7 @@ import datetime
 import functools
 import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import ParamSpec, Protocol, TypeVar
 
 from .. import parameters as read
@@ -15,6 +15,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 NO_EFFECT = "has no effect"
+RATE_OPTIONS = ("kind", "unit", "compounding", "frequency", "day_count")  # with no own flags
 _FLAGS = {"columns": "column", "units": "unit", "skip_rows": "skip-row", "pool_p": "pool-p"}
 
 
@@ -35,6 +36,7 @@ class Options:
     sheet: str | None
     date: datetime.date | str | None
     skip_rows: tuple[int, ...]
+    are_offered: bool = True  # not for a second table, whose remedies are then changes to it
 
 
 def read_options(
@@ -70,7 +72,7 @@ def refuses_unknown_options(reader: Callable[Arguments, Result]) -> Callable[Arg
     def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         for name in keywords:
             if name not in known:
-                choices = ", ".join(option.name for option in fields(Options))
+                choices = ", ".join(sorted(list(known)[1:]))
                 raise ParameterError(f"there is no option {name}: give {choices}")
         return reader(*arguments, **keywords)
 
@@ -78,6 +80,8 @@ def refuses_unknown_options(reader: Callable[Arguments, Result]) -> Callable[Arg
 
 
 def flag_of(option: str) -> str:
+    if option in RATE_OPTIONS:
+        return f"--rate-option {option}"
     return "--" + _FLAGS.get(option, option)
 
 

@@ -1,12 +1,13 @@
 """A user's table: its columns and rows, and the notes and errors that speak of them."""
 
+import copy
 import datetime
 import itertools
-import warnings
+import shlex
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from ..errors import FileFormatError
+from ..errors import FileFormatError, warn
 from .cells import Uncalculated, is_empty, read_cell
 from .header import Column
 from .labels import tidy_text
@@ -19,7 +20,6 @@ Value = TypeVar("Value")
 CALCULATE = "calculate the whole workbook (Ctrl+Alt+F9) and save it again, or paste the values"
 _LISTED_ROWS = 10
 _SAMPLE = 20  # cells that are looked at, to tell a column of numbers from one of text
-_CALLER = 4  # frames up from `finish`: the reader, its check of keywords, and the user's code
 
 
 class Table:
@@ -36,6 +36,7 @@ class Table:
         self.grid = grid
         self.options = options
         self.columns = columns
+        self.header_number = 0
         self.rows: list[Row] = []
         self.merged = Unmerged([], {}, {})
         self.date: datetime.date | str | None = None
@@ -43,6 +44,15 @@ class Table:
         self.used: set[int] = set()
         self.notes = [f"read {name} as {grid.form}", *grid.notes]
         self.unused_options: list[str] = []
+
+    def part(self, rows: list[Row]) -> "Table":
+        """Some of the rows, to be read with notes of their own."""
+        part = copy.copy(self)
+        part.rows = rows
+        part.used = set(self.used)
+        part.notes = list(self.notes)
+        part.unused_options = list(self.unused_options)
+        return part
 
     def cells(self, column: Column) -> list[Cell]:
         return [row.cells[column.place] for row in self.rows]
@@ -82,7 +92,7 @@ class Table:
         self._note_hidden()
         self._find_unused_options()
         for message in self.unused_options:
-            warnings.warn(message, stacklevel=_CALLER)
+            warn(message)
         self.notes += self.unused_options
         ignored = [x for x in self.columns if x.place not in self.used and self.has_values(x)]
         if ignored:
@@ -129,15 +139,22 @@ class Table:
 
     def role_remedy(self, column: Column, role: str) -> str:
         key = self._key(column)
-        return f"columns={{{key!r}: {role!r}}} (--column '{key}={role}')"
+        if not self.options.are_offered:
+            return f"{role!r} in its title's place"
+        return f"columns={{{key!r}: {role!r}}} (--column {_quoted(f'{key}={role}')})"
 
     def unit_remedy(self, column: Column, unit: str) -> str:
         key = self._key(column)
-        option = f"units={{{key!r}: {unit!r}}} (--unit '{key}={unit}')"
+        if not self.options.are_offered:
+            return "give the unit in the header"
+        option = f"units={{{key!r}: {unit!r}}} (--unit {_quoted(f'{key}={unit}')})"
         return f"give the unit in the header, or say {option}"
 
     def skip_remedy(self, row: Row) -> str:
-        return f"leave the row out with skip_rows=[{row.number}] (--skip-row {row.number})"
+        if not self.options.are_offered:
+            return "delete the row"
+        numbers = [*self.options.skip_rows, row.number]  # the keyword replaces, the flag adds
+        return f"leave the row out with skip_rows={numbers} (--skip-row {row.number})"
 
     def _note_hidden(self) -> None:
         if rows := [row.number for row in self.rows if row.number in self.grid.hidden_rows]:
@@ -175,9 +192,15 @@ class Table:
     def _key(self, column: Column) -> str | int:
         """How an option can name a column: by its title, or by its number if that is unclear."""
         titles = [other.title.lower() for other in self.columns]
-        if column.title and titles.count(column.title.lower()) == 1:
+        is_like_a_number = column.title.isdigit()  # which is what --column would take it for
+        if column.title and titles.count(column.title.lower()) == 1 and not is_like_a_number:
             return column.title
         return column.place + 1
+
+
+def _quoted(text: str) -> str:
+    """As one word for a shell."""
+    return shlex.quote(text) if "'" in text else f"'{text}'"
 
 
 def listed(numbers: Sequence[int]) -> str:

@@ -35,6 +35,15 @@ def sheets_of(name: str, data: bytes, wanted: str | None) -> list[Grid]:
         ) from None
 
 
+def sheet_titles(data: bytes) -> list[str]:
+    """None at all of a damaged workbook, which `sheets_of` refuses with the reason."""
+    try:
+        sheets = _Workbook("", data).root.iterfind("{*}sheets/{*}sheet")
+        return [sheet.attrib["name"] for sheet in sheets]
+    except Exception:
+        return []
+
+
 class _Workbook:
     def __init__(self, name: str, data: bytes) -> None:
         self.name = name

@@ -12,7 +12,15 @@ from ... import parameters as read
 from ...distribution import Distribution
 from ...files.portfolio_reader import read_portfolio
 from ...formatting import printable
-from ..options import FileOptions, Rate, file_options, format_option, plot_option, rate_option
+from ..options import (
+    FileOptions,
+    Rate,
+    file_options,
+    format_option,
+    plot_option,
+    rate_option,
+    ratings_option,
+)
 from ..output import Style, tell, tell_notes, warn_unused, working, write_json, write_rows
 from ..pictures import draw
 
@@ -49,6 +57,7 @@ class _Measures(NamedTuple):
 @click.option(
     "--pool-p", metavar="P", help="The default probability of each loan in a Poisson pool."
 )
+@ratings_option
 @rate_option
 @format_option
 @plot_option
@@ -62,6 +71,7 @@ def risk(
     recovery: str | None,
     grid: str | None,
     pool_p: str | None,
+    ratings: str | None,
     rate: Rate,
     style: Style,
     plot: str | None,
@@ -77,7 +87,7 @@ def risk(
       markovcredit risk examples/loans.csv --rho 0.2 --level 99.9%
     """
     chances = [float(read.probability(level, "--level")) for level in levels]
-    book = read_portfolio(portfolio, recovery=recovery, pool_p=pool_p, **files)
+    book = read_portfolio(portfolio, recovery=recovery, pool_p=pool_p, ratings=ratings, **files)
     tell_notes(book.notes)
     rate_source = click.get_current_context().get_parameter_source("rate")
     if book.spreads is None and rate_source is ParameterSource.COMMANDLINE:
