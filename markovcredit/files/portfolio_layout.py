@@ -2,14 +2,18 @@
 
 import bisect
 import itertools
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import SupportsFloat, TypeAlias
 
+from ..errors import FileFormatError
+from ..tables.cells import is_empty, read_cell
 from ..tables.header import Column
 from ..tables.labels import Vocabulary, bare_years
+from ..tables.rows import Row
 from ..tables.table import Table
 
 _ROLES = Vocabulary(
@@ -60,8 +64,12 @@ def score(columns: Sequence[Column]) -> int:
 
 
 def score_names(columns: Sequence[Column]) -> int:
-    """As `score`, but a table of PDs by rating lists no names."""
-    return 0 if score_ratings(columns) else score(columns)
+    """As `score`, but not for a table of PDs by rating, nor for a row of data such as 5Y,60,70."""
+    is_lone_tenor = score(columns) == 1 and any(
+        x.label.tenor and not x.label.words for x in columns
+    )
+    is_data = is_lone_tenor and any(is_empty(x.title) or read_cell(x.title) for x in columns)
+    return 0 if is_data or score_ratings(columns) else score(columns)
 
 
 def score_ratings(columns: Sequence[Column]) -> int:
@@ -141,9 +149,23 @@ def refuse_totals(
         words = re.sub(r"\W+", " ", title.lower()).strip()
         is_sum = can_add_up and _TOTAL.search(words) and _adds_up(running_sums, i, sizes[i])
         if is_sum or _SURELY_TOTAL.fullmatch(words):
-            raise table.error(
-                f"this looks like a total, not a name: rename it, or {table.skip_remedy(row)}", row
-            )
+            raise _total_error(table, row)
+
+
+def refuse_last_total(
+    table: Table, titles: Sequence[str], risks: Sequence[Sequence[SupportsFloat]]
+) -> None:
+    """With no exposures to go by, a last row Total must add up in each column of ``risks``."""
+    if len(titles) < 3 or titles[-1].lower() != "total":
+        return
+    sums = [(sum(map(float, values[:-1])), float(values[-1])) for values in risks]
+    if all(math.isclose(above, last, rel_tol=_TOTAL_ROUNDING) for above, last in sums):
+        raise _total_error(table, table.rows[-1])
+
+
+def _total_error(table: Table, row: Row) -> FileFormatError:
+    remedy = f"rename it, or {table.skip_remedy(row)}"
+    return table.error(f"this looks like a total, not a name: {remedy}", row)
 
 
 def _adds_up(sums: Sequence[float], i: int, size: float) -> bool:

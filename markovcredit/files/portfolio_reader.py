@@ -22,6 +22,7 @@ from .portfolio_layout import (
     WANTED,
     Roles,
     name_columns,
+    refuse_last_total,
     refuse_totals,
     risk_column,
     roles_of,
@@ -30,7 +31,7 @@ from .portfolio_layout import (
     score_rated_names,
 )
 from .ratings import WANTED_RATED, open_ratings, rated_probabilities
-from .spread_curves import curves_in_columns, curves_in_rows, score_names_across
+from .spread_curves import Curve, curves_in_columns, curves_in_rows, score_names_across
 
 MAX_POOL = 100_000
 
@@ -151,6 +152,8 @@ def _names_in_rows(
     if pool_p is not None and max(sizes) == 1:
         table.warn_unused("pool_p", "it has no Poisson row with a PD above 1 to split")
     if exposures is None:
+        risks = _by_tenor(spreads) if spreads else [p or hazards or []]
+        refuse_last_total(table, titles, risks)
         table.notes.append("no exposures: each name counts 1")
     if repeats := count - len(set(names)):
         table.notes.append(f"{repeats} rows repeat a name: each row counts as a name of its own")
@@ -166,6 +169,11 @@ def _names_in_rows(
         sizes=tuple(sizes),
         notes=table.finish(),
     )
+
+
+def _by_tenor(curves: Sequence[Curve]) -> list[list[Fraction]]:
+    """The spreads at each tenor of the last curve, with 0 where a name has none."""
+    return [[Fraction(float(curve.get(t, 0))) for curve in curves] for t in curves[-1]]
 
 
 def _stated(values: Iterable[NumberLike]) -> tuple[Number, ...]:

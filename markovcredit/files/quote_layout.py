@@ -117,7 +117,7 @@ class Layout:
         if not self._has_quotes():
             for column in self.spare:
                 if years := bare_years(column.title):
-                    self.roles["quote"].append(column.relabelled(Label("", tenor=years)))
+                    self.roles["quote"].append(column.relabelled(Label("", column.unit, years)))
         self._refuse_lost_prices()
         self.titles = self._texts(self._title_column(), "instrument")
         self.maturities = self._texts(self._maturity_column(), "maturity")

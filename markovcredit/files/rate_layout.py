@@ -18,7 +18,7 @@ from ..tables.table import Table
 WANTED = "rates need the columns Tenor and Rate (or Zero, Discount or Swap), or tenors as titles"
 KINDS = Vocabulary(
     zero=r".*\b(zeros?|spot|zc)\b.*",
-    discount=r".*\b(discount ?factors?|df|factors?)\b.*|discount",
+    discount=r".*\b(discount(?! rate)|df|factors?)\b.*",
     swap=r".*\b(swaps?|par|ois|irs)\b.*",
 )
 
@@ -54,7 +54,7 @@ def score(columns: Sequence[Column]) -> int:
     has_times = "tenor" in roles or any(map(is_date_title, columns))
     if has_times and "rate" in roles:
         return len(columns) + 1  # above any row of data
-    across = sum(1 for column in columns if _heading(column) is not None)
+    across = _count_headings(columns)
     has_numbers = any(read_cell(column.title) for column in columns)  # as a row of data has
     return across if across > 1 and not has_numbers else 0
 
@@ -63,9 +63,16 @@ def points_of(table: Table, kind: str | None) -> list[Point]:
     """Those of one date. ``kind`` picks among several columns."""
     unknown = [x for x in table.columns if _role(x) is None and _heading(x) is None]
     table.check_roles(unknown, ["tenor", "rate", *KINDS, "a tenor such as 5Y"])
-    if sum(1 for column in table.columns if _heading(column) is not None) > 1:
+    if _count_headings(table.columns) > 1:
         return _points_across(table)
     return _points_down(table, kind)
+
+
+def skip_remedy(table: Table, point: Point) -> str:
+    """How to leave a point out: by its column, if the curve runs across."""
+    if _heading(point.column) is None:
+        return table.skip_remedy(point.row)
+    return f"say {table.role_remedy(point.column, 'ignore')}"
 
 
 def words_above(table: Table) -> str:
@@ -125,6 +132,11 @@ def _role(column: Column) -> str | None:
     words = column.label.words
     role = _ROLES.find(words)
     return "rate" if role is None and KINDS.find(words) else role
+
+
+def _count_headings(columns: Sequence[Column]) -> int:
+    """A tenor that the user ignores still shows that the curve runs across."""
+    return sum(1 for x in columns if _heading(x) or _heading(x._replace(settled=False)))
 
 
 def _heading(column: Column) -> Fraction | datetime.date | None:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ..tables.labels import UNITS
 from ..tables.table import Table
-from .rate_layout import KINDS, Point, words_above
+from .rate_layout import KINDS, Point, skip_remedy, words_above
 
 PERIODS = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 COMPOUNDINGS = ("continuous", "simple", *PERIODS)
@@ -36,7 +36,7 @@ def remedy(option: str, value: object) -> str:
 def kind_of(table: Table, points: Sequence[Point], given: str | None) -> str:
     for point in points:
         if _FORWARD.search(f"{point.words} {point.column.label.words}"):
-            advice = f"give spot rates, or {table.skip_remedy(point.row)}"
+            advice = f"give spot rates, or {skip_remedy(table, point)}"
             raise table.error(f"forward rates and futures are not read: {advice}", point.row)
     kind = given or _stated_kind(table, points)
     if kind is not None:
@@ -68,6 +68,9 @@ def values_of(
     bare = [x for x, unit in zip(points, units, strict=True) if not unit and x.amount.number]
     if bare and any(units):
         problem = f"this has no unit, though others do: write it, or say {remedy('unit', '%')}"
+        raise table.error(problem, bare[0].row, bare[0].column)
+    if kind == "discount" and bare and all(x.amount.number > _LIKE_FACTORS[1] for x in bare):
+        problem = f"these are too large for discount factors: say {remedy('unit', '%')}"
         raise table.error(problem, bare[0].row, bare[0].column)
     guess = _guessed_unit(table, bare) if bare and kind != "discount" else "fraction"
     if any(units):

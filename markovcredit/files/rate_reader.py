@@ -17,7 +17,7 @@ from ..tables.opening import open_whole_table
 from ..tables.options import ByColumn, read_options, refuses_unknown_options
 from ..tables.table import Table
 from . import rate_meaning as meaning
-from .rate_layout import KINDS, WANTED, Point, points_of, score
+from .rate_layout import KINDS, WANTED, Point, points_of, score, skip_remedy
 
 MAX_POINTS = 500
 _DAYS_A_YEAR = 365
@@ -144,10 +144,7 @@ def _by_time(
         else:
             found[time] = value, point
             continue
-        is_across = len(table.rows) < len(points)
-        remedy = table.skip_remedy(point.row)
-        if is_across:
-            remedy = f"say {table.role_remedy(point.column, 'ignore')}"
+        remedy = skip_remedy(table, point)
         raise table.error(f"{problem}: correct it, or {remedy}", point.row, point.column)
     if found.pop(Fraction(0), None):
         table.notes.append("the point at time 0 adds nothing to the curve")

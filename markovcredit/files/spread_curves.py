@@ -20,6 +20,7 @@ Curve: TypeAlias = dict[Number, Number]  # {tenor: spread}
 _MAX_SPREAD = 10  # 100,000 bp
 _LEAST_BP = 0.1  # spreads that are all below this were fractions
 _TENORS = re.compile("(tenor|maturity|term)( years| months)?|years")
+_ASIDE = re.compile("ignore|notes?|remarks?|comments?|source")
 # The titles of other tables by tenor, and of columns that sum up the names.
 _NO_NAME = re.compile(
     r"bid|ask|offer|(zero |swap |par )?(rates?|yields?)|zero|swap|discount( factor)?|df|up ?front|"
@@ -40,6 +41,9 @@ def curves_in_rows(table: Table, columns: Sequence[Column]) -> tuple[Curve, ...]
             if not any(x.label.words in ("tenor", "maturity", "term") for x in table.columns):
                 remedy += f"; or say {table.role_remedy(column, '5Y')}"
             raise table.error(f"these spreads have no tenor: {remedy}", column=column)
+        if len(columns) > 1 and not table.is_numeric(column):
+            remedy = f"correct them, or say {table.role_remedy(column, 'ignore')}"
+            raise table.error(f"these are no numbers: {remedy}", column=column)
         values = _spreads(table, column, role)
         if missing := values.count(None):
             table.notes[-1] += f"; {missing} names have none, and their curves skip this tenor"
@@ -50,17 +54,25 @@ def curves_in_rows(table: Table, columns: Sequence[Column]) -> tuple[Curve, ...]
 
 
 def score_names_across(columns: Sequence[Column]) -> int:
-    """1 for a title of tenors, and after it titles that can be names."""
+    """1 for a title of tenors, and beside it titles that can be names."""
     titled = [x for x in columns if x.title and not _is_set_aside(x)]
-    if len(titled) < 2 or not _TENORS.fullmatch(titled[0].label.words) or score(columns):
+    if len(titled) < 2 or not any(map(_holds_tenors, titled)) or score(columns):
         return 0
     return 0 if any(x.label.span or x.label.tenor for x in titled) else 1
 
 
 def curves_in_columns(table: Table) -> tuple[list[str], tuple[Curve, ...]]:
     """The names and their curves, from a row for each tenor."""
-    first, *columns = [x for x in table.columns if x.title and not _is_set_aside(x)]
-    tenors = _tenors(table, first)
+    titled = [x for x in table.columns if x.title and not _is_set_aside(x)]
+    times, *others = filter(_holds_tenors, titled)
+    if others:
+        raise table.both(times, others[0], "tenor")
+    tenors = _tenors(table, times)
+    columns = [x for x in titled if x != times]
+    for column in table.columns:
+        if not (column.title or column.settled) and table.is_numeric(column):
+            remedy = f"give it a title, or say {table.role_remedy(column, 'ignore')}"
+            raise table.error(f"these numbers have no name: {remedy}", column=column)
     curves = []
     for column in columns:
         _check_name(table, column)
@@ -71,8 +83,12 @@ def curves_in_columns(table: Table) -> tuple[list[str], tuple[Curve, ...]]:
     return [column.title for column in columns], tuple(curves)
 
 
+def _holds_tenors(column: Column) -> bool:
+    return bool(_TENORS.fullmatch(column.label.words))
+
+
 def _is_set_aside(column: Column) -> bool:
-    return (column.settled and column.label.words == "ignore") or is_date_title(column)
+    return bool(_ASIDE.fullmatch(column.label.words)) or is_date_title(column)
 
 
 def _check_name(table: Table, column: Column) -> None:

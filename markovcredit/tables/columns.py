@@ -135,7 +135,7 @@ def _decimal_mark(table: Table, column: Column, cells: Sequence[tuple[Row, Readi
         return "."
     raise table.error(
         f"{text(unclear[0])!r} could hold a decimal mark or a thousands separator: "
-        "settle it with decimal='.' or decimal=',' (--decimal)",
+        "settle it with decimal='.' (--decimal .) or decimal=',' (--decimal ,)",
         unclear[0],
         column,
     )

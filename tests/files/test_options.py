@@ -95,7 +95,7 @@ def test_a_poisson_row_with_a_pd_below_one_is_one_borrower():
 
 @pytest.mark.parametrize("reader", [mc.read_portfolio, mc.read_quotes])
 def test_a_misspelt_option_is_refused_and_the_signature_shows_the_right_ones(reader):
-    with pytest.raises(mc.ParameterError, match="there is no option skiprows: give .*columns, "):
+    with pytest.raises(mc.ParameterError, match=r"there is no option skiprows: give .*columns, "):
         reader(saved(LOANS), skiprows=[2])
     signature = inspect.signature(reader)
     signature.bind("file.csv", skip_rows=[2])

@@ -1,15 +1,17 @@
 """``markovcredit calibrate``: a model fitted to a file of quotes."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import click
 
 from ... import parameters as read
 from ...errors import ParameterError
 from ...files import model_files
-from ...files.model_files import Description, build, describe, fields_of, find_model
+from ...files.model_files import Description, build, fields_of, find_model
 from ...fitting import calibration
 from ...models import CommonShock, Contagion
+from ..fits import Fitter, document_of, fit_by_date
 from ..market import USUAL_NAMES, Market
 from ..options import (
     FileOptions,
@@ -43,6 +45,7 @@ _JUMP_BANDS = (1, 7, 13, 19, 25, 46)
     help="A first value for a symbol of the model file. Only the symbols are then fitted.",
 )
 @click.option("--weights", default="1", metavar="LIST", help="A weight for each quote.")
+@click.option("--by-date", is_flag=True, help="Fit each date of the file, from the same start.")
 @save_option
 @term_options
 @format_option
@@ -53,6 +56,7 @@ def calibrate(
     fix: Sequence[str],
     guess: Sequence[str],
     weights: str,
+    by_date: bool,
     save: str | None,
     terms: TermOptions,
     style: Style,
@@ -70,33 +74,21 @@ def calibrate(
       markovcredit calibrate contagion examples/itraxx-2004.csv --save fit.toml
     """
     market = Market.of_words(words, terms, files)
+    if by_date:
+        days = market.quotes_by_date()
+        fitter = _fitter(market, fix, weights, guess)
+        click.get_current_context().exit(0 if fit_by_date(fitter, days, style, save, plot) else 1)
+
     quotes = market.quotes()
     with working("Calibrating"):
-        description, pricing = market.model_and_terms()
-        start = build(_with_cold_start(description))
-        fit = calibration.calibrate(
-            start,
-            quotes,
-            fixed=fix,
-            weights=parse_value(weights),
-            guess=_read_guess(guess),
-            **pricing,
-        )
+        fit = _fitter(market, fix, weights, guess)(quotes)
 
     if style == "table":
         print(fit)
     elif style == "csv":
         write_records(style, fit._records())
     else:
-        document = {
-            "model": describe(fit.model),
-            "parameters": fit.parameters,
-            "converged": fit.converged,
-            "undetermined": fit.undetermined,
-            "errors": fit.errors.tolist(),
-            "quotes": fit._records(),
-        }
-        write_json(document)
+        write_json(document_of(fit))
     if fit.undetermined:
         tell(f"the quotes leave {', '.join(fit.undetermined)} undetermined")
     if save:
@@ -104,6 +96,19 @@ def calibrate(
         tell(f"saved {save}")
     draw(fit, plot)
     click.get_current_context().exit(0 if fit.converged else 1)
+
+
+def _fitter(market: Market, fix: Sequence[str], weights: str, guess: Sequence[str]) -> Fitter:
+    """The calibration that the command asks for, which lacks only its quotes."""
+    description, pricing = market.model_and_terms()
+    return partial(
+        calibration.calibrate,
+        build(_with_cold_start(description)),
+        fixed=fix,
+        weights=parse_value(weights),
+        guess=_read_guess(guess),
+        **pricing,
+    )
 
 
 def _read_guess(options: Sequence[str]) -> dict[str, str]:
