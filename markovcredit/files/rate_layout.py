@@ -63,14 +63,14 @@ def points_of(table: Table, kind: str | None) -> list[Point]:
     """Those of one date. ``kind`` picks among several columns."""
     unknown = [x for x in table.columns if _role(x) is None and _heading(x) is None]
     table.check_roles(unknown, ["tenor", "rate", *KINDS, "a tenor such as 5Y"])
-    if _count_headings(table.columns) > 1:
+    if _count_headings(table.columns) > 1 and not _has_tenors_down(table):
         return _points_across(table)
     return _points_down(table, kind)
 
 
 def skip_remedy(table: Table, point: Point) -> str:
     """How to leave a point out: by its column, if the curve runs across."""
-    if _heading(point.column) is None:
+    if _heading(point.column) is None or _has_tenors_down(table):
         return table.skip_remedy(point.row)
     return f"say {table.role_remedy(point.column, 'ignore')}"
 
@@ -132,6 +132,12 @@ def _role(column: Column) -> str | None:
     words = column.label.words
     role = _ROLES.find(words)
     return "rate" if role is None and KINDS.find(words) else role
+
+
+def _has_tenors_down(table: Table) -> bool:
+    """If so, titles such as Swap 3M and Swap 6M name curves, not points."""
+    cells = [cell for x in table.columns if _role(x) == "tenor" for cell in table.cells(x)]
+    return any(_tenor(tidy_text(cell)) or read_cell(cell) for cell in cells)
 
 
 def _count_headings(columns: Sequence[Column]) -> int:

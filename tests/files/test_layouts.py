@@ -149,6 +149,24 @@ def test_a_table_of_ratings_offers_no_option_that_would_not_reach_it(scale):
     assert "--" not in str(caught.value)
 
 
+def test_the_remedy_for_several_sheets_of_rates_works(capsys):
+    path = workbook(EUR="Tenor,Zero\n1Y,2%", USD="Tenor,Zero\n1Y,4%")
+    assert mc.read_rates(path, sheet="USD").rates == (0.04,)
+    words = [
+        "price",
+        "contagion",
+        "names=3",
+        "hazard=1%",
+        "jumps=0",
+        "--tranche=index",
+        "--rate",
+        path,
+    ]
+    assert main(words) == 2
+    assert "sheet= (--rate-option sheet=)" in capsys.readouterr().err
+    assert main([*words, "--rate-option", "sheet=USD"]) == 0
+
+
 def test_the_days_of_a_file_feed_calibrate_each():
     with pytest.warns(UserWarning, match="1 of 3 days cannot be read"):
         days = mc.read_quotes(saved(DAYS), by_date=True)

@@ -86,6 +86,7 @@ RATES = [
     ("Tenor,Zero\n1Y,50", "Tenor,Zero\n1Y,50%"),
     ("Tenor,DF\n1Y,98", "Tenor,DF\n1Y,0.98"),
     (f"{ZERO}\n2Y,3", f"{ZERO}\n2Y,3%"),
+    ("Tenor,Zero 3M,Zero 6M\n1Y,2%,3%", ZERO),
     ("Tenor,Zero,Swap\n1Y,2%,3%", ZERO),
     (f"{ZERO}\nSoon,3%", ZERO),
     (f"{ZERO}\n1Y1Y,3%", ZERO),
