@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,6 +14,7 @@ from markovcredit.kernels.chains.residues import Residues
 from markovcredit.kernels.chains.route import Periods
 from markovcredit.kernels.chains.squaring import Squaring
 from markovcredit.kernels.chains.uniformization import Uniformization
+from markovcredit.kernels.factor import Factor
 from markovcredit.kernels.independent import independent_sum, one_by_one
 from markovcredit.kernels.lattice import Lattice
 from markovcredit.kernels.loops.sums import add_items
@@ -93,6 +95,19 @@ def test_adding_items(weights, size, decades):
     down, up = lattice.rounding
     plain = add_items.__wrapped__(p.T, 1 - p.T, lattice.steps, up, down, lattice.size)
     assert_same(plain.T, expected)
+
+
+@pytest.mark.parametrize("size", [2, 5, 12])
+def test_short_laws_under_a_normal_factor(size):
+    rng = np.random.default_rng(size)
+    loadings = np.array([0.3, -0.6, 0.999, 0, 0.5])
+    certain = np.array([[0, 0], [0, 1], [0, 0], [-1, 0], [0, 0]])
+    factor = Factor(loadings, np.sqrt(1 - loadings**2), rng.normal(-2, 3, (5, 2)), certain)
+    lattice, z = Lattice(np.array([1, 4, 0, 2, 4]), size), rng.normal(0, 3, 70)
+    with balls_at(100) as ar:
+        fine = Factor(*(np.vectorize(arb, otypes=[object])(x) for x in factor[:3]), certain)
+        expected = fine.integrand(ar, lattice, np.array(list(map(arb, z))))
+    assert_same(factor.integrand(FLOATS, lattice, z), expected, 5e-12)
 
 
 def test_merged_blocks_of_items():

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Symbols
+from ...arithmetic import Arithmetic, Array, FloatArray, Symbols
 from ..independent import independent_sum
 from ..lattice import Lattice
+from ..loops.normal import normal_sums, taylor_table
 from ..special import normal_density, normal_tails
+
+_SHORT_LAW = 256  # states; for longer laws, vector instructions along one law are as fast
 
 
 class Factor(NamedTuple):
@@ -41,14 +44,32 @@ class Factor(NamedTuple):
 
         ``z`` is a vector of nodes, or has a row of them for each case.
         """
+        if ar.is_compiled and self._has_short_laws(lattice):
+            return self._compiled_laws(lattice, z) * normal_density(ar, z)
         p, q = self.chances(ar, z)
         rows, cases, nodes = p.shape
         laws = independent_sum(ar, p.reshape(rows, -1), q.reshape(rows, -1), lattice)
         return laws.reshape(lattice.size, cases, nodes) * normal_density(ar, z)
 
+    def _has_short_laws(self, lattice: Lattice) -> bool:
+        """Whether `normal_sums` applies, and is the fastest way: like items have a binomial law."""
+        is_short = lattice.excess is None and 1 < lattice.size <= _SHORT_LAW
+        return is_short and len(self.loadings) > 1 and bool(self.residuals.all())
+
+    def _compiled_laws(self, lattice: Lattice, z: FloatArray) -> FloatArray:
+        offsets = self.thresholds / self.residuals[:, None]
+        offsets[self.certain == 1] = np.inf
+        offsets[self.certain == -1] = -np.inf
+        slopes = self.loadings / self.residuals
+        nodes = z.shape[-1]
+        case_of = np.arange(self.cases).repeat(nodes)
+        every_z = np.broadcast_to(z, (self.cases, nodes)).ravel()
+        items = offsets, slopes, case_of, every_z, lattice.steps
+        return normal_sums(taylor_table(), *items, lattice.size).reshape(-1, self.cases, nodes)
+
     def chances(self, ar: Arithmetic, z: Array) -> tuple[Array, Array]:
         """p = Φ((c - a z) / b) and q = 1 - p, by item, case and node. Where b = 0, Φ is a step."""
-        is_step = np.array([ar.sign(b) == 0 for b in self.residuals])
+        is_step = np.asarray(self.residuals == 0, dtype=bool)
         b = np.where(is_step, 1, self.residuals)[:, None, None]
         margin = self.thresholds[:, :, None] / b - self.loadings[:, None, None] / b * z
         p, q = normal_tails(ar, margin)
