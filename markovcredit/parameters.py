@@ -136,6 +136,12 @@ def instance(value: object, name: str, kind: Callable[..., Stored], wanted: str)
     return cast(Stored, value)
 
 
+def function(value: Callable[[Given], Stored], name: str) -> Callable[[Given], Stored]:
+    if not callable(value):
+        raise ParameterError(f"{name} is {brief(value)}: give a function, such as a dict's .get")
+    return value
+
+
 def outcome(value: object, name: str) -> Number:
     """A value of a user's function, which may be the truth of an event."""
     truth = isinstance(value, (bool, np.bool_)) or getattr(value, "is_Boolean", False)

@@ -192,12 +192,13 @@ mc.verify([protection, annuity], [value.protection, value.annuity]).require("pro
 sp.factor(sp.series(law.pmf(3), t, 0, 4).removeO())
 
 # %% [markdown]
-# And here is the sensitivity of the expected count to the jump, as a fast function.
+# And here is the sensitivity of the expected count to the jump. `mc.evaluate` gives its value
+# however much the terms cancel.
 
 # %%
-sensitivity = sp.lambdify((a, b, t), law.mean().diff(b))
+sensitivity = mc.evaluate(law.mean().diff(b), {a: 0.01, b: 0.03, t: 5})
 up, down = (
     mc.Contagion(names=m, hazard=0.01, jumps=x).defaults(5).mean() for x in (0.0301, 0.0299)
 )
-assert abs(sensitivity(0.01, 0.03, 5) - (up - down) / 0.0002) < 1e-6
-sensitivity(0.01, 0.03, 5)
+assert abs(sensitivity - (up - down) / 0.0002) < 1e-6
+sensitivity

@@ -30,8 +30,9 @@ def read_event(moves: Moves, event: Event) -> Array:
         return np.array([_holds(event(state), state) for state in moves.states], dtype=bool)
     is_many = isinstance(event, Collection) and not isinstance(event, (str, bytes))
     members: list[Any] = list(event) if isinstance(event, Collection) and is_many else [event]
+    _refuse_a_mask(moves, event, members)
     unknown = [state for state in members if not _is_state(moves, state)]
-    if is_many and _is_state(moves, event) and (unknown or isinstance(event, tuple)):
+    if is_many and _is_state(moves, event) and (unknown or isinstance(event, tuple) or not members):
         members, unknown = [event], []
     if unknown:
         warn(
@@ -68,6 +69,18 @@ def merged_start(start: Mapping[int, Number], labels: IndexArray) -> dict[int, E
     for place, chance in start.items():
         merged[int(labels[place])] += exact(chance)
     return dict(merged)
+
+
+def _refuse_a_mask(moves: Moves, event: Event, members: list[object]) -> None:
+    """True equals 1, so a list of truths would pass for the states 0 and 1."""
+    truths = (bool, np.bool_)
+    has_truths = any(isinstance(member, truths) for member in members)
+    is_mask = has_truths and not any(isinstance(state, truths) for state in moves.states)
+    if isinstance(event, Mapping) or (is_mask and not _is_state(moves, event)):
+        raise ParameterError(
+            f"the event is {read.brief(event)}: give the states themselves, as a set; or a "
+            "function of a state"
+        )
 
 
 def _is_state(moves: Moves, value: object) -> bool:

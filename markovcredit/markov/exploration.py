@@ -1,12 +1,13 @@
 """From a start and its moves, as a user states them, to the list of all states and moves."""
 
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Number
+from ..arithmetic import Number, is_expression
 from ..arithmetic.numbers import WHOLE_FLOATS
 from ..curves.hazard import Hazard
 from ..errors import LimitError, ParameterError
@@ -14,6 +15,8 @@ from .moves import Moves, State, read_rate, read_state
 
 MAX_STATES = 2**21
 MAX_MOVES = 2**24
+MAX_FORMULAS = 5_000  # different rates that are formulas
+_MOST_BYTES = 2**30  # of all the states together
 # States that grow without end, such as a whole history, would fill the memory long before they are
 # too many. So the first ones are all measured, and then one in so many.
 _LONGEST_STATE = 10_000  # characters
@@ -27,6 +30,7 @@ def explore(start: Mapping[State, Number], moves: Callable[[State], Any]) -> Mov
     ends = []  # of each state's moves, in the two lists below
     targets: list[int] = []
     rates: list[Hazard] = []
+    unusual = _UnusualRates()
     for place, state in enumerate(states):  # which grows on the way
         if place < _MEASURED_EVERY or not place % _MEASURED_EVERY:
             _check_growth(state, len(states), len(targets))
@@ -35,7 +39,7 @@ def explore(start: Mapping[State, Number], moves: Callable[[State], Any]) -> Mov
             found = _read_moves(found, state)
         for target, rate in found.items():
             if type(rate) not in (float, int) or not 0 <= rate < WHOLE_FLOATS:
-                rate = read_rate(rate, state, target)
+                rate = unusual.read(rate, state, target)
             if rate == 0:
                 continue
             target_place = places.get(target)
@@ -49,6 +53,22 @@ def explore(start: Mapping[State, Number], moves: Callable[[State], Any]) -> Mov
     sources = np.repeat(np.arange(len(states), dtype=np.int64), np.diff(ends, prepend=0))
     chances = {place: chance for place, chance in enumerate(start.values()) if chance != 0}
     return Moves(tuple(states), chances, sources, np.array(targets, dtype=np.int64), rates)
+
+
+class _UnusualRates:
+    """Reads the rates that are no plain numbers. Formulas are slow to read: each is read once."""
+
+    def __init__(self) -> None:
+        self._formulas: dict[object, Hazard] = {}
+
+    def read(self, rate: object, state: State, target: State) -> Hazard:
+        if not is_expression(rate) or rate.is_Number:
+            return read_rate(rate, state, target)
+        if rate not in self._formulas:
+            if len(self._formulas) == MAX_FORMULAS:
+                raise _endless(f"moves leads past the limit of {MAX_FORMULAS:,} formulas", state)
+            self._formulas[rate] = read_rate(rate, state, target)
+        return self._formulas[rate]
 
 
 def listed(start: Mapping[State, Number], moves: Mapping[object, object]) -> Moves:
@@ -78,11 +98,17 @@ def _check_growth(state: State, states: int, moves: int) -> None:
     if states > MAX_STATES or moves > MAX_MOVES:
         excess = f"{MAX_STATES:,} states" if states > MAX_STATES else f"{MAX_MOVES:,} moves"
         problem = f"moves leads past the limit of {excess}"
+    elif states * sys.getsizeof(state) > _MOST_BYTES:
+        problem = f"moves leads to over {_MOST_BYTES:,} bytes of states"
     elif _is_too_long(state):
         problem = f"moves leads to states of over {_LONGEST_STATE:,} characters"
     else:
         return
-    raise LimitError(
+    raise _endless(problem, state)
+
+
+def _endless(problem: str, state: State) -> LimitError:
+    return LimitError(
         f"{problem}, and is at {read.brief(state)}. It may never end: give it a last state, for "
         "which it returns {}"
     )

@@ -61,13 +61,18 @@ def read_states(states: object, matrix: object, size: int) -> tuple[State, ...]:
     return names
 
 
-def row_sum(row: Sequence[Number], diagonal: int) -> Exact:
-    """The sum of a row of rates, which is 0 if only the rounding of floats keeps it from that."""
+def row_sum(row: Sequence[Number], diagonal: int, may_lack: bool = False) -> Exact:
+    """The sum of a row of rates, which is 0 if only the rounding of floats keeps it from that.
+
+    If the row ``may_lack`` a rate out, even a tiny one matters: only the last bits are rounding.
+    """
     total = sum((exact(entry) for entry in row if entry != 0), exact(0))
     if is_expression(total):
         total = total.cancel()
     if has_symbols(row) or not any(isinstance(entry, float) for entry in row):
         return total
     ar = Floats()
-    is_rounding = math.fabs(ar.number(total)) <= _ROUNDING * abs(ar.number(row[diagonal]))
-    return exact(0) if is_rounding else total
+    share = ar.number(total) / (abs(ar.number(row[diagonal])) or 1)
+    entries = sum(entry != 0 for entry in row)
+    lowest = -entries * math.ulp(1) if may_lack else -_ROUNDING
+    return exact(0) if lowest <= share <= _ROUNDING else total

@@ -205,7 +205,7 @@ class MarkovChain:
     ) -> Scalar:
         """E[f(the state at t)]. For digits, write f with fractions or SymPy's functions."""
         time = self._time(t)
-        results = list(map(f, self.states))
+        results = list(map(read.function(f, "f"), self.states))
         values = [
             result if type(result) is int else read.outcome(result, f"f({read.brief(state)})")
             for state, result in zip(self.states, results, strict=True)
@@ -237,7 +237,7 @@ class MarkovChain:
             >>> pair.lump(sum).generator(digits="exact").tolist()
             [[-6, 6, 0], [0, -3, 3], [0, 0, 0]]
         """
-        return self._of(lump(self._moves, key))
+        return self._of(lump(self._moves, read.function(key, "key")))
 
     def subs(self, values: Values) -> Self:
         """The same chain with ``{symbol: value}`` put into its rates and its start."""

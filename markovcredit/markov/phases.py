@@ -19,7 +19,7 @@ def stated(start: object, rates: object) -> Moves:
     """From α and T."""
     rows = read_square(rates, "rates")
     chances = read.sequence(start, "start", read.probability, len(rows))
-    exits = [read_number(-row_sum(row, i)) for i, row in enumerate(rows)]
+    exits = [read_number(-row_sum(row, i, may_lack=True)) for i, row in enumerate(rows)]
     for phase, rate in enumerate(exits):
         if sign(rate) == -1:
             raise InadmissibleError(

@@ -20,6 +20,8 @@ from ..errors import PrecisionError
 
 _FLOAT_DIGITS = 13  # of the root; the function itself has about as many
 _LEAST_FLOAT_LEVEL = 1e-280
+_FLOAT_NOISE = 1e-10  # relative, of a probability in floats, with room to spare
+_LEAST_SLOPE = 0.01  # of log probability against log time; floats lose two digits of t there
 _GROWTH = 4  # of the bracket at each step; more could overshoot into times that cost far more
 _MOST_STEPS = 2_000
 _TIE = Differences("the gap between the level and the law")
@@ -90,6 +92,11 @@ class _Search:
         self._last_step = None
         return (self.low + self.high) / 2
 
+    def _is_lost_in_floats(self, t: Fraction, gap: float, density: float) -> bool:
+        """Whether the gap is within the error of floats, where the law is too flat to bear that."""
+        size = float(min(self.level, 1 - self.level))
+        return abs(gap) < _FLOAT_NOISE * size and float(t) * density < _LEAST_SLOPE * size
+
     def _gap(self, t: Fraction) -> tuple[Fraction, Fraction]:
         """P(τ ≤ t) less the level, from the side on which both are small; and the density."""
 
@@ -99,7 +106,10 @@ class _Search:
                 return [ar.number(1 - self.level) - above, density]
             return [below - ar.number(self.level), density]
 
-        gap, density = evaluate(both, self.digits, differences=_TIE._replace(places=slice(1)))
+        tie = _TIE._replace(places=slice(1))
+        gap, density = evaluate(both, self.digits, differences=tie)
+        if self.digits is None and self._is_lost_in_floats(t, gap, density):
+            gap, density = evaluate(both, _FLOAT_DIGITS, differences=tie)
         return exact(read_number(gap)), exact(read_number(density))
 
 

@@ -37,7 +37,9 @@ def picture_of_chain(
 ) -> Callable[[Axes, str | None], None]:
     usual = "diagram" if t is None else "probabilities"
     if read.choice(kind or usual, "kind", ["diagram", "probabilities"]) == "diagram":
-        return Diagram(chain._moves, None if t is None else read.plain(chain._time(t), "t"))
+        return Diagram(
+            chain._moves, None if t is None else read.plain(read.non_negative(t, "t"), "t")
+        )
     _need_numbers(chain)
     return partial(_probabilities, chain, times_up_to(t, _STEPS).tolist())
 

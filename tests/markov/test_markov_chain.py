@@ -152,6 +152,7 @@ def test_lumping():
         return {fallen | {i}: a + b * len(fallen) for i in range(4) if i not in fallen}
 
     sets = mc.MarkovChain(start=frozenset(), moves=moves)
+    assert sets.probability(t, frozenset()) == sympy.exp(-4 * a * t)
     counts = mc.Contagion(names=4, hazard=a, jumps=b)
     mc.verify(sets.lump(len).generator(), counts.generator()).require("proved")
     with pytest.raises(mc.InadmissibleError, match=r"frozenset\(\) and frozenset\(\{1\}\)"):
@@ -199,6 +200,7 @@ def test_chains_are_values():
     ("start", "moves"),
     [
         (0, lambda k: {k + 1: 1}),
+        (0, lambda k: {k + 1: a * (k + 1)}),
         ((), lambda x: {(x,): 1}),
         ("a", lambda x: {x + x: 1}),
         (2, lambda k: {k * k: 1}),
@@ -206,6 +208,7 @@ def test_chains_are_values():
 )
 def test_moves_that_never_end(start, moves, monkeypatch):
     monkeypatch.setattr(exploration, "MAX_STATES", 50_000)
+    monkeypatch.setattr(exploration, "MAX_FORMULAS", 100)
     with pytest.raises(mc.LimitError, match=r"is at .* never end"):
         mc.MarkovChain(start=start, moves=moves)
 
@@ -226,6 +229,9 @@ def test_moves_that_never_end(start, moves, monkeypatch):
         (lambda: mc.MarkovChain.from_generator([[1, -1], [0, 0]]), "from 0 to 1 is -1"),
         (lambda: SWITCH.given("sideways"), "no state 'sideways'"),
         (lambda: SWITCH.probability(1, len), "use expect"),
+        (lambda: SWITCH.probability(1, np.array([True, False])), "states themselves"),
+        (lambda: SWITCH.probability(1, {"up": False, "down": True}), "states themselves"),
+        (lambda: SWITCH.lump({"up": 0, "down": 0}), "give a function"),
         (lambda: SWITCH.law(-1), "t is -1"),
     ],
 )

@@ -85,6 +85,17 @@ def test_the_time_to_an_event_in_a_tangle(seed, changes):
     assert drawn.mean() == pytest.approx(wait.mean(), rel=0.03)
 
 
+def test_a_quantile_where_the_law_is_nearly_flat():
+    wait = mc.PhaseType(start=[0.5, 0.5], rates=[[-1e12, 0], [0, -1e-12]])
+    x = mp.findroot(lambda x: -x - mp.log(-mp.expm1(-x / 10**24)), 50)  # x is 1e12·t
+    assert_close(wait.ppf(0.5), x / 10**12, 1e-11)
+
+
+def test_a_tiny_rate_out_is_no_rounding():
+    wait = mc.PhaseType(start=[1, 0], rates=[[-1.0, 1.0], [1e13, -1e13 - 1]])
+    assert_close(wait.mean(), 10**13 + 2, 1e-15)
+
+
 def test_a_stiff_mean_needs_no_subtraction():
     moves = {(0, 1): 1e15, (1, 0): 1e15, (1, 2): 1e-15}
     assert_close(mc.MarkovChain(start=0, moves=moves).time_to({2}).mean(), "2e15", 1e-15)
