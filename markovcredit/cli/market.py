@@ -1,10 +1,10 @@
 """From the words of a command to its quotes, its model and the terms of pricing."""
 
-import datetime
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, NotRequired, Self, TypedDict
 
@@ -14,7 +14,9 @@ from ..files.model_files import Description, find_model
 from ..files.portfolio_reader import read_portfolio
 from ..files.quote_reader import Days, Quotes, read_quotes
 from ..models import DavisLo
+from ..pricing.contract import Instrument
 from ..pricing.quotes import Quote
+from ..risk.portfolio import Portfolio
 from ..tables.options import flag_of
 from .options import FileOptions, Rate, TermOptions
 from .output import tell_notes, warn_unused
@@ -84,8 +86,23 @@ class Market:
         tell_notes(next(x.notes for x in days.values() if isinstance(x, Quotes)))
         return days
 
-    def model_and_terms(self) -> tuple[Description, Terms]:
-        """The model's description and the terms of pricing, each with what a portfolio adds."""
+    @cached_property
+    def portfolio(self) -> Portfolio | None:
+        _, path = self._model_and_portfolio()
+        if path is None:
+            return None
+        options = self.options
+        recovery = parse_value(options.recovery) if options.recovery else options.recovery
+        with self._reading("portfolio") as files:
+            portfolio = read_portfolio(path, recovery=recovery, ratings=options.ratings, **files)
+        tell_notes(portfolio.notes)
+        return portfolio
+
+    def model_and_terms(self, instruments: Sequence[Instrument]) -> tuple[Description, Terms]:
+        """The model's description and the terms of pricing, each with what a portfolio adds.
+
+        Its spreads are bootstrapped as of the instruments that are to be priced.
+        """
         options = self.options
         recovery = parse_value(options.recovery) if options.recovery else options.recovery
         terms = Terms(
@@ -97,16 +114,15 @@ class Market:
             if options.ratings:
                 warn_unused("--ratings", "no portfolio is read")
             if not self.quotes_path:
-                self._warn_of_no_file()
+                self._warn_of_no_file(instruments)
             return description, terms
 
         check_takes_marginals(description, path)
         for key in ("names", "p", "hazard"):
             if key in description:
                 warn_unused(f"{key}=", f"the names and their hazards come from {path}")
-        with self._reading("portfolio") as files:
-            portfolio = read_portfolio(path, recovery=recovery, ratings=options.ratings, **files)
-        tell_notes(portfolio.notes)
+        assert self.portfolio is not None
+        portfolio = self.portfolio._dated_as(instruments)
         hazards = portfolio._each(portfolio.curves(options.rate, options.convention))
         description.pop("p", None)
         description |= {"names": len(hazards), "hazard": hazards}
@@ -159,16 +175,16 @@ class Market:
             )
         return self.files if target == file else {}
 
-    def _warn_of_no_file(self) -> None:
+    def _warn_of_no_file(self, instruments: Sequence[Instrument]) -> None:
         """Name each option that is about a table. ``--date`` is also the trade date."""
         flags = [flag_of(name) for name in self.files if name != "date"]
         if self.options.target:
             flags.append("--for")
         for flag in flags:
             warn_unused(flag, "no portfolio or file of quotes is read")
-        is_dated = any(isinstance(x, datetime.date) for x in self.options.maturities())
+        is_dated = any(instrument.trade_date for instrument in instruments)
         if "date" in self.files and not is_dated:
-            warn_unused("--date", "no file is read, and --maturity is no date")
+            warn_unused("--date", "no file is read, and no tenor can roll from it")
 
 
 def check_takes_marginals(description: Description, source: str) -> None:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple, NotRequired, TypeAlias, TypedDict
 
 from ..arithmetic import NumberLike
+from ..curves.maturities import is_standard
 from ..errors import ParameterError
 from ..pricing.instruments import CDS, Index, Instrument, NthToDefault, Tranche
 from ..tables.cells import read_day
@@ -86,7 +87,10 @@ def instrument_of(
     coupon: NumberLike,
     trade_date: datetime.date | str | None,
 ) -> Instrument:
-    """The market quotes 0-100% as the index, so that is what it means here."""
+    """The market quotes 0-100% as the index, so that is what it means here.
+
+    With a trade date a tenor rolls to its standard maturity. One that has none stays in years.
+    """
     terms = _Terms(maturity=maturity, coupon=coupon)
     if isinstance(maturity, datetime.date):
         if not isinstance(trade_date, datetime.date):
@@ -94,6 +98,8 @@ def instrument_of(
                 f"the maturity {maturity} needs a trade date: give one as year-month-day, with "
                 "date= (--date)"
             )
+        terms["trade_date"] = trade_date
+    elif isinstance(trade_date, datetime.date) and is_standard(maturity):
         terms["trade_date"] = trade_date
     kind = kind_of(title)
     if isinstance(kind, int):

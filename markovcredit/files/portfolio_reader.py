@@ -31,7 +31,13 @@ from .portfolio_layout import (
     score_rated_names,
 )
 from .ratings import WANTED_RATED, open_ratings, rated_probabilities
-from .spread_curves import Curve, curves_in_columns, curves_in_rows, score_names_across
+from .spread_curves import (
+    Curve,
+    curves_in_columns,
+    curves_in_rows,
+    score_names_across,
+    trade_date_of,
+)
 
 MAX_POOL = 100_000
 
@@ -75,7 +81,8 @@ def read_portfolio(
         decimal: The decimal mark, where the file leaves it open.
         encoding: That of a text file, such as ``"cp1250"``.
         sheet: The name of a workbook's sheet.
-        date: The date of the rows to read, where the file has several.
+        date: The date of the rows to read, where the file has several; and the trade date of
+            its spreads, which are then those of standard contracts.
         skip_rows: The numbers of the rows to leave out, as the messages count them.
 
     Examples:
@@ -118,6 +125,7 @@ def _names_in_columns(
         recoveries=_stated(recoveries),
         sectors=None,
         sizes=(1,) * count,
+        trade_date=trade_date_of(table),
         notes=table.finish(),
     )
 
@@ -167,6 +175,7 @@ def _names_in_rows(
         recoveries=_stated(recoveries),
         sectors=tuple(sectors) if sectors else None,
         sizes=tuple(sizes),
+        trade_date=trade_date_of(table) if spreads else None,
         notes=table.finish(),
     )
 

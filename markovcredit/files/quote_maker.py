@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..arithmetic import Number, NumberLike, exact
 from ..errors import FileFormatError, ParameterError, warn
+from ..pricing.contract import Instrument
 from ..pricing.quotes import Quote
 from ..tables.cells import read_cell
 from ..tables.labels import UNITS, tidy_text
@@ -72,9 +73,8 @@ class QuoteMaker:
                 raise self.table.error(no_instrument(title.cell), first.row, title.column)
             ends = first.span.ends(self.spans) if first.span else None
             maturity = self._maturity(first)
-            if isinstance(maturity, datetime.date):
-                self.table.is_date_used = True
             instrument = instrument_of(title.cell, ends, maturity, coupon, self.table.date)
+            self._tell_of_date(maturity, instrument)
             return Quote(instrument, spread, upfront)
         except ParameterError as error:
             raise self._error(str(error), first) from None
@@ -88,6 +88,23 @@ class QuoteMaker:
         all_have_maturities = all(price.maturity.cell is not None for price in self.prices)
         if self.maturity is not None and all_have_maturities:
             self.table.warn_unused("maturity", "each quote has its own maturity")
+
+    def _tell_of_date(self, maturity: Maturity, instrument: Instrument) -> None:
+        """Say what the trade date made of a tenor."""
+        date = self.table.date
+        if instrument.trade_date:
+            self.table.is_date_used = True
+        if date is None or isinstance(maturity, datetime.date):
+            return
+        if instrument.trade_date:
+            outcome = f"rolls to the standard maturity {instrument.maturity}"
+        elif isinstance(date, str):
+            outcome = "stays in years, as that date is unclear: give it as year-month-day (--date)"
+        else:
+            outcome = "stays in years, as it is not whole quarters"
+        note = f"on {date}, the tenor {float(maturity):g}y {outcome}"
+        if note not in self.table.notes:
+            self.table.notes.append(note)
 
     def _figures(self, contract: Contract) -> _Figures:
         """A quote is a spread, or else an upfront over a coupon."""

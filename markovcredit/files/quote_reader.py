@@ -95,7 +95,7 @@ def read_quotes(
             With it, a spread beside an upfront is the par spread; without it, the coupon.
         maturity: The maturity in years of quotes that have none in the file.
         columns, units, decimal, encoding, sheet, skip_rows: As for `read_portfolio`.
-        date: The date of the rows to read, and the trade date of dated maturities.
+        date: The date of the rows to read, and the trade date, from which tenors roll.
         by_date: Read every date, as ``{date: quotes}`` for `calibrate_each`. A day that cannot be
             read holds its error, and gives a warning.
 

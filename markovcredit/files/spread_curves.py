@@ -1,5 +1,6 @@
 """The CDS spreads of a portfolio: a row for each name, or a column for each."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from fractions import Fraction
@@ -133,3 +134,16 @@ def _spread_unit(table: Table, column: Column, values: list[Fraction]) -> str:
         remedy = table.unit_remedy(column, "fraction")
         raise table.error(f"{float(max(values))} bp looks like a fraction: {remedy}", column=column)
     return "bp"
+
+
+def trade_date_of(table: Table) -> datetime.date | None:
+    """The date of the spreads, from the file or from the user, if it is a clear one."""
+    if isinstance(table.date, datetime.date):
+        table.is_date_used = True
+        return table.date
+    if table.date is not None:
+        table.notes.append(
+            f"the date {table.date} is unclear, so the tenors stay in years: give it as "
+            "year-month-day (--date)"
+        )
+    return None

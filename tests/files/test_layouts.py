@@ -175,8 +175,9 @@ def test_the_days_of_a_file_feed_calibrate_each():
         fits = mc.calibrate_each(mc.Contagion(names=3, hazard=0.003, jumps=0), days, fixed="jumps")
     first, failed, last = fits.values()
     assert isinstance(failed, mc.MarkovCreditError)
-    # The credit triangle: hazard = spread / (1 - recovery).
-    assert [first.model.hazard, last.model.hazard] == pytest.approx([0.01, 0.015], rel=0.01)
+    # The credit triangle: hazard = spread / (1 - recovery), where dated premium is ACT/360.
+    expected = [0.01 * 365 / 360, 0.015 * 365 / 360]
+    assert [first.model.hazard, last.model.hazard] == pytest.approx(expected, rel=0.01)
 
 
 def test_calibrate_fits_day_by_day_and_a_failed_day_loses_no_other(capsys):
@@ -187,7 +188,7 @@ def test_calibrate_fits_day_by_day_and_a_failed_day_loses_no_other(capsys):
     status, out, err = run("--format", "csv", "--plot", "days.svg")
     rows = list(csv.DictReader(io.StringIO(out)))
     assert [row["status"] for row in rows] == ["converged", "failed", "converged"]
-    assert float(rows[2]["hazard"]) == pytest.approx(0.015, rel=0.01)
+    assert float(rows[2]["hazard"]) == pytest.approx(0.015 * 365 / 360, rel=0.01)
     assert status == 1 and "2026-12-15 failed: file.csv, row 3" in err
     assert "2026-12-16" in Path("days.svg").read_text()
     days = json.loads(run("--format", "json")[1])["days"]

@@ -57,7 +57,7 @@ def test_a_standard_coupon_beside_an_upfront_is_not_overruled():
         (LOANS, {"columns": {"RR": "lgd"}, "recovery": 0.3}),
         (QUOTES, {"coupon": "100bp"}),
         (QUOTES, {"maturity": 7}),
-        (QUOTES, {"date": "2026-01-30"}),
+        (QUOTES, {"date": "Monday"}),
     ],
 )
 def test_an_option_with_no_effect_is_named(text, options):
@@ -77,7 +77,7 @@ def test_an_option_with_no_effect_is_named(text, options):
         ("file.csv rho=0 --portfolio file.csv", "both portfolios"),
         ("file.csv rho=0 --unit PD=% --unit PD=bp", "give it once"),
         ("common-shock names=2 own=0 common=1% --skip-row 2", "--skip-row has no effect"),
-        ("common-shock names=2 own=0 common=1% --date 2026-01-30", "--date has no effect"),
+        ("common-shock names=2 own=0 common=1% --date Monday", "--date has no effect"),
         ("common-shock names=2 own=0 common=1% --maturity 7", "--maturity has no effect"),
     ],
 )

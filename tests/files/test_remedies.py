@@ -77,7 +77,10 @@ QUOTES = [
     ("Tranche,Tenor,Term,Spread\n3-6,5Y,7Y,168", SPREAD),
     (f"{SPREAD}\n3-6,5Y,170", SPREAD),
     (f"{SPREAD}\n6-9,5Y,", SPREAD),
-    ("Date,Tranche,5Y\n2026-01-02,3-6,168\n2026-01-05,3-6,170", SPREAD),
+    (
+        "Date,Tranche,5Y\n2026-01-02,3-6,168\n2026-01-05,3-6,170",
+        "Date,Tranche,Maturity,Spread\n2026-01-02,3-6,2030-12-20,168",
+    ),
 ]
 ZERO = "Tenor,Zero\n1Y,2%"
 RATES = [

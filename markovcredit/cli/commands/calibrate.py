@@ -10,7 +10,9 @@ from ...errors import ParameterError
 from ...files import model_files
 from ...files.model_files import Description, build, fields_of, find_model
 from ...fitting import calibration
+from ...fitting.fit import Fit
 from ...models import CommonShock, Contagion
+from ...pricing.quotes import Quote
 from ..fits import Fitter, document_of, fit_by_date
 from ..market import USUAL_NAMES, Market
 from ..options import (
@@ -74,14 +76,19 @@ def calibrate(
       markovcredit calibrate contagion examples/itraxx-2004.csv --save fit.toml
     """
     market = Market.of_words(words, terms, files)
+
+    def fit_to(quotes: Sequence[Quote]) -> Fit:
+        return _fitter(market, fix, weights, guess, quotes)(quotes)
+
     if by_date:
         days = market.quotes_by_date()
-        fitter = _fitter(market, fix, weights, guess)
+        # A portfolio is bootstrapped anew on each date.
+        fitter = fit_to if market.portfolio else _fitter(market, fix, weights, guess)
         click.get_current_context().exit(0 if fit_by_date(fitter, days, style, save, plot) else 1)
 
     quotes = market.quotes()
     with working("Calibrating"):
-        fit = _fitter(market, fix, weights, guess)(quotes)
+        fit = fit_to(quotes)
 
     if style == "table":
         print(fit)
@@ -98,9 +105,15 @@ def calibrate(
     click.get_current_context().exit(0 if fit.converged else 1)
 
 
-def _fitter(market: Market, fix: Sequence[str], weights: str, guess: Sequence[str]) -> Fitter:
-    """The calibration that the command asks for, which lacks only its quotes."""
-    description, pricing = market.model_and_terms()
+def _fitter(
+    market: Market,
+    fix: Sequence[str],
+    weights: str,
+    guess: Sequence[str],
+    quotes: Sequence[Quote] = (),
+) -> Fitter:
+    """The calibration that the command asks for, with a portfolio as of the quotes' date."""
+    description, pricing = market.model_and_terms([quote.instrument for quote in quotes])
     return partial(
         calibration.calibrate,
         build(_with_cold_start(description)),

@@ -64,7 +64,7 @@ def implied(
             f"{market.quotes_path} quotes no tranche, so it implies no correlation: add some"
         )
     with working("Solving"):
-        description, pricing = market.model_and_terms()
+        description, pricing = market.model_and_terms([quote.instrument for quote in quotes])
         key = _usual_parameter(description) if parameter is None else parameter
         if key in map(key_of, market.settings):
             warn_unused(f"{key}=", "that is the parameter to imply")

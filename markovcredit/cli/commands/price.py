@@ -1,5 +1,6 @@
 """``markovcredit price``: the values of tranches, the index, CDS and baskets."""
 
+import datetime
 import re
 from collections.abc import Sequence
 
@@ -80,29 +81,45 @@ def price(
       markovcredit price cds-spreads.csv rho=0.3 --tranche 0-3,3-7,7-10 --maturity 5
     """
     market = Market(model, settings, quotes, terms, files)
-    instruments = _instruments(labels, terms, files)
-    instruments += [quote.instrument for quote in market.quotes()]
+    quoted = [quote.instrument for quote in market.quotes()]
+    instruments = [*_instruments(labels, terms, _trade_date(market, quoted)), *quoted]
     if not instruments:
         raise ParameterError("there is nothing to price: add --tranche 0-3,3-7 or --quotes FILE")
     with working("Pricing"):
-        description, pricing = market.model_and_terms()
+        description, pricing = market.model_and_terms(instruments)
         values = valuation.price(
             instruments, build(description), digits=read_digits(digits), **pricing
         )
     if any(value.on_grid for value in values):
         tell("the losses have no usable common unit, so they are on a grid that keeps their mean")
 
+    has_accrued = terms.convention == "isda"
+    names = (*FIGURES, "accrued") if has_accrued else FIGURES
+    priced = list(zip(instruments, values, strict=True))
     if style == "table":
-        write_rows(style, _HEADER, map(_for_people, instruments, values))
+        header = [*_HEADER, "accrued (%)"] if has_accrued else _HEADER
+        write_rows(style, header, (_for_people(x, value, has_accrued) for x, value in priced))
     elif style == "csv":
-        write_records(style, list(map(_record, instruments, values)))
+        write_records(style, [_record(x, value, names) for x, value in priced])
     else:
         certified = all(value.certified for value in values)
-        write_json({"certified": certified, "prices": list(map(_record, instruments, values))})
-    draw(dict(zip(instruments, values, strict=True)), plot)
+        records = [_record(x, value, names) for x, value in priced]
+        write_json({"certified": certified, "prices": records})
+    draw(dict(priced), plot)
 
 
-def _instruments(lists: Sequence[str], terms: TermOptions, files: FileOptions) -> list[Instrument]:
+def _trade_date(market: Market, quoted: Sequence[Instrument]) -> datetime.date | None:
+    """That of ``--date``; or else of the quotes, if there are any; or else of the portfolio."""
+    if date := read_day(market.files.get("date")):
+        return date
+    if quoted:
+        return next((x.trade_date for x in quoted if x.trade_date), None)
+    return market.portfolio.trade_date if market.portfolio else None
+
+
+def _instruments(
+    lists: Sequence[str], terms: TermOptions, trade_date: datetime.date | None
+) -> list[Instrument]:
     """Each label at its own maturity, or else at each of ``--maturity``."""
     titles = [title for text in lists for title in re.split("[,;]", text) if title.strip()]
     labels = [read_label(title) for title in titles]
@@ -111,7 +128,6 @@ def _instruments(lists: Sequence[str], terms: TermOptions, files: FileOptions) -
         tell("warning: --maturity has no effect on --tranche: each label has its own maturity")
     spans = [span_of(label) for label in labels]
     all_spans = [span for span in spans if span]
-    trade_date = read_day(files.get("date"))
 
     instruments = []
     for title, label, span in zip(titles, labels, spans, strict=True):
@@ -121,14 +137,14 @@ def _instruments(lists: Sequence[str], terms: TermOptions, files: FileOptions) -
     return instruments
 
 
-def _record(instrument: Instrument, value: Value) -> dict[str, object]:
-    figures = {name: value_of(getattr(value, name), value.digits) for name in FIGURES}
+def _record(instrument: Instrument, value: Value, names: Sequence[str]) -> dict[str, object]:
+    figures = {name: value_of(getattr(value, name), value.digits) for name in names}
     return {"instrument": str(instrument), **figures}
 
 
-def _for_people(instrument: Instrument, value: Value) -> list[object]:
+def _for_people(instrument: Instrument, value: Value, has_accrued: bool) -> list[object]:
     """A row under `_HEADER`, in the market's units."""
-    return [
+    row = [
         str(instrument),
         _scaled(value.spread, _BASIS_POINTS, value.digits),
         _scaled(value.upfront, _PERCENT, value.digits),
@@ -137,6 +153,9 @@ def _for_people(instrument: Instrument, value: Value) -> list[object]:
         _scaled(value.annuity, 1, value.digits),
         _scaled(value.expected_loss, 1, value.digits),
     ]
+    if has_accrued:
+        row.append(_scaled(value.accrued, _PERCENT, value.digits))
+    return row
 
 
 def _scaled(figure: Scalar, factor: int, digits: Digits) -> object:
