@@ -60,12 +60,12 @@ def test_markits_upfronts(markit_rates, maturity, spread, recovery, upfront):
     assert back == pytest.approx(spread, rel=1e-10)
 
 
-def quantlib_figures(cds, days, hazards, forwards, recovery):
+def quantlib_figures(cds, days, hazards, forwards, recovery, last_day=False):
     """The upfront, the par spread and the accrued premium. Both curves change on the days."""
     today = ql.Settings.instance().evaluationDate = in_quantlib(cds.trade_date)
     rule = (ql.WeekendsOnly(), ql.Following, ql.Unadjusted, ql.DateGeneration.CDS, False)
     schedule = ql.Schedule(today, in_quantlib(cds.maturity), ql.Period("3M"), *rule)
-    premium = (cds.coupon, schedule, ql.Following, ql.Actual360(), True, True)
+    premium = (cds.coupon, schedule, ql.Following, ql.Actual360(last_day), True, True)
     settlement = ql.WeekendsOnly().advance(today, 3, ql.Days)
     rebate = (None, ql.Actual360(True), True, today)
     swap = ql.CreditDefaultSwap(ql.Protection.Buyer, 1, 0, *premium, today, settlement, *rebate)
@@ -100,6 +100,15 @@ def test_two_hundred_contracts_against_quantlib():
         if abs(offset) <= 1:
             seen.add((offset, today.weekday()))
     assert len(seen) >= 20  # of the 21 ways to be beside a roll date on some day of the week
+
+
+@pytest.mark.parametrize("today", ["2026-12-21", "2027-03-17", "2027-06-22"])
+def test_a_single_period_includes_its_maturity(today):
+    """QuantLib counts a lone period as a first one, so it must be told to add the last day."""
+    cds = mc.CDS("3M", coupon=0.05, trade_date=today)
+    value = mc.price(cds, one_name(0.5), convention="isda")
+    upfront, _, accrued = quantlib_figures(cds, [5000], [0.5], [0.03], 0.4, last_day=True)
+    assert value.upfront - value.accrued == pytest.approx(upfront - accrued, abs=CENT)
 
 
 def test_tenors_roll_as_in_quantlib():
