@@ -12,6 +12,7 @@ from ..errors import ParameterError, warn
 from ..kernels.tasks import outcomes
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote
+from ..substitution import Values
 from .calibration import calibrate
 from .fit import Fit
 from .unknowns import Shape
@@ -32,6 +33,9 @@ class CalibrationOptions(TypedDict, total=False):
     free: Iterable[str] | None
     weights: OneOrEach
     tolerance: NumberLike
+    guess: Values | None
+    by_maturity: bool
+    keep_marginals: bool
 
 
 def sweep(

@@ -1,9 +1,6 @@
 """Bounded least squares on the quotes."""
 
-import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Generic
 
 import numpy as np
 
@@ -12,14 +9,18 @@ from ..arithmetic import FloatArray, Floats, NumberLike, has_symbols, usual_floa
 from ..curves.discount import RateLike
 from ..errors import ParameterError, warn
 from ..models.base import read_model
-from ..pricing.book import Book
 from ..pricing.pool import OneOrEach
-from ..pricing.quotes import Quote, model_levels, need_numbers, read_quotes_given
+from ..pricing.quotes import Quote, need_numbers, read_quotes_given
 from ..substitution import Values
+from .families import PricingTerms
 from .fit import Fit
 from .guesses import Guesses
-from .search import BP, Search
-from .unknowns import OwnNumbers, Shape, Unknown, as_gaps, named
+from .problem import Problem, Targets
+from .rate_curves import RateCurves, can_become_curves
+from .search import BP
+from .splits import fit_split
+from .surfaces import fit_surface
+from .unknowns import OwnNumbers, Shape, Unknown, named
 
 MAX_UNKNOWNS = 200  # each costs one more pricing of the quotes at every step
 
@@ -38,6 +39,8 @@ def calibrate(
     weights: OneOrEach = 1,
     tolerance: NumberLike = BP,
     guess: Values | None = None,
+    by_maturity: bool = False,
+    keep_marginals: bool = False,
 ) -> Fit[Shape]:
     """The model of the shape of ``start`` that minimises Σ (weight · (model - market))².
 
@@ -56,6 +59,10 @@ def calibrate(
         tolerance: The error past which a quote counts as missed.
         guess: ``{symbol: first value}``, for each symbol of ``start``. A symbol keeps to the sign
             that its assumptions give it. One with none stays at 0 or more, unless it starts below.
+        by_maturity: Whether each free rate becomes a curve, with a knot at each maturity.
+        keep_marginals: For a `SystematicDefault`: whether each name keeps its total hazard, up to
+            a basis factor for each maturity of the index. Only the split into systematic and
+            idiosyncratic parts is then fitted, by maturity.
 
     Examples:
         >>> import markovcredit as mc
@@ -67,87 +74,80 @@ def calibrate(
         >>> tied = mc.Contagion(names=125, hazard=a, jumps=a / 10)
         >>> round(calibrate(tied, quotes[0], guess={a: "30bp"}).parameters["a"], 4)
         0.0058
+        >>> indices = [mc.Quote(mc.Index(3), "30bp"), mc.Quote(mc.Index(5), "42bp")]
+        >>> calm = mc.Contagion(names=125, hazard="30bp", jumps=0)
+        >>> fit = calibrate(calm, indices, fixed="jumps", by_maturity=True)
+        >>> fit.model.hazard.times, [round(rate, 4) for rate in fit.model.hazard.rates]
+        ((3, 5), [0.005, 0.0103])
     """
     read_model(start, "start")
     quotes = read_quotes_given(quotes)
     need_numbers(quotes, rate, recovery, notionals, weights, tolerance)
-    family = _family(start, guess)
-    instruments = [quote.instrument for quote in quotes]
-    book = Book(instruments, family.trial({}), rate, recovery, convention, notionals)
-    each_weight = _read_weights(weights, len(quotes))
+    terms = PricingTerms(rate, recovery, convention, notionals)
     allowed = float(read.positive(tolerance, "tolerance"))
-    unknowns = _choose(family.unknowns, fixed, free)
-
-    fit = _Problem(family, unknowns, quotes, book, each_weight, allowed).solve()
-    if fit.missed:
-        worst = int(np.argmax(np.where(each_weight > 0, abs(fit.errors), 0)))
-        warn(
-            f"the best fit found misses {len(fit.missed)} of {len(quotes)} quotes, the "
-            f"{quotes[worst].instrument} by {fit.errors[worst] / BP:+.4g} bp: check the quotes, or "
-            "try another start or a richer model"
+    targets = Targets(quotes, _read_weights(weights, len(quotes)), allowed, terms)
+    if (by_maturity or keep_marginals) and (has_symbols(start) or guess):
+        raise ParameterError(
+            "a fit by maturity makes curves of numbers, so it takes no symbols and no guess: put "
+            "the first values into the model, as with subs"
         )
-    elif not fit.converged:
-        warn("the search did not converge: go on from fit.model")
+
+    remedy = "try another start or a richer model"
+    if keep_marginals:
+        fit = fit_split(start, targets, _holds_basis(fixed, free))
+        remedy = "fit clusters of like names, which the names' own curves do not bind"
+    else:
+        family = _family(start, guess)
+        unknowns = _choose(family.unknowns, fixed, free)
+        if by_maturity:
+            fit = _fit_curves(start, unknowns, targets)
+        else:
+            fit = _fit_numbers(family, unknowns, targets)
+            may_vary = isinstance(family, OwnNumbers) and can_become_curves(start, unknowns)
+            if may_vary and len(targets.maturities) > 1:
+                remedy = "let the rates change in time, with by_maturity=True or --by-maturity"
+    _warn_of_faults(fit, targets, remedy)
     return fit
 
 
-@dataclass(frozen=True)
-class _Problem(Generic[Shape]):
-    """The quotes as a function of the unknowns of a model."""
+def _fit_numbers(
+    family: OwnNumbers[Shape] | Guesses[Shape], unknowns: Sequence[Unknown], targets: Targets
+) -> Fit[Shape]:
+    book = targets.book(family.trial({}))
+    solution = Problem(family.trial, unknowns, targets, book).solve()
+    return solution.as_fit(family.result(solution.parameters), targets, book)
 
-    family: OwnNumbers[Shape] | Guesses[Shape]
-    unknowns: Sequence[Unknown]
-    quotes: tuple[Quote, ...]
-    book: Book
-    weights: FloatArray
-    tolerance: float
 
-    def solve(self) -> Fit[Shape]:
-        market = np.array([quote._level for quote in self.quotes])
-        weights = self.weights / self.weights.max()
-        search = Search(self.levels, self._first_guess(market, weights), market, weights)
-        point, converged = search.run(self.tolerance)
+def _fit_curves(start: Shape, free: Sequence[Unknown], targets: Targets) -> Fit[Shape]:
+    book = targets.book(start)
+    surface = RateCurves(start, free, targets.maturities)
+    read.size(len(surface), "the number of parameters to fit", MAX_UNKNOWNS)
+    solution = fit_surface(surface, targets, start)
+    model = surface.trial(len(targets.maturities), solution.parameters)
+    return solution.as_fit(model, targets, book)
 
-        values = search.values(point)
-        parameters = self._by_name(values)
-        model = self.family.result(parameters)
-        errors = self._levels_of(model) - market
-        is_missed = (self.weights > 0) & (abs(errors) > self.tolerance)
-        return Fit(
-            model=model,
-            quotes=self.quotes,
-            errors=errors,
-            parameters=parameters,
-            converged=converged,
-            missed=tuple(itertools.compress(self.quotes, is_missed)),
-            undetermined=tuple(itertools.compress(parameters, search.undetermined(point))),
+
+def _holds_basis(fixed: Iterable[str], free: Iterable[str] | None) -> bool:
+    """The other parameters of a split have no value in the start at which to be held."""
+    held = {fixed} if isinstance(fixed, str) else set(fixed or ())
+    if free is not None or held - {"basis"}:
+        raise ParameterError(
+            "a fit of the names' split can hold only the basis: give fixed='basis' or --fix basis, "
+            "and name no other parameter"
         )
+    return bool(held)
 
-    def levels(self, values: FloatArray) -> FloatArray:
-        """The spread or upfront of each quote, with these values for the unknowns."""
-        return self._levels_of(self.family.trial(self._by_name(values)))
 
-    def _levels_of(self, model: Shape) -> FloatArray:
-        protection, annuity, _ = self.book.legs(Floats(), model)
-        return model_levels(self.quotes, protection, annuity)
-
-    def _first_guess(self, market: FloatArray, weights: FloatArray) -> Sequence[Unknown]:
-        """The best fit that keeps ranked unknowns in the order of the start: a swap is a kink."""
-        ranked = as_gaps(self.unknowns)
-        if ranked is None:
-            return self.unknowns
-        sums, gaps = ranked
-        search = Search(lambda values: self.levels(sums @ values), gaps, market, weights)
-        point, _ = search.run(self.tolerance)
-        guesses = sums @ search.values(point)
-        return [
-            unknown._replace(value=min(guess, unknown.high))
-            for unknown, guess in zip(self.unknowns, guesses, strict=True)
-        ]
-
-    def _by_name(self, values: FloatArray) -> dict[str, float]:
-        names = (unknown.name for unknown in self.unknowns)
-        return dict(zip(names, values.tolist(), strict=True))
+def _warn_of_faults(fit: Fit[Shape], targets: Targets, remedy: str) -> None:
+    if fit.missed:
+        worst = int(np.argmax(np.where(targets.weights > 0, abs(fit.errors), 0)))
+        warn(
+            f"the best fit found misses {len(fit.missed)} of {len(fit.quotes)} quotes, the "
+            f"{fit.quotes[worst].instrument} by {fit.errors[worst] / BP:+.4g} bp: check the "
+            f"quotes, or {remedy}"
+        )
+    elif not fit.converged:
+        warn("the search did not converge: go on from fit.model")
 
 
 def _family(start: Shape, guess: Values | None) -> OwnNumbers[Shape] | Guesses[Shape]:

@@ -18,6 +18,8 @@ _RESOLUTION = 0.01  # in basis points: quotes are not stated more finely
 # The fit of ratios only has to find the valley. That of differences goes far below the resolution.
 _ROUGH = Effort(relative_gain=1e-2, absolute_gain=1e-2, creep=0, steps=30)
 _FINE = Effort(relative_gain=1e-6, absolute_gain=1e-7, creep=_RESOLUTION / 10, steps=200)
+# A polish has many unknowns, so each step is dear, and it stops once the gains no longer show.
+_POLISH = Effort(relative_gain=1e-3, absolute_gain=_RESOLUTION / 10, creep=_RESOLUTION, steps=100)
 
 _RESTARTS = 3  # at most, while quotes are missed and no two searches agree
 _DRAWS = 20  # for each restart, since a draw may be inadmissible
@@ -93,6 +95,11 @@ class Search:
             if other.size < best.size or (agree and other.at_rest):
                 best = other
         return best.point, best.at_rest
+
+    def polish(self) -> tuple[FloatArray, bool]:
+        """As `run`, but just downhill from the start."""
+        best = self._differences.run(self.start, _POLISH)
+        return best.point, best.at_rest and best.size < _NO_PREMIUM
 
     def undetermined(self, point: FloatArray) -> NDArray[np.bool_]:
         """For each parameter, whether it can move unseen by the quotes, or ran to infinity."""

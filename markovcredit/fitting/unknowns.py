@@ -10,8 +10,8 @@ from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import FloatArray, Floats, Number
-from ..curves.hazard import HazardCurve
+from ..arithmetic import FloatArray, Floats
+from ..curves.hazard import Hazard, HazardCurve
 from ..errors import ParameterError
 from ..formatting import show_key
 from ..models.base import Model
@@ -43,7 +43,7 @@ class _Place(NamedTuple):
         return _Place(self.name + suffix, self.owner, self.parameter)
 
 
-_Visit: TypeAlias = Callable[[_Place, Number], Number]
+_Visit: TypeAlias = Callable[[_Place, Hazard], Hazard]
 
 
 class OwnNumbers(Generic[Shape]):
@@ -63,16 +63,30 @@ def unknowns_of(model: Model) -> list[Unknown]:
     """Every number of a model that has bounds."""
     found = []
 
-    def note(place: _Place, value: Number) -> Number:
-        found.append(_unknown(place, Floats().number(value)))
+    def note(place: _Place, value: Hazard) -> Hazard:
+        if not isinstance(value, HazardCurve):
+            found.append(_unknown(place, Floats().number(value)))
         return value
 
     _rebuild_model(model, "", note)
     return found
 
 
-def with_values(model: Shape, values: Mapping[str, Number]) -> Shape:
-    """A copy with new values for some unknowns, by name."""
+def curves_of(model: Model) -> dict[str, HazardCurve]:
+    """The curves whose rates are among those numbers, by name."""
+    found = {}
+
+    def note(place: _Place, value: Hazard) -> Hazard:
+        if isinstance(value, HazardCurve):
+            found[place.name] = value
+        return value
+
+    _rebuild_model(model, "", note)
+    return found
+
+
+def with_values(model: Shape, values: Mapping[str, Hazard]) -> Shape:
+    """A copy with new values for some unknowns or whole curves, by name."""
     return _rebuild_model(model, "", lambda place, old: values.get(place.name, old))
 
 
@@ -155,7 +169,7 @@ def _rebuild(value: Any, place: _Place, visit: _Visit) -> Any:
         return value
     if isinstance(value, HazardCurve):
         rates = _rebuild(value.rates, place.inside(".rates"), visit)
-        return dataclasses.replace(value, rates=rates)
+        return visit(place, dataclasses.replace(value, rates=rates))
     if isinstance(value, Mapping):
         return {k: _rebuild(x, place.inside(f"[{show_key(k)}]"), visit) for k, x in value.items()}
     return visit(place, value)

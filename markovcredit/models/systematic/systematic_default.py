@@ -3,7 +3,7 @@
 import functools
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -40,15 +40,16 @@ from ...errors import ParameterError
 from ...kernels.convolution import convolve
 from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
-from ..base import RATE_BOUNDS
+from ..base import RATE_BOUNDS, Model
 from ..chains.default_chain import DefaultChain
-from ..contract import Time
+from ..contract import SplitContract, Time
 from ..default_times import WithDefaultTimes
 from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike
 from ..groups import group_of, read_sizes
 from ..marginals import can_strike
 from . import comonotonic
 from .loss_split import discounted_defaults
+from .many_names import MAX_SPLIT_NAMES, TrialSplit, laws_name_by_name
 from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
 
 if TYPE_CHECKING:
@@ -56,10 +57,12 @@ if TYPE_CHECKING:
 
 MAX_NAMES = 1_000_000
 _LEVELS = Limits(floats=20_000, digits=2_000, exact=30, symbols=16)
+# A pass name by name is the faster with more levels than this, if they average no more names.
+_FEW = 16
 
 
 @read.model_class
-class SystematicDefault(WithDefaultTimes):
+class SystematicDefault(WithDefaultTimes, SplitContract):
     """A name defaults at the first of its own time and its systematic time.
 
     The systematic times are comonotonic, so those defaults come in the order of their risk G_i(t).
@@ -227,6 +230,12 @@ class SystematicDefault(WithDefaultTimes):
         rows = self._row_of_each_name
         levels = self._levels(lattice)
         ar.check_size(len(levels), _LEVELS, "different systematic hazards")
+        kept = lattice.weighty()
+        if ar.is_compiled and len(levels) > _FEW and len(kept) <= _FEW * len(levels):
+            parts = (self._idiosyncratic, self._systematic)
+            alone_rates, shared_rates = ([part[row] for row in rows[kept]] for part in parts)
+            laws = laws_name_by_name(alone_rates, shared_rates, times, lattice.select(kept))
+            return lattice.fold(ar, laws)
         p, q = chances(ar, cumulative_hazards(ar, read.for_each(self.idiosyncratic, 1), times))
 
         alone = {}  # for each level, the law of its names' own defaults
@@ -249,6 +258,20 @@ class SystematicDefault(WithDefaultTimes):
                 law = convolve(ar, law, alone[hazard][:, columns], lattice.size) + fallen * weight
             laws[:, columns] = lattice.fold(ar, law)
         return laws
+
+    def _total_hazards(self) -> Sequence[Hazard]:
+        read.size(self.names, "the number of names in a fit of their split", MAX_SPLIT_NAMES)
+        pairs = zip(self._idiosyncratic, self._systematic, strict=True)
+        totals = [combine(lambda x, y: x + y, *pair) for pair in pairs]
+        return [totals[row] for row in self._row_of_each_name]
+
+    def _with_split(self, own: Sequence[Hazard], systematic: Sequence[Hazard]) -> Self:
+        return self.replace(idiosyncratic=own, systematic=systematic, sizes=None)
+
+    def _trial_split(
+        self, knots: tuple[Number, ...], own: FloatArray, systematic: FloatArray
+    ) -> Model:
+        return TrialSplit(knots, own, systematic)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         each = np.repeat(np.array(self._idiosyncratic, object), self.sizes).tolist()

@@ -1,0 +1,136 @@
+"""Quotes as a function of the unknowns of a model, and the fit that a search makes of them."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self, TypeAlias
+
+import numpy as np
+
+from ..arithmetic import Exact, FloatArray, Floats
+from ..models.base import Model
+from ..pricing.book import Book
+from ..pricing.quotes import Quote, model_levels
+from .families import PricingTerms
+from .fit import Fit
+from .search import BP, Search
+from .unknowns import Shape, Unknown, as_gaps
+
+Trial: TypeAlias = Callable[[Mapping[str, float]], Model]  # from the unknowns, by name
+
+
+@dataclass(frozen=True)
+class Targets:
+    """The quotes to fit, and the terms on which they are priced and judged."""
+
+    quotes: tuple[Quote, ...]
+    weights: FloatArray
+    tolerance: float
+    terms: PricingTerms
+
+    @property
+    def market(self) -> FloatArray:
+        return np.array([quote._level for quote in self.quotes])
+
+    @property
+    def maturities(self) -> list[Exact]:
+        """In years and rising, of the quotes that have a weight."""
+        return sorted(set(map(maturity_of, itertools.compress(self.quotes, self.weights))))
+
+    def only(self, is_wanted: Callable[[Quote], bool]) -> Self:
+        rows = [i for i, quote in enumerate(self.quotes) if is_wanted(quote)]
+        quotes = tuple(self.quotes[i] for i in rows)
+        return replace(self, quotes=quotes, weights=self.weights[rows])
+
+    def book(self, model: Model) -> Book:
+        return Book([quote.instrument for quote in self.quotes], model, *self.terms)
+
+    def levels(self, book: Book, model: Model) -> FloatArray:
+        """The model's spread or upfront for each quote."""
+        protection, annuity = book.legs(Floats(), model)[:2]
+        return model_levels(self.quotes, protection, annuity)
+
+
+class Solution(NamedTuple):
+    parameters: dict[str, float]
+    converged: bool
+    undetermined: tuple[str, ...]
+
+    def as_fit(self, model: Shape, targets: Targets, book: Book) -> Fit[Shape]:
+        """The errors are those of the model that the user gets, priced afresh."""
+        errors = targets.levels(book, model) - targets.market
+        is_missed = (targets.weights > 0) & (abs(errors) > targets.tolerance)
+        return Fit(
+            model=model,
+            quotes=targets.quotes,
+            errors=errors,
+            parameters=self.parameters,
+            converged=self.converged,
+            missed=tuple(itertools.compress(targets.quotes, is_missed)),
+            undetermined=self.undetermined,
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    trial: Trial
+    unknowns: Sequence[Unknown]
+    targets: Targets
+    book: Book
+
+    def solve(self) -> Solution:
+        """From any start."""
+        search = self._search(self._levels, self._first_guess())
+        return self._solution(search, *search.run(self.targets.tolerance))
+
+    def locate(self) -> dict[str, float]:
+        """The parameters alone, for a polish to finish. An order that fits well enough is kept."""
+        guesses = self._first_guess()
+        search = self._search(self._levels, guesses)
+        point = search.start
+        is_near = abs(search.errors(point)).max() * BP <= self.targets.tolerance
+        if guesses is self.unknowns or not is_near:
+            point, _ = search.run(self.targets.tolerance)
+        return self._by_name(search.values(point))
+
+    def polish(self) -> Solution:
+        """From a start that is nearly the answer."""
+        search = self._search(self._levels, self.unknowns)
+        return self._solution(search, *search.polish())
+
+    def _solution(self, search: Search, point: FloatArray, converged: bool) -> Solution:
+        parameters = self._by_name(search.values(point))
+        undetermined = tuple(itertools.compress(parameters, search.undetermined(point)))
+        return Solution(parameters, converged, undetermined)
+
+    def _search(
+        self, levels: Callable[[FloatArray], FloatArray], unknowns: Sequence[Unknown]
+    ) -> Search:
+        weights = self.targets.weights
+        return Search(levels, unknowns, self.targets.market, weights / weights.max())
+
+    def _levels(self, values: FloatArray) -> FloatArray:
+        return self.targets.levels(self.book, self.trial(self._by_name(values)))
+
+    def _first_guess(self) -> Sequence[Unknown]:
+        """The best fit that keeps ranked unknowns in the order of the start: a swap is a kink."""
+        ranked = as_gaps(self.unknowns)
+        if ranked is None:
+            return self.unknowns
+        sums, gaps = ranked
+        search = self._search(lambda values: self._levels(sums @ values), gaps)
+        point, _ = search.run(self.targets.tolerance)
+        guesses = sums @ search.values(point)
+        return [
+            unknown._replace(value=min(guess, unknown.high))
+            for unknown, guess in zip(self.unknowns, guesses, strict=True)
+        ]
+
+    def _by_name(self, values: FloatArray) -> dict[str, float]:
+        names = (unknown.name for unknown in self.unknowns)
+        return dict(zip(names, values.tolist(), strict=True))
+
+
+def maturity_of(quote: Quote) -> Exact:
+    """In years, for a dated contract too."""
+    return quote.instrument._schedule.ends[-1]
