@@ -13,7 +13,7 @@ from ..pricing.book import Book
 from ..pricing.quotes import Quote, model_levels
 from .families import PricingTerms
 from .fit import Fit
-from .search import BP, Search
+from .search import Search
 from .unknowns import Shape, Unknown, as_gaps
 
 Trial: TypeAlias = Callable[[Mapping[str, float]], Model]  # from the unknowns, by name
@@ -51,6 +51,11 @@ class Targets:
         return model_levels(self.quotes, protection, annuity)
 
 
+class Location(NamedTuple):
+    parameters: dict[str, float]
+    worst_error: float
+
+
 class Solution(NamedTuple):
     parameters: dict[str, float]
     converged: bool
@@ -83,15 +88,14 @@ class Problem:
         search = self._search(self._levels, self._first_guess())
         return self._solution(search, *search.run(self.targets.tolerance))
 
-    def locate(self) -> dict[str, float]:
-        """The parameters alone, for a polish to finish. An order that fits well enough is kept."""
+    def locate(self) -> Location:
+        """A start for a polish. An order of ranked unknowns that fits well enough is kept."""
         guesses = self._first_guess()
         search = self._search(self._levels, guesses)
         point = search.start
-        is_near = abs(search.errors(point)).max() * BP <= self.targets.tolerance
-        if guesses is self.unknowns or not is_near:
+        if guesses is self.unknowns or search.worst_error(point) > self.targets.tolerance:
             point, _ = search.run(self.targets.tolerance)
-        return self._by_name(search.values(point))
+        return Location(self._by_name(search.values(point)), search.worst_error(point))
 
     def polish(self) -> Solution:
         """From a start that is nearly the answer."""

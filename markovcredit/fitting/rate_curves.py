@@ -27,12 +27,12 @@ class RateCurves(Generic[Shape]):
         """The number of unknowns."""
         return len(self._constants) + len(self._rates) * len(self._times)
 
-    def unknowns(self, piece: int, earlier: Mapping[str, float]) -> list[Unknown]:
+    def starts(self, piece: int, earlier: Mapping[str, float]) -> list[list[Unknown]]:
         rates = [
             unknown._replace(name=_rate_name(name, piece), value=self._guess(name, piece, earlier))
             for name, unknown in self._rates.items()
         ]
-        return rates if piece else [*rates, *self._constants]
+        return [rates if piece else [*rates, *self._constants]]
 
     def trial(self, pieces: int, values: Mapping[str, float]) -> Shape:
         changes: dict[str, Hazard] = {x.name: values[x.name] for x in self._constants}
@@ -68,7 +68,7 @@ class RateCurves(Generic[Shape]):
                     "knots: hold all of it, or none"
                 )
         try:
-            self.trial(1, {unknown.name: unknown.value for unknown in self.unknowns(0, {})})
+            self.trial(1, {unknown.name: unknown.value for unknown in self.starts(0, {})[0]})
         except ParameterError as error:
             raise ParameterError(
                 f"this {kind} cannot take curves for its free rates ({error}): fit it at once, "

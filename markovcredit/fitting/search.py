@@ -73,6 +73,10 @@ class Search:
         """In weighted basis points."""
         return (self._at(point) - self.market) * self.weights / BP
 
+    def worst_error(self, point: FloatArray) -> float:
+        """Weighted, as a fraction."""
+        return float(abs(self.errors(point)).max()) * BP
+
     def relative_errors(self, point: FloatArray) -> FloatArray:
         """Far from the fit, ratios show the way better than differences, which one quote rules."""
         ratios = np.arcsinh(self._at(point) / BP) - np.arcsinh(self.market / BP)

@@ -29,7 +29,6 @@ from .unknowns import Shape, Unknown
 
 _MOST_BASIS = 100
 _USUAL_BASIS = 2  # a basis past this factor, either way, is more likely a mistake than a market
-_FIRST_SHARE = 0.3
 
 
 def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
@@ -106,8 +105,8 @@ class _Basis:
         self._names = names
         self._pieces = names.pieces(maturities)
 
-    def unknowns(self, piece: int, earlier: Mapping[str, float]) -> list[Unknown]:
-        return [Unknown(f"basis[{piece}]", 1, 0, _MOST_BASIS, given=False, ranked=False)]
+    def starts(self, piece: int, earlier: Mapping[str, float]) -> list[list[Unknown]]:
+        return [[Unknown(f"basis[{piece}]", 1, 0, _MOST_BASIS, given=False, ranked=False)]]
 
     def scaled(self, pieces: int, values: Mapping[str, float]) -> FloatArray:
         return self._names.rates * _by_column("basis", self._pieces, pieces, values)
@@ -126,17 +125,24 @@ class _Split:
         self._clusters = clusters
         self._shares = [f"share[{cluster}]" for cluster in range(clusters.max() + 1)]
 
-    def unknowns(self, piece: int, earlier: Mapping[str, float]) -> list[Unknown]:
-        """The fatal hazard and the level start among the names' hazards, where they tell."""
+    def starts(self, piece: int, earlier: Mapping[str, float]) -> list[list[Unknown]]:
+        """Each name that a level or a fatal hazard passes makes a kink, and so local minima."""
         rates = self._names.rates[:, self._pieces == piece]
-        guesses = {
-            "fatal": (np.quantile(rates, 0.1) / 2, RATE_BOUNDS),
-            "level": (np.quantile(rates, 0.9), RATE_BOUNDS),
-            **dict.fromkeys(self._shares, (_FIRST_SHARE, (0, 1))),
-        }
+        lowest, middle, high, highest = np.quantile(rates, [0, 0.5, 0.9, 1]).tolist()
         return [
-            Unknown(f"{name}[{piece}]", min(float(value), high), low, high, False, False)
-            for name, (value, (low, high)) in guesses.items()
+            self._start(piece, fatal=lowest, level=high, share=0.3),
+            self._start(piece, fatal=0, level=highest, share=0.5),  # by shares alone
+            self._start(piece, fatal=middle / 2, level=middle, share=0),  # by the paper's rule
+        ]
+
+    def _start(self, piece: int, fatal: float, level: float, share: float) -> list[Unknown]:
+        def unknown(name: str, value: float, most: float) -> Unknown:
+            return Unknown(f"{name}[{piece}]", min(value, most), 0, most, given=False, ranked=False)
+
+        return [
+            unknown("fatal", fatal, RATE_BOUNDS[1]),
+            unknown("level", level, RATE_BOUNDS[1]),
+            *(unknown(name, share, 1) for name in self._shares),
         ]
 
     def own(self, pieces: int, values: Mapping[str, float]) -> FloatArray:

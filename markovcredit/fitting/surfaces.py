@@ -17,7 +17,7 @@ from ..models.base import Model
 from ..models.contract import Payout
 from ..pricing.book import Book
 from ..pricing.quotes import Quote
-from .problem import Problem, Solution, Targets, maturity_of
+from .problem import Problem, Solution, Targets, Trial, maturity_of
 from .search import BP
 from .unknowns import Unknown
 
@@ -27,8 +27,8 @@ _STAGE_TOLERANCE = 0.05 * BP  # a maturity tries other starts past this, since l
 class Surface(Protocol):
     """A model with some unknowns for each piece of time. Piece k ends at the k-th maturity."""
 
-    def unknowns(self, piece: int, earlier: Mapping[str, float]) -> Sequence[Unknown]:
-        """Those of one piece, with first guesses that may rest on the earlier pieces."""
+    def starts(self, piece: int, earlier: Mapping[str, float]) -> Sequence[Sequence[Unknown]]:
+        """The unknowns of one piece, once for each first guess that is worth a try."""
 
     def trial(self, pieces: int, values: Mapping[str, float]) -> Model:
         """The model of the first few pieces, of which the last holds for ever."""
@@ -39,15 +39,27 @@ def fit_surface(surface: Surface, targets: Targets, shape: Model) -> Solution:
     maturities = targets.maturities
     values: dict[str, float] = {}
     unknowns: list[Unknown] = []
-    for piece, (start, end) in enumerate(zip([0, *maturities], maturities, strict=False)):
+    for piece, (settled, end) in enumerate(zip([0, *maturities], maturities, strict=False)):
         due = targets.only(partial(_matures_at, end))
         due = dataclasses.replace(due, tolerance=min(due.tolerance, _STAGE_TOLERANCE))
-        fresh = surface.unknowns(piece, values)
+        starts = surface.starts(piece, values)
         trial = partial(_with_earlier, surface, piece + 1, values)
-        values = values | Problem(trial, fresh, due, _LaterBook(due, shape, start)).locate()
-        unknowns += [unknown._replace(value=values[unknown.name]) for unknown in fresh]
+        values = values | _best_of(starts, trial, due, _LaterBook(due, shape, settled))
+        unknowns += [unknown._replace(value=values[unknown.name]) for unknown in starts[0]]
     whole = partial(surface.trial, len(maturities))
     return Problem(whole, unknowns, targets, targets.book(shape)).polish()
+
+
+def _best_of(
+    starts: Sequence[Sequence[Unknown]], trial: Trial, due: Targets, book: Book
+) -> dict[str, float]:
+    """The first fit within the tolerance, or else the nearest."""
+    found = []
+    for start in starts:
+        found.append(Problem(trial, start, due, book).locate())
+        if found[-1].worst_error <= due.tolerance:
+            break
+    return min(found, key=lambda location: location.worst_error).parameters
 
 
 def _matures_at(end: Exact, quote: Quote) -> bool:
