@@ -43,14 +43,25 @@ def base_correlations(
         >>> [round(rho, 6) for rho in base_correlations(family, quotes)]
         [0.1, 0.1]
     """
-    low, high = read_bounds(bounds)
+    quotes = read_quotes_given(quotes)
     terms = PricingTerms(rate, recovery, convention, notionals)
+    legs = FamilyLegs(family, base_tranches(quotes), terms, read_bounds(bounds))
+    return base_roots(legs, quotes)
+
+
+def base_tranches(quotes: Iterable[Quote]) -> list[Tranche]:
+    """For each quoted tranche [a, d], the tranche [0, d]."""
+    return [_from_zero(x.instrument) for x in quotes if isinstance(x.instrument, Tranche)]
+
+
+@usual_float_errors
+def base_roots(legs: FamilyLegs, quotes: Sequence[Quote]) -> tuple[float, ...]:
+    """`base_correlations`, on legs that hold the `base_tranches` and that others may share."""
+    low, high = legs.bounds
     found: list[float] = []
     below = np.zeros(2)
-    for quote, tranche in _stacked(read_quotes_given(quotes)):
-        from_zero = dataclasses.replace(tranche, attach=0)
-        legs = FamilyLegs(family, [from_zero], terms)
-        base = _BaseTranche(quote, tranche, legs, below)
+    for quote, tranche in _stacked(quotes):
+        base = _BaseTranche(quote, tranche, _from_zero(tranche), legs, below)
         noise = _BASE_NOISE
         rho = first_root(base.mismatch, low, high, noise)
         if rho is None:  # a root on a bound has no change of sign, and gets the wider allowance
@@ -72,16 +83,17 @@ class _BaseTranche:
 
     quote: Quote
     tranche: Tranche
-    unit_legs: FamilyLegs  # of [0, d], for each unit of its own notional
+    from_zero: Tranche
+    unit_legs: FamilyLegs  # for each unit of a tranche's own notional
     below: FloatArray  # the legs of [0, a], for each unit of the pool
 
     def legs(self, rho: float) -> FloatArray:
         """The protection and the annuity of [0, d], for each unit of the pool."""
-        return Floats().number(self.tranche.detach) * self.unit_legs.at(rho)[:, 0]
+        return Floats().number(self.tranche.detach) * self.unit_legs.at(self.from_zero, rho)
 
     def mismatch(self, rho: float) -> float | None:
         """Relative to the legs of [0, d], since their difference inherits their rounding."""
-        if not self.unit_legs.admits(rho):
+        if not self.unit_legs.admits(self.from_zero, rho):
             return None
         attach, detach = Floats().array([self.tranche.attach, self.tranche.detach])
         width = detach - attach
@@ -92,7 +104,7 @@ class _BaseTranche:
     def why_no_root(self, flat_root: float | None, low: float, high: float) -> str:
         points = dict(point for point in samples(self.mismatch, low, high) if point)
         if not points:
-            self.unit_legs.at(low)  # raises the reason why it is nowhere admissible
+            self.unit_legs.at(self.from_zero, low)  # raises why it is nowhere admissible
         protections = [self.legs(rho)[0] for rho in points]
         if np.ptp(protections) <= NOISE * max(protections):
             return (
@@ -111,6 +123,10 @@ class _BaseTranche:
             f"no base correlation from {low:g} to {high:g} reprices the {self.tranche}: check the "
             "quote, the hazards and the recovery, or leave it out"
         )
+
+
+def _from_zero(tranche: Tranche) -> Tranche:
+    return dataclasses.replace(tranche, attach=0)
 
 
 def _stacked(quotes: Sequence[Quote]) -> list[tuple[Quote, Tranche]]:

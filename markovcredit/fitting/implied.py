@@ -68,22 +68,25 @@ def implied_correlations(
         [0.032, 0.286]
     """
     quotes = read_quotes_given(quote)
-    low, high = read_bounds(bounds)
     terms = PricingTerms(rate, recovery, convention, notionals)
-    legs = FamilyLegs(family, [each.instrument for each in quotes], terms)
-    found = []
-    for column, each in enumerate(quotes):
-        mismatch = legs.mismatch(each, column)
-        points = list(samples(mismatch, low, high))
-        if not any(points):
-            legs.at(low)  # raises the reason why the family is nowhere admissible
-        if all(abs(point[1]) <= NOISE for point in points if point):
-            raise ParameterError(
-                f"every correlation reprices the {each.instrument}, so it implies none: "
-                "use a tranche"
-            )
-        found.append(_sharp_roots(each, mismatch, points, low, high))
+    legs = FamilyLegs(family, [each.instrument for each in quotes], terms, read_bounds(bounds))
+    found = [compound_roots(legs, each) for each in quotes]
     return found[0] if isinstance(quote, Quote) else found
+
+
+@usual_float_errors
+def compound_roots(legs: FamilyLegs, quote: Quote) -> tuple[float, ...]:
+    """`implied_correlations`, on legs that other quotes may share."""
+    low, high = legs.bounds
+    mismatch = legs.mismatch(quote)
+    points = list(samples(mismatch, low, high))
+    if not any(points):
+        legs.at(quote.instrument, low)  # raises the reason why the family is nowhere admissible
+    if all(abs(point[1]) <= NOISE for point in points if point):
+        raise ParameterError(
+            f"every correlation reprices the {quote.instrument}, so it implies none: use a tranche"
+        )
+    return _sharp_roots(quote, mismatch, points, low, high)
 
 
 @usual_float_errors
@@ -122,7 +125,7 @@ def flattest_smile(
     def smile(decay: float) -> tuple[float, ...]:
         """The lowest root of each quote; or nothing, if one of them has none."""
         legs = FamilyLegs(lambda rho: family(rho, decay), instruments, terms)
-        roots = [_lowest_root(legs.mismatch(quote, i)) for i, quote in enumerate(quotes)]
+        roots = [_lowest_root(legs.mismatch(quote)) for quote in quotes]
         found = tuple(root for root in roots if root is not None)
         return found if len(found) == len(quotes) else ()
 

@@ -18,7 +18,7 @@ from ..arithmetic import Exact, FloatArray, Floats, IndexArray, Number, exact, r
 from ..curves.hazard import HazardCurve, as_curve, cumulative_hazards, knots_of
 from ..errors import ParameterError, warn
 from ..models.base import RATE_BOUNDS, Model
-from ..models.contract import SplitContract
+from ..models.splitting import WithSplit
 from ..pricing.instruments import Index
 from ..pricing.pool import Pool
 from .clusters import counts_at_points
@@ -33,7 +33,7 @@ _USUAL_BASIS = 2  # a basis past this factor, either way, is more likely a mista
 
 def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
     """The start gives the total hazard of each name, and nothing else."""
-    if not isinstance(start, SplitContract):
+    if not isinstance(start, WithSplit):
         raise ParameterError(
             f"keep_marginals is for a SystematicDefault, but the start is a {type(start).__name__}: "
             "leave it out, and hold parameters with fixed="
@@ -74,12 +74,12 @@ def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
 class _Names:
     """The total hazards, with a row for each name and a column for the piece up to each time."""
 
-    model: SplitContract
+    model: WithSplit
     times: tuple[Number, ...]
     rates: FloatArray
 
     @classmethod
-    def of(cls, model: SplitContract, maturities: Sequence[Exact]) -> "_Names":
+    def of(cls, model: WithSplit, maturities: Sequence[Exact]) -> "_Names":
         totals = model._total_hazards()
         ends = {as_curve(x).times[-1] for x in totals if isinstance(x, HazardCurve)}
         marks = {exact(t) for t in (*knots_of(totals), *ends, *maturities)}
@@ -165,11 +165,10 @@ def _by_column(
     return by_piece[np.minimum(places, pieces - 1)]
 
 
-def _clusters(model: SplitContract, tranches: Targets) -> IndexArray:
+def _clusters(model: WithSplit, tranches: Targets) -> IndexArray:
     """Each name's cluster. The riskiest come first, and a cluster ends where a tranche does."""
     risks = cumulative_hazards(Floats(), model._total_hazards(), tranches.maturities[-1:])[:, 0]
     order = np.argsort(-risks, kind="stable")
-    assert isinstance(model, Model)
     losses = Pool(model, tranches.terms.recovery, tranches.terms.notionals).floats("loss")
     ends = counts_at_points(tranches.quotes, losses[order])
     ranks = np.argsort(order)

@@ -21,11 +21,16 @@ _DIP_TOLERANCE = 1e-8  # f is flat at a minimum, so floats place it to about hal
 _SHARP = 1e-4  # a root counts as determined if it is known to within this
 
 
+def first_points(low: float, high: float) -> list[float]:
+    """Where `samples` looks, whatever the function."""
+    shares = np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)) ** 2
+    return (low * (1 - shares) + high * shares).tolist()
+
+
 def samples(f: Function, low: float, high: float) -> Iterator[Sample | None]:
     """Points from left to right, denser near the ends. ``None`` marks a gap in the domain."""
-    shares = np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)) ** 2
     before: tuple[float, float | None] | None = None
-    for x in (low * (1 - shares) + high * shares).tolist():
+    for x in first_points(low, high):
         y = f(x)
         if before is not None:
             last_x, last_y = before

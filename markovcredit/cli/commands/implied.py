@@ -8,8 +8,9 @@ from ... import parameters as read
 from ...curves.hazard import HazardCurve
 from ...errors import ParameterError
 from ...files.model_files import Description, build, fields_of, find_model
-from ...fitting.base_correlations import base_correlations
-from ...fitting.implied import Family, implied_correlations
+from ...fitting.base_correlations import base_roots, base_tranches
+from ...fitting.families import FamilyLegs, PricingTerms
+from ...fitting.implied import compound_roots
 from ...models import Model
 from ...pricing.conversion import hazard_from_quotes
 from ...pricing.instruments import Index, Instrument, Tranche
@@ -73,11 +74,12 @@ def implied(
         def family(value: float) -> Model:
             return start.replace(**{key: value})
 
-        roots = implied_correlations(family, tranches, **pricing)
-        compound = {quote.instrument: found for quote, found in zip(tranches, roots, strict=True)}
+        instruments = [*(quote.instrument for quote in tranches), *base_tranches(tranches)]
+        legs = FamilyLegs(family, instruments, PricingTerms(**pricing))
+        compound = {quote.instrument: compound_roots(legs, quote) for quote in tranches}
         base: dict[Instrument, float] = {}
         for stack in _stacks(tranches):
-            base |= _base(family, stack, pricing)
+            base |= _base(legs, stack)
     _write(style, compound, base)
     draw({"compound": compound, "base": base} if base else {"compound": compound}, plot)
 
@@ -134,12 +136,12 @@ def _detachment(quote: Quote) -> float:
     return float(quote.instrument.detach)
 
 
-def _base(family: Family, stack: list[Quote], terms: Terms) -> dict[Instrument, float]:
+def _base(legs: FamilyLegs, stack: list[Quote]) -> dict[Instrument, float]:
     """The base correlations, as far up as the bootstrap goes."""
     for height in range(len(stack), 0, -1):
         lowest = stack[:height]
         try:
-            found = base_correlations(family, lowest, **terms)
+            found = base_roots(legs, lowest)
         except ParameterError as error:
             if height == len(stack):
                 tell(f"warning: {error}")
