@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import parameters as read
 from ..arithmetic import FloatArray, Floats
-from ..curves.hazard import Hazard, HazardCurve, cumulative_hazards, knots_of
+from ..curves.hazard import Hazard, HazardCurve, cumulative_hazards, knots_of, read_hazard
 from ..errors import ParameterError
 from ..files.model_files import Description, build, fields_of, find_model
 from ..fitting.clusters import counts_at_points
@@ -41,12 +41,11 @@ class Start(NamedTuple):
 
 
 def start_of(market: Market, quotes: Sequence[Quote], by_maturity: bool) -> Start:
-    description, terms = market.model_and_terms()
+    description, terms = market.model_and_terms([quote.instrument for quote in quotes])
     kind = find_model(description["model"])
-    has_portfolio = "notionals" in terms
-    if has_portfolio and kind is SystematicDefault:
+    if market.portfolio and kind is SystematicDefault:
         return Start(_unsplit(description), terms, keeps_marginals=True)
-    if has_portfolio and kind in _LIKE_NAMES:
+    if market.portfolio and kind in _LIKE_NAMES:
         description, terms = _averaged(description, terms, quotes)
 
     if kind is SystematicDefault:
@@ -115,15 +114,19 @@ def _unsplit(description: Description) -> SystematicDefault:
     for key in sorted(description.keys() - {"model", "names", "hazard"}):
         warn_unused(f"{key}=", "the names come from the portfolio, and their split is fitted")
     tell("each name keeps its curve, up to a basis for each maturity; fitting the split")
-    return SystematicDefault(idiosyncratic=description["hazard"], systematic=0)
+    return SystematicDefault(idiosyncratic=_hazards(description), systematic=0)
+
+
+def _hazards(description: Description) -> Sequence[Hazard]:
+    return read.sequence(description["hazard"], "hazard", read_hazard)
 
 
 def _averaged(
     description: Description, terms: Terms, quotes: Sequence[Quote]
 ) -> tuple[Description, Terms]:
     """Like names of one size, with the pool's average recovery and chance of default."""
-    description = dict(description)
-    hazards = description.pop("hazard")
+    hazards = _hazards(description)
+    description = {key: value for key, value in description.items() if key != "hazard"}
     sizes = Floats().array(read.sequence(terms["notionals"], "notionals", read.non_negative))
     if not sizes.any():
         raise ParameterError("the notionals are all 0: give some name a notional above 0")

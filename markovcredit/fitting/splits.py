@@ -35,8 +35,8 @@ def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
     """The start gives the total hazard of each name, and nothing else."""
     if not isinstance(start, WithSplit):
         raise ParameterError(
-            f"keep_marginals is for a SystematicDefault, but the start is a {type(start).__name__}: "
-            "leave it out, and hold parameters with fixed="
+            f"the start is a {type(start).__name__}, but keep_marginals is for a "
+            "SystematicDefault: leave it out, and hold parameters with fixed="
         )
     tranches = targets.only(lambda quote: not isinstance(quote.instrument, Index))
     if not tranches.maturities:

@@ -35,7 +35,7 @@ def add_behind_front(
         high = 0  # no mass lies on a later state yet
         for j in range(items):
             item = orders[case, j]
-            # Downwards, so that mass moves only to states that are done. The last state keeps its own.
+            # Downwards, so that mass moves only to states that are done. The last keeps its own.
             for k in range(min(high, last - 1), -1, -1):
                 near = min(k + steps[item], last)
                 far = min(near + 1, last)
