@@ -17,8 +17,8 @@ import numpy as np
 from ..arithmetic import Exact, FloatArray, Floats, IndexArray, Number, exact, read_number
 from ..curves.hazard import HazardCurve, as_curve, cumulative_hazards, knots_of
 from ..errors import ParameterError, warn
-from ..models.base import RATE_BOUNDS, Model
-from ..models.splitting import WithSplit
+from ..models.base import RATE_BOUNDS, Model, read_model
+from ..models.contract import SplitContract
 from ..pricing.instruments import Index
 from ..pricing.pool import Pool
 from .clusters import counts_at_points
@@ -33,7 +33,7 @@ _USUAL_BASIS = 2  # a basis past this factor, either way, is more likely a mista
 
 def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
     """The start gives the total hazard of each name, and nothing else."""
-    if not isinstance(start, WithSplit):
+    if not isinstance(start, SplitContract):
         raise ParameterError(
             f"the start is a {type(start).__name__}, but keep_marginals is for a "
             "SystematicDefault: leave it out, and hold parameters with fixed="
@@ -58,7 +58,7 @@ def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
         names = replace(names, rates=scaling.scaled(len(index.maturities), basis.parameters))
         _warn_of_odd_basis(basis.parameters)
 
-    surface = _Split(names, tranches.maturities, _clusters(start, tranches))
+    surface = _Split(names, tranches.maturities, _clusters(shape, names, tranches))
     split = fit_surface(surface, tranches, shape)
     own = surface.own(len(tranches.maturities), split.parameters)
     model = start._with_split(names.curves(own), names.curves(names.rates - own))
@@ -74,12 +74,12 @@ def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
 class _Names:
     """The total hazards, with a row for each name and a column for the piece up to each time."""
 
-    model: WithSplit
+    model: SplitContract
     times: tuple[Number, ...]
     rates: FloatArray
 
     @classmethod
-    def of(cls, model: WithSplit, maturities: Sequence[Exact]) -> "_Names":
+    def of(cls, model: SplitContract, maturities: Sequence[Exact]) -> "_Names":
         totals = model._total_hazards()
         ends = {as_curve(x).times[-1] for x in totals if isinstance(x, HazardCurve)}
         marks = {exact(t) for t in (*knots_of(totals), *ends, *maturities)}
@@ -92,7 +92,7 @@ class _Names:
         return np.array([bisect.bisect_left(maturities[:-1], exact(t)) for t in self.times])
 
     def trial(self, own: FloatArray, systematic: FloatArray) -> Model:
-        return self.model._trial_split(self.times[:-1], own, systematic)
+        return read_model(self.model._trial_split(self.times[:-1], own, systematic), "a trial")
 
     def curves(self, rates: FloatArray) -> list[HazardCurve]:
         return [HazardCurve(self.times, row) for row in rates.tolist()]
@@ -165,9 +165,9 @@ def _by_column(
     return by_piece[np.minimum(places, pieces - 1)]
 
 
-def _clusters(model: WithSplit, tranches: Targets) -> IndexArray:
+def _clusters(model: Model, names: _Names, tranches: Targets) -> IndexArray:
     """Each name's cluster. The riskiest come first, and a cluster ends where a tranche does."""
-    risks = cumulative_hazards(Floats(), model._total_hazards(), tranches.maturities[-1:])[:, 0]
+    risks = cumulative_hazards(Floats(), names.curves(names.rates), tranches.maturities[-1:])[:, 0]
     order = np.argsort(-risks, kind="stable")
     losses = Pool(model, tranches.terms.recovery, tranches.terms.notionals).floats("loss")
     ends = counts_at_points(tranches.quotes, losses[order])

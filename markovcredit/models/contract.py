@@ -7,11 +7,12 @@ A model is a frozen dataclass (`read.model_class`), whose fields are its paramet
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Exact, FloatArray, Limits, Number, has_symbols
+from ..curves.hazard import Hazard
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 
@@ -144,6 +145,24 @@ class Contract(ABC):
         """The fields that hold a value, by name: what a model file keeps."""
         names = [field.name for field in dataclasses.fields(self)]  # type: ignore[arg-type]
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+
+class SplitContract(Contract):
+    """The further hooks of a model in which a name's hazard has an own and a systematic part."""
+
+    @abstractmethod
+    def _total_hazards(self) -> Sequence[Hazard]:
+        """The sum of the two parts, for each name."""
+
+    @abstractmethod
+    def _with_split(self, own: Sequence[Hazard], systematic: Sequence[Hazard]) -> Self:
+        """The model with these parts for each name."""
+
+    @abstractmethod
+    def _trial_split(
+        self, knots: tuple[Number, ...], own: FloatArray, systematic: FloatArray
+    ) -> Contract:
+        """The same, quick and for prices alone, from rates by name and by piece of time."""
 
 
 class SamplingContract(Contract):

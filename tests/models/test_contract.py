@@ -41,11 +41,11 @@ def test_the_floors_touch_only_the_hooks_of_the_contract():
         if name in of_models and owner != "self" and (name not in shared or owner.endswith("model"))
     }
     assert {"_checked_laws", "_bounds", "_sample"} <= used
-    assert used <= set(dir(contract.SamplingContract))
+    assert used <= {*dir(contract.SamplingContract), *dir(contract.SplitContract)}
 
 
 def test_every_hook_says_what_it_means():
-    for kind in (contract.Contract, contract.SamplingContract):
+    for kind in (contract.Contract, contract.SamplingContract, contract.SplitContract):
         for name in private(vars(kind)) - {"_abc_impl", "_bounds", "_ranked"}:
             assert vars(kind)[name].__doc__, name
 

@@ -42,12 +42,11 @@ from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
 from ..base import RATE_BOUNDS, Model
 from ..chains.default_chain import DefaultChain
-from ..contract import Time
+from ..contract import SplitContract, Time
 from ..default_times import WithDefaultTimes
 from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike
 from ..groups import group_of, read_sizes
 from ..marginals import can_strike
-from ..splitting import WithSplit
 from . import comonotonic
 from .loss_split import discounted_defaults
 from .many_names import MAX_SPLIT_NAMES, TrialSplit, laws_name_by_name
@@ -63,7 +62,7 @@ _FEW = 16
 
 
 @read.model_class
-class SystematicDefault(WithDefaultTimes, WithSplit):
+class SystematicDefault(WithDefaultTimes, SplitContract):
     """A name defaults at the first of its own time and its systematic time.
 
     The systematic times are comonotonic, so those defaults come in the order of their risk G_i(t).
