@@ -115,6 +115,22 @@ def size(value: object, name: str, limit: int) -> int:
     return count
 
 
+def names(value: object, name: str, limit: int) -> int:
+    """A `size`, or a symbol for one, with which only `Model._general` may calculate."""
+    if not is_expression(value) or not value.is_Symbol:
+        return size(value, name, limit)
+    if value.is_integer is False or value.is_positive is False:
+        raise ParameterError(f"{name} is {value}, which cannot be 1, 2, …: drop its assumptions")
+    return cast(int, value)
+
+
+def needs_whole_names(symbol: object, what: str) -> ParameterError:
+    return ParameterError(
+        f"{what} needs a whole number of names, but that is the symbol {symbol}: "
+        f"give it a value first, as in model.subs({{{symbol}: 40}})"
+    )
+
+
 def flag(value: object, name: str) -> bool:
     if not isinstance(value, (bool, np.bool_)):
         raise ParameterError(f"{name} is {brief(value)}: give true or false")
@@ -191,6 +207,10 @@ def sequence(
     """A list of values, each read by ``read``. A Series gives its values, in their order."""
     if not is_sequence(values):
         raise ParameterError(f"{name} is {brief(values)}: give a list")
+    if is_expression(length):
+        raise ParameterError(
+            f"{name} is a list, but the number of names is a symbol: give one value for all"
+        )
     entries = frames.entries(values, name)
     items = _in_bulk(entries, read)
     if items is None:

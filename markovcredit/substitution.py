@@ -20,7 +20,20 @@ def substitution(values: Values, owner: object) -> Callable[[Holder], Holder]:
     """A function that puts the values, all at once, into the owner or into any part of it."""
     by_symbol = read_values(values, symbols_in(owner), "values")
     formulas = {symbol: Symbols().number(value) for symbol, value in by_symbol.items()}
-    return lambda part: with_formulas(part, lambda formula: formula.xreplace(formulas))
+    return lambda part: with_formulas(part, lambda formula: _replaced(formula, formulas))
+
+
+def _replaced(formula: "Expr", values: dict["Symbol", "Expr"]) -> "Expr":
+    """The variable of a ``Lambda`` is its own: it takes no value, and captures no symbol."""
+    import sympy
+
+    if not isinstance(formula, sympy.Lambda):
+        return formula.xreplace(values)
+    (variable,) = formula.variables
+    in_use = symbols_in([formula, *values, *values.values()])
+    while variable in in_use:
+        variable = sympy.Symbol(f"{variable}_")
+    return sympy.Lambda(variable, formula(variable).xreplace(values))
 
 
 def read_values(values: object, symbols: set["Symbol"], name: str) -> dict["Symbol", Any]:

@@ -1,9 +1,9 @@
 """The law of a number of defaults, or of a loss."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,9 @@ from ..arithmetic import (
     Number,
     NumberLike,
     Scalar,
+    Symbols,
     evaluate,
+    has_symbols,
     resolve_digits,
     sign,
     usual_float_errors,
@@ -25,15 +27,18 @@ from ..arithmetic import (
 from ..errors import ParameterError, warn
 from ..formatting import data_frame
 from . import conditionals, printing
+from .generating import generating_function
 from .stated import adds_up_to_one, in_arithmetic, read_probabilities
 from .states import Origin, StateLaw
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-    from sympy import Basic
+    from sympy import Basic, Expr
 
 OneOrMany: TypeAlias = NumberLike | Iterable[NumberLike]
+Verb: TypeAlias = Literal["pmf", "cdf", "sf"]
 
+_PAST_THE_ENDS = {"pmf": (0, 0), "cdf": (0, 1), "sf": (1, 0)}
 MAX_SAMPLE = 200_000_000  # 1.6 GB
 MAX_MOMENT = 10_000
 
@@ -99,21 +104,29 @@ class Distribution(StateLaw):
         return tuple(dict.fromkeys(r for r in relations if r is not sympy.true))
 
     def pmf(self, k: OneOrMany, *, digits: Digits = None) -> Scalar:
-        """P(X = k), for one point or a list."""
-
-        def at(ar: Arithmetic, place: Number) -> Scalar:
-            inside = 0 <= place < self._size and place == int(place)
-            return self._source(ar)[int(place)] if inside else ar.number(0)
-
-        return self._at(k, at, digits)
+        """P(X = k), for one point or a list. For a count, k may be a symbol for a whole number."""
+        return self._answer("pmf", k, self._chance, digits)
 
     def cdf(self, k: OneOrMany, *, digits: Digits = None) -> Scalar:
         """P(X ≤ k), for one point or a list."""
-        return self._at(k, lambda ar, place: self._mass(ar, 0, self._above(place)), digits)
+        return self._answer("cdf", k, lambda ar, x: self._mass(ar, 0, self._above(x)), digits)
 
     def sf(self, k: OneOrMany, *, digits: Digits = None) -> Scalar:
         """P(X > k), summed from the tail, so that it is right however small it is."""
-        return self._at(k, lambda ar, place: self._mass(ar, self._above(place), self._size), digits)
+
+        def tail(ar: Arithmetic, place: Number) -> Scalar:
+            return self._mass(ar, self._above(place), self._size)
+
+        return self._answer("sf", k, tail, digits)
+
+    def pgf(self, z: NumberLike, *, digits: Digits = None) -> Scalar:
+        """The generating function E[zˣ]. For a symbol z, it is in closed form where there is one.
+
+        Examples:
+            >>> Distribution(["1/2", "1/4", "1/4"]).pgf(2)
+            2.0
+        """
+        return generating_function(self, read.real(z, "z"), digits)
 
     @usual_float_errors
     def ppf(self, q: OneOrMany, *, digits: Digits = None) -> Scalar:
@@ -221,6 +234,35 @@ class Distribution(StateLaw):
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with the columns ``value`` and ``probability``."""
         return data_frame({"value": self.support, "probability": self.probabilities})
+
+    def _answer(
+        self, verb: Verb, points: object, at: Callable[[Arithmetic, Number], Scalar], digits: Digits
+    ) -> Scalar:
+        """`_at`, or a formula in the point."""
+        is_list = read.is_sequence(points)
+        given = read.unpacked(points, "k") if isinstance(points, Iterator) else points
+        if not self._is_formula(given):
+            return self._at(given, at, digits)
+        numbers = read.sequence(given if is_list else [given], "k", read.real)
+        resolve_digits(digits, self._inputs, numbers)
+        formulas = [self._formula(verb, Symbols().number(k)) for k in numbers]
+        return formulas if is_list else formulas[0]
+
+    def _is_formula(self, points: object) -> bool:
+        return self._is_count and has_symbols(points)
+
+    def _formula(self, verb: Verb, k: "Expr") -> "Expr":
+        """By the model's general formula if it has one, and otherwise case by case."""
+        from .formulas import by_cases
+
+        if not has_symbols(k):
+            return getattr(self, verb)(k, digits="exact")
+        formulas = self._formulas_of_count()
+        if formulas is not None:
+            return getattr(formulas, verb)(k)
+        self._evaluate(self._source, "exact")  # a law that is too large is refused at once
+        values = getattr(self, verb)(range(self._size), digits="exact")
+        return by_cases(k, values, _PAST_THE_ENDS[verb])
 
     def __repr__(self) -> str:
         return printing.as_text(self)

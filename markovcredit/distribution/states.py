@@ -33,6 +33,8 @@ from . import conditionals
 if TYPE_CHECKING:
     from sympy import Basic
 
+    from .formulas import CountFormulas
+
 _POINT_DIGITS = 15  # of a point, that survive its rounding to a float
 _LAW_DIGITS = 13  # of a sum of floats, to which a level counts as reached
 _QUADRATURE_DIGITS = 10  # the same, for a law that comes from a quadrature
@@ -49,6 +51,7 @@ class Origin(NamedTuple):
     assumptions: Callable[[], Sequence["Basic"]] = tuple  # SymPy relations that the formulas need
     highest: Callable[[], int | None] | None = None  # the highest possible state, if that is known
     by_quadrature: bool = False  # whether the law is an integral, with a proven error or without
+    formulas: Callable[[], "CountFormulas | None"] | None = None  # of a count, in k
 
     @property
     def is_rough(self) -> bool:
@@ -63,6 +66,16 @@ class StateLaw:
     """
 
     def _start(self, origin: Origin, digits: Digits, unit: Number, on_grid: bool = False) -> None:
+        self._describe(origin, digits, unit, on_grid)
+        self.probabilities = self._evaluate(origin.source, None)
+        self._size = len(self.probabilities)
+        if self.digits is None:
+            self.probabilities.flags.writeable = False
+
+    def _describe(
+        self, origin: Origin, digits: Digits, unit: Number, on_grid: bool = False
+    ) -> None:
+        """Set all that is known before any probability is worked out."""
         self._origin = origin
         self._source = origin.source
         self._assumptions = origin.assumptions
@@ -72,10 +85,9 @@ class StateLaw:
         self.unit = read_number(unit)
         self.on_grid = on_grid
         self.certified = self.digits is not None and origin.proven and not on_grid
-        self.probabilities = self._evaluate(origin.source, None)
-        self._size = len(self.probabilities)
-        if self.digits is None:
-            self.probabilities.flags.writeable = False
+
+    def _formulas_of_count(self) -> "CountFormulas | None":
+        return self._origin.formulas() if self._origin.formulas else None
 
     def _evaluate(
         self,
@@ -142,6 +154,10 @@ class StateLaw:
     def _above(self, place: Number) -> int:
         """The first state above a place, which is ``size`` if there is none."""
         return min(max(math.floor(place) + 1, 0), self._size)
+
+    def _chance(self, ar: Arithmetic, place: Number) -> Scalar:
+        inside = 0 <= place < self._size and place == int(place)
+        return self._source(ar)[int(place)] if inside else ar.number(0)
 
     def _mass(self, ar: Arithmetic, begin: int, end: int) -> Scalar:
         """P(begin ≤ state < end)."""

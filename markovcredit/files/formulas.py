@@ -34,6 +34,9 @@ def to_tree(expression: "Expr") -> str | dict[str, object]:
         return {"symbol": expression.name, **expression._assumptions_orig}
     if expression.is_NumberSymbol and str(expression) in _CONSTANTS:
         return {"constant": str(expression)}
+    if name in ("Lambda", "IdentityFunction"):
+        parts = [*expression.variables, expression.expr]
+        return {"function": "Lambda", "of": [to_tree(part) for part in parts]}
     if name in _FUNCTIONS:
         return {"function": name, "of": [to_tree(part) for part in expression.args]}
     raise FileFormatError(
@@ -50,6 +53,8 @@ def from_tree(tree: object) -> "Expr":
             return sympy.Symbol(name, **{str(key): x for key, x in assumptions.items()})
         case {"constant": str(name)} if name in _CONSTANTS:
             return getattr(sympy, name)
+        case {"function": "Lambda", "of": [{"symbol": _} as variable, body]}:
+            return sympy.Lambda(from_tree(variable), from_tree(body))
         case {"function": str(name), "of": list(parts)} if name in _FUNCTIONS:
             arguments = [from_tree(part) for part in parts]
             if name in ("Pow", "exp"):

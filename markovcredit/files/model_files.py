@@ -16,7 +16,7 @@ from ..errors import FileFormatError, LimitError, MarkovCreditError, ParameterEr
 from ..formatting import show_key
 from ..markov import MarkovChain
 from ..models import MODELS, Model
-from ..models.base import read_model
+from ..models.base import read_any_model
 from ..models.chains.chain_model import Counts
 from ..parameters import brief
 from ..tables.cells import read_decimal
@@ -46,7 +46,7 @@ def save(model: Model, path: PathLike) -> None:
     """
     import tomli_w
 
-    text = tomli_w.dumps({"format": FORMAT, **describe(read_model(model, "model"))})
+    text = tomli_w.dumps({"format": FORMAT, **describe(read_any_model(model, "model"))})
     write_bytes(path, text.encode())
 
 

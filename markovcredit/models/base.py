@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Self, TypeVar, overload
+from typing import TYPE_CHECKING, Self, TypeVar, overload
 
 from .. import parameters as read
 from ..arithmetic import (
@@ -17,16 +17,24 @@ from ..arithmetic import (
     Number,
     NumberLike,
     Scalar,
+    Symbols,
     assuming,
     evaluate,
+    has_symbols,
+    is_expression,
+    resolve_digits,
 )
-from ..distribution import Distribution, GridLaw, Origin
+from ..arithmetic.base import SizeError
+from ..distribution import Distribution, GeneralLaw, GridLaw, LargeLaw, Origin
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 from ..substitution import Values, substitution
 from .contract import Contract, Time
 from .display import as_latex
 from .fields import NumbersLike, TimeLike
+
+if TYPE_CHECKING:
+    from ..distribution.formulas import CountFormulas
 
 Pool = TypeVar("Pool", bound="Model")
 
@@ -50,12 +58,11 @@ class Model(Contract):
 
     def defaults(self, t: TimeLike = None, digits: Digits = None) -> Distribution:
         """The law of the number of defaults by time t."""
-        return self._distributions([self._time(t)], Lattice.count(self.names), digits)[0]
+        return self._count_laws([self._any_time(t)], digits)[0]
 
     def defaults_at(self, times: Iterable[TimeLike], digits: Digits = None) -> list[Distribution]:
         """The law at each time, in the order given. The times share their work."""
-        checked = read.sequence(times, "times", self._time)
-        return self._distributions(checked, Lattice.count(self.names), digits)
+        return self._count_laws(read.sequence(times, "times", self._any_time), digits)
 
     def losses(
         self,
@@ -72,6 +79,7 @@ class Model(Contract):
         points so that the expected loss is kept; see ``law.unit`` and ``law.on_grid``. Value at
         risk and shortfall are then right to 0.5%, or warn that your ``unit`` is too coarse.
         """
+        self._need_names("a law of losses")
         weights = read.one_or_each(severities, "severities", read.non_negative, self.names)
         unit = None if unit is None else read.positive(unit, "unit")
         lattice = Lattice.fit(read.for_each(weights, self.names), unit)
@@ -88,6 +96,10 @@ class Model(Contract):
         self, t: TimeLike = None, name: int = 0, digits: Digits = None
     ) -> Scalar:
         """P(τ_name ≤ t)."""
+        if is_expression(self.names):
+            read.integer(name, "name")
+            formulas = self._formulas_for_any_names(self._any_time(t), digits)
+            return assuming(formulas.marginal(), formulas.assumptions)
         t = self._time(t)
         lattice = Lattice.marking(self.names, [self._name(name)])
         chance = evaluate(lambda ar: self._checked_laws(ar, [t], lattice)[1, 0], digits, self, t)
@@ -97,6 +109,11 @@ class Model(Contract):
         self, t: TimeLike = None, names: Sequence[int] = (0, 1), digits: Digits = None
     ) -> Scalar:
         """The correlation of two names' indicators of default by time t."""
+        if is_expression(self.names):
+            i, j = read.sequence(names, "names", read.integer, 2)
+            formulas = self._formulas_for_any_names(self._any_time(t), digits)
+            value = Symbols().number(1) if i == j else formulas.correlation()
+            return assuming(value, formulas.assumptions)
         t = self._time(t)
         i, j = read.sequence(names, "names", self._name, 2)
         lattice = Lattice.marking(self.names, [i] if i == j else [i, j])
@@ -146,10 +163,38 @@ class Model(Contract):
             return covariance / first_variance
         return covariance / ar.sqrt(first_variance) / ar.sqrt(second_variance)
 
-    def _distributions(
-        self, times: Sequence[Time], lattice: Lattice, digits: Digits
-    ) -> list[Distribution]:
-        return [Distribution._computed(origin, digits) for origin in self._origins(times, lattice)]
+    def _count_laws(self, times: Sequence[Time], digits: Digits) -> list[Distribution]:
+        if is_expression(self.names):
+            return [self._general_law(t, digits) for t in times]
+        origins = self._origins(times, Lattice.count(self.names))
+        return [self._count_law_from(*pair, digits) for pair in zip(origins, times, strict=True)]
+
+    def _count_law_from(self, origin: Origin, t: Time, digits: Digits) -> Distribution:
+        origin = origin._replace(formulas=partial(self._general, t))
+        try:
+            return Distribution._computed(origin, digits)
+        except SizeError:
+            lowest = self._lowest_counts(t)
+            if lowest is None or not has_symbols(origin.inputs):
+                raise
+            return LargeLaw(origin, self.names + 1, lowest)
+
+    def _general_law(self, t: Time, digits: Digits) -> GeneralLaw:
+        formulas = self._formulas_for_any_names(t, digits)
+        return GeneralLaw(formulas, partial(self._law_with_names, t), digits)
+
+    def _law_with_names(self, t: Time, names: int) -> Distribution:
+        value = {self.names: names}
+        time = substitution(value, t)(t)
+        return self.subs(value).defaults(time, "exact")
+
+    def _formulas_for_any_names(self, t: Time, digits: Digits) -> "CountFormulas":
+        resolve_digits(digits, self)
+        formulas = self._general(t)
+        if formulas is None:
+            what = f"{type(self).__name__} has no general formula with these parameters, so it"
+            raise read.needs_whole_names(self.names, what)
+        return formulas
 
     def _losses_on(self, t: Time, digits: Digits, lattice: Lattice) -> Distribution:
         (origin,) = self._origins([t], lattice, is_loss=True)
@@ -190,6 +235,11 @@ class Model(Contract):
     def _time(self, t: object, name: str = "t") -> Time: ...
 
     def _time(self, t: object, name: str = "t") -> Time:
+        """The time of a question that needs a whole number of names."""
+        self._need_names()
+        return self._any_time(t, name)
+
+    def _any_time(self, t: object, name: str = "t") -> Time:
         kind = type(self).__name__
         if self.has_time_axis and t is None:
             raise ParameterError(f"this {kind} has a time axis: give a time t in years, such as 5")
@@ -201,6 +251,7 @@ class Model(Contract):
         return None if t is None else read.time_for(self, t, name)
 
     def _name(self, name: object, label: str = "name") -> int:
+        self._need_names()
         return read.integer(name, label, 0, self.names - 1)
 
     def _repr_latex_(self) -> str:
@@ -208,6 +259,13 @@ class Model(Contract):
 
 
 def read_model(value: object, name: str) -> Model:
+    """A model with a whole number of names."""
+    model = read_any_model(value, name)
+    model._need_names()
+    return model
+
+
+def read_any_model(value: object, name: str) -> Model:
     return read.instance(value, name, Model, "a model, such as Contagion(names=125, …)")
 
 
@@ -216,6 +274,8 @@ def read_pools(
 ) -> tuple[Pool, ...]:
     """Models that make up one portfolio."""
     pools = read.sequence(values, name, read_one)
+    for pool in pools:
+        pool._need_names(f"each of the {name}")
     if len({pool.has_time_axis for pool in pools}) != 1:
         fault = "mix fixed horizons and time axes" if pools else "is empty"
         raise ParameterError(f"{name} {fault}: give one or more, all with p= or all with hazards")

@@ -11,13 +11,25 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Exact, FloatArray, Limits, Number, has_symbols
+from .. import parameters as read
+from ..arithmetic import (
+    Arithmetic,
+    Array,
+    Exact,
+    FloatArray,
+    Limits,
+    Number,
+    has_symbols,
+    is_expression,
+)
 from ..curves.hazard import Hazard
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 
 if TYPE_CHECKING:
     from sympy import Basic
+
+    from ..distribution.formulas import CountFormulas
 
 Time: TypeAlias = Number | None  # in years; None is the fixed horizon of a model with no time axis
 
@@ -112,6 +124,16 @@ class Contract(ABC):
         """The correlation where it is a parameter, or 0 by the structure of the model."""
         return None
 
+    # For formulas in k and in the number of names, which `read.names` lets be a symbol.
+
+    def _general(self, t: Time) -> "CountFormulas | None":
+        """The law of the count as a formula in k; ``None`` if these parameters have none."""
+        return None
+
+    def _lowest_counts(self, t: Time) -> Callable[[Arithmetic, int], Array] | None:
+        """A function from m to the chances of the counts under m, if they need no other state."""
+        return None
+
     # For an n-th-to-default whose names and recoveries both differ.
 
     def _nth_payout(self, n: int, severities: Sequence[Exact]) -> Payout | None:
@@ -137,8 +159,14 @@ class Contract(ABC):
         self._check_size(ar, len(lattice.weighty()))
         return self._laws(ar, times, lattice)
 
+    def _need_names(self, what: str = "this") -> None:
+        """Refuse a symbol for the number of names."""
+        if is_expression(self.names):
+            raise read.needs_whole_names(self.names, what)
+
     def _check_size(self, ar: Arithmetic, names: int) -> None:
         """Refuse so many names if they are past `_limits`."""
+        self._need_names()
         ar.check_size(names, self._limits, f"names in {type(self).__name__}")
 
     def _parameters(self) -> dict[str, Any]:

@@ -46,6 +46,7 @@ class WithDefaultTimes(Model, SamplingContract):
 
         ``rng`` is a seed or a NumPy generator.
         """
+        self._need_names("a simulation")
         paths = read.integer(paths, "paths")
         if paths * self.names > MAX_TIMES:
             raise LimitError(

@@ -5,10 +5,13 @@ import itertools
 from collections.abc import Mapping, Sequence
 
 from .. import parameters as read
+from ..arithmetic import has_symbols
 from ..errors import ParameterError
 
 
-def read_sizes(sizes: object, lists: Mapping[str, object], limit: int) -> tuple[int, ...]:
+def read_sizes(
+    sizes: object, lists: Mapping[str, object], limit: int, may_be_symbol: bool = False
+) -> tuple[int, ...]:
     """The size of each group: ``sizes``, or else 1 for each entry of the lists among ``lists``."""
     if sizes is None:
         groups = next((len(x) for x in lists.values() if isinstance(x, tuple)), None)
@@ -17,9 +20,12 @@ def read_sizes(sizes: object, lists: Mapping[str, object], limit: int) -> tuple[
                 f"nothing tells the number of names: give {' or '.join(lists)} as a list, or sizes"
             )
         sizes = [1] * groups
-    sizes = sizes if read.is_sequence(sizes) else [sizes]
-    sizes = read.sequence(sizes, "sizes", lambda size, name: read.integer(size, name, 1))
-    read.size(sum(sizes), "the number of names", limit)
+    given = read.sequence(sizes if read.is_sequence(sizes) else [sizes], "sizes", lambda x, _: x)
+    if may_be_symbol and len(given) == 1 and has_symbols(given):
+        sizes = (read.names(given[0], "sizes", limit),)
+    else:
+        sizes = read.sequence(given, "sizes", lambda size, name: read.integer(size, name, 1))
+        read.size(sum(sizes), "the number of names", limit)
     for name, values in lists.items():
         if isinstance(values, tuple) and len(values) != len(sizes):
             raise ParameterError(f"{name} has {len(values)} entries: give {len(sizes)}")

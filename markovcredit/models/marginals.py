@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Number, sign
+from ..arithmetic import Arithmetic, Array, Number, Symbols, sign
 from ..curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
 from ..errors import ParameterError
 from .base import RATE_BOUNDS, Model
 from .contract import Time
 from .fields import Hazards, Numbers
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
 class WithMarginals(Model):
@@ -68,6 +71,10 @@ class WithMarginals(Model):
         p = ar.array(self._marginals)[:, None]
         q = ar.complements(self._marginals)[:, None]
         return p.repeat(len(times), axis=1), q.repeat(len(times), axis=1)
+
+    def _p_formula(self, t: Time) -> "Expr":
+        """The exact chance that a name defaults by t, where all names have the same."""
+        return self._chances(Symbols(), [t])[0][0, 0]
 
     def _is_given(self, parameter: str) -> bool:
         return isinstance(getattr(self, parameter), (tuple, HazardCurve))

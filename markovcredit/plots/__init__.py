@@ -98,6 +98,7 @@ def _numbered(number: int, item: object) -> str:
 
 def _drawer(item: object, kind: str | None, t: NumberLike | None) -> Drawer:
     if isinstance(item, Model):
+        item._need_names("a plot")
         return partial(models.picture_of(item, kind), item, t)
     if isinstance(item, MarkovChain):
         return chains.picture_of_chain(item, kind, t)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ...distribution import GeneralLaw
 from ...errors import ParameterError
 from ...formatting import latex, printable, show
 from ..options import model_arguments
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 # A product or a power; or a sum, a difference or a ratio of words. 1/3 and 1e-3 are numbers.
 _EXPRESSION = re.compile(r"[*^]|[a-z]\s*[-+/]\s*[a-z]", re.IGNORECASE)
 # What a printed formula may take from SymPy, besides the functions in it.
-_SYMPY_NAMES = {"E", "Eq", "Function", "Ne", "S", "Symbol", "oo", "pi", "sqrt"}
+_SYMPY_NAMES = {"E", "Eq", "Function", "Ne", "Product", "S", "Sum", "Symbol", "oo", "pi", "sqrt"}
 _ADVICE = (
     "# The terms of these formulas cancel, so floats can give noise, even of the wrong sign.\n"
     "# For numbers, import markovcredit as mc and call mc.evaluate(formula, values)."
@@ -44,7 +45,8 @@ def formula(model: str, settings: list[str], t: str | None, style: str, where: b
     """The law of the number of defaults as formulas.
 
     MODEL and KEY=VALUE are as for `defaults`, but a bare word is a symbol. No text is evaluated, so
-    a value cannot be an expression such as 2*a; use Python for that.
+    a value cannot be an expression such as 2*a; use Python for that. With names=n, there is one
+    formula for every k.
 
     \b
     Example:
@@ -56,6 +58,10 @@ def formula(model: str, settings: list[str], t: str | None, style: str, where: b
     horizon = _symbol(t.strip()) if t else t
     law = chosen.defaults(horizon, "exact")
     writers = {"text": _text, "latex": _latex, "python": _python}
+    if isinstance(law, GeneralLaw):  # the parts that repeat hold indices, and cannot leave a sum
+        k, chance, conditions = law._statement()
+        print(writers[style](Named([chance], {}), conditions, k))
+        return
     formulas = list(law.probabilities)
     named = name_repeats(formulas) if where else Named(formulas, {})
     print(writers[style](named, law.conditions))
@@ -74,15 +80,15 @@ def _symbol(word: str) -> Symbol | str:
     return sympy.Symbol(word) if is_name else word
 
 
-def _text(named: Named, conditions: Sequence[Rel]) -> str:
-    lines = [f"P({k}) = {show(p)}" for k, p in enumerate(named.formulas)]
+def _text(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) -> str:
+    lines = [f"P({k or i}) = {show(p)}" for i, p in enumerate(named.formulas)]
     lines += [f"where {name} = {show(part)}" for name, part in named.parts.items()]
     lines += [f"if {show(x.lhs)} {x.rel_op} {show(x.rhs)}" for x in conditions]
     return "\n".join(map(printable, lines))
 
 
-def _latex(named: Named, conditions: Sequence[Rel]) -> str:
-    lines = [f"P({k}) &= {latex(p)}" for k, p in enumerate(named.formulas)]
+def _latex(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) -> str:
+    lines = [f"P({latex(k or i)}) &= {latex(p)}" for i, p in enumerate(named.formulas)]
     lines += [rf"\text{{where }} {latex(x)} &= {latex(part)}" for x, part in named.parts.items()]
     if conditions:
         lines.append(r"&\text{if } " + r",\ ".join(map(latex, conditions)))
@@ -90,7 +96,7 @@ def _latex(named: Named, conditions: Sequence[Rel]) -> str:
     return "\n".join([r"\begin{aligned}", body, r"\end{aligned}"])
 
 
-def _python(named: Named, conditions: Sequence[Rel]) -> str:
+def _python(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) -> str:
     """A script that rebuilds the formulas. An odd name from a file is only ever a string in it."""
     import sympy
     from sympy.core.function import Application, AppliedUndef
@@ -100,7 +106,9 @@ def _python(named: Named, conditions: Sequence[Rel]) -> str:
     functions = {type(x).__name__ for x in parts if isinstance(x, Application | sympy.Integral)}
     undefined = {type(x).__name__ for x in parts if isinstance(x, AppliedUndef)}
     importable = functions | _SYMPY_NAMES
-    variables = _variable_names(parts, taken={*importable, "probabilities", "conditions"})
+    variables = _variable_names(
+        parts, taken={*importable, "probability", "probabilities", "conditions"}
+    )
 
     renamed = {symbol: sympy.Symbol(name) for symbol, name in variables.items()}
     rows = [show(x.xreplace(renamed), code=True) for x in named.formulas]
@@ -122,7 +130,10 @@ def _python(named: Named, conditions: Sequence[Rel]) -> str:
     ]
     lines += [f"{name} = Function({name!r})" for name in sorted(undefined)]
     lines += definitions
-    lines += ["probabilities = [", *(f"    {row}," for row in rows), "]"]
+    if k is None:
+        lines += ["probabilities = [", *(f"    {row}," for row in rows), "]"]
+    else:
+        lines.append(f"probability = {rows[0]}  # of {variables[k]} defaults")
     lines.append(f"conditions = [{', '.join(relations)}]")
     return "\n".join(lines)
 

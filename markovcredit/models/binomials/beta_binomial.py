@@ -1,13 +1,25 @@
 """The beta-binomial law, as a model of conditional correlations."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Limits, exact, sign
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Limits,
+    Symbols,
+    exact,
+    sign,
+)
 from ...errors import InadmissibleError
 from ..contract import Time
 from ..fields import NumberField, OptionalHazardField, OptionalNumberField
 from .conditional import MAX_NAMES, ConditionalModel
+
+if TYPE_CHECKING:
+    from ...distribution.formulas import CountFormulas
 
 
 @read.model_class
@@ -34,7 +46,7 @@ class BetaBinomial(ConditionalModel):
     rho: NumberField
 
     def __post_init__(self) -> None:
-        names = read.size(self.names, "names", MAX_NAMES)
+        names = read.names(self.names, "names", MAX_NAMES)
         rho = read.correlation(self.rho, "rho")
         read.store(self, names=names, rho=rho)
         self._read_marginals(for_each_name=False)
@@ -52,6 +64,22 @@ class BetaBinomial(ConditionalModel):
     @property
     def _is_mixture(self) -> bool:
         return sign(self.rho) in (0, 1)
+
+    def _general(self, t: Time) -> "CountFormulas":
+        from ...distribution.formulas import Binomial
+        from ..shocks.formulas import AllOrBinomial
+        from .formulas import RisingFactorials
+
+        n, rho = Symbols().array([self.names, self.rho])
+        p = self._p_formula(t)
+        if rho == 0:
+            return Binomial(names=n, p=p)
+        if rho == 1:
+            return AllOrBinomial(names=n, own=Symbols().number(0), common=p)
+        # Under a negative ρ, the last factors of (α)_n and (β)_n must keep the sign of the first.
+        last_factors = (x * (1 - rho) + (n - 1) * rho >= 0 for x in (p, 1 - p))
+        assumptions = tuple(last_factors) if sign(rho) == -1 else ()
+        return RisingFactorials(names=n, p=p, rho=rho, assumptions=assumptions)
 
     def _correlations(self, ar: Arithmetic, count: int) -> Array:
         rho = ar.number(self.rho)

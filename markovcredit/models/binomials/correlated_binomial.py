@@ -1,9 +1,20 @@
 """Moody's correlated binomial, with the damping of Mori, Kitsukawa and Hisakado."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Balls, Floats, Limits, balls_at, sign
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Balls,
+    Floats,
+    Limits,
+    Symbols,
+    balls_at,
+    sign,
+)
 from ...errors import LimitError, ParameterError
 from ...kernels.exchangeable import law_from_moments
 from ...kernels.mixtures import mixture_law
@@ -16,6 +27,9 @@ from ..fields import (
 )
 from .atoms import atoms_if_cheaper, mixture
 from .conditional import MAX_NAMES, ConditionalModel, impossible_counts
+
+if TYPE_CHECKING:
+    from ...distribution.formulas import CountFormulas
 
 MAX_ALTERNATING = 20_000
 _FLOAT_BITS = 56  # the mixture is cut a little under the rounding of a float
@@ -51,7 +65,7 @@ class CorrelatedBinomial(ConditionalModel):
     decay: NumberField = read.default(0)
 
     def __post_init__(self) -> None:
-        names = read.size(self.names, "names", MAX_NAMES)
+        names = read.names(self.names, "names", MAX_NAMES)
         rho = read.one_or_each(self.rho, "rho", read.correlation, names - 1)
         read.store(self, names=names, rho=rho, decay=read.non_negative(self.decay, "decay"))
         self._read_marginals(for_each_name=False)
@@ -69,6 +83,17 @@ class CorrelatedBinomial(ConditionalModel):
     @property
     def _is_mixture(self) -> bool:
         return not isinstance(self.rho, tuple) and sign(self.rho) in (0, 1)
+
+    def _general(self, t: Time) -> "CountFormulas | None":
+        from ...distribution.formulas import Binomial
+        from .formulas import AlternatingSum
+
+        if isinstance(self.rho, tuple) or sign(self.rho) == -1:
+            return None  # only the whole law tells whether a negative ρ is admissible
+        n, rho, decay = Symbols().array([self.names, self.rho, self.decay])
+        if rho == 0:
+            return Binomial(names=n, p=self._p_formula(t))
+        return AlternatingSum(names=n, p=self._p_formula(t), rho=rho, decay=decay)
 
     def _correlations(self, ar: Arithmetic, count: int) -> Array:
         if isinstance(self.rho, tuple):

@@ -1,12 +1,21 @@
 """Davis and Lo's infectious defaults."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, FloatArray, Floats, Limits, Number, exact
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    FloatArray,
+    Floats,
+    Limits,
+    Number,
+    Symbols,
+    exact,
+)
 from ...curves.hazard import arrival_times
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.independent import binomial
@@ -16,6 +25,9 @@ from ..contract import Time
 from ..default_times import WithDefaultTimes
 from ..fields import NumberField, OptionalHazardField, OptionalNumberField
 from ..marginals import WithMarginals
+
+if TYPE_CHECKING:
+    from ...distribution.formulas import CountFormulas
 
 
 @read.model_class
@@ -50,7 +62,7 @@ class DavisLo(WithMarginals, WithDefaultTimes):
     _counts_first = True
 
     def __post_init__(self) -> None:
-        read.store(self, names=read.size(self.names, "names", self._limits.floats))
+        read.store(self, names=read.names(self.names, "names", self._limits.floats))
         read.store(self, q=read.probability(self.q, "q"))
         self._read_marginals(for_each_name=False)
 
@@ -65,6 +77,14 @@ class DavisLo(WithMarginals, WithDefaultTimes):
             if any(ar.sign(chance) != 0 for chance in direct[i]):
                 counts[i:] += binomial(ar, n - i, infected[i], escaped[i]) * direct[i]
         return weigh_counts(ar, counts, lattice)
+
+    def _general(self, t: Time) -> "CountFormulas":
+        from ...distribution.formulas import Binomial
+        from .formulas import Infection
+
+        n, q = Symbols().array([self.names, self.q])
+        p = self._p_formula(t)
+        return Binomial(names=n, p=p) if q == 0 else Infection(names=n, p=p, q=q)
 
     def _infection(self, ar: Arithmetic) -> Array:
         """r_i = q Σ_(j<i) (1 - q)ʲ, and then (1 - q)ⁱ. Floats would lose digits in the powers."""

@@ -2,12 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from ... import frames
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Number, Scalar, exact, over_one_denominator, read_number, sign
-from ...curves.hazard import Hazard, HazardCurve, knots_of, read_hazard
+from ...arithmetic import (
+    Arithmetic,
+    Number,
+    Scalar,
+    Symbols,
+    exact,
+    is_expression,
+    over_one_denominator,
+    read_number,
+    sign,
+)
+from ...curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
 from ...errors import ParameterError
 from ...kernels.chains import Chain, Stages
 from ...kernels.lattice import Lattice
@@ -18,6 +28,11 @@ from ..contract import Time
 from ..fields import HazardField, HazardLike, Hazards, HazardsLike
 from .count_chain import CountChain
 from .count_process import MAX_NAMES
+
+if TYPE_CHECKING:
+    from sympy import Lambda
+
+    from ...distribution.formulas import CountFormulas
 
 
 class _JumpReader:
@@ -41,7 +56,7 @@ class Contagion(CountChain):
     all of them are then read at the present time, and not at that of the default.
 
     Args:
-        names: The number of names, m.
+        names: The number of names, m, which may be a symbol.
         hazard: The intensity a before any default, per year.
         jumps: One number for all b_k; or ``{k: b}``, for b at the k-th default and each later one
             up to the next key; or the list b_1 … b_(m-1). Jumps may be negative.
@@ -62,14 +77,14 @@ class Contagion(CountChain):
     _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
 
     def __post_init__(self) -> None:
-        names = read.size(self.names, "names", MAX_NAMES)
+        names = read.names(self.names, "names", MAX_NAMES)
         read.store(self, names=names, hazard=read_hazard(self.hazard, "hazard"))
         if isinstance(self.jumps, Mapping) or frames.is_counted_from_one(self.jumps):
-            read.store(self, jumps=read.mapping(self.jumps, "jumps", self._rank, _read_jump))
+            read.store(self, jumps=read.mapping(self.jumps, "jumps", self._jump_rank, _read_jump))
         else:
             read.store(self, jumps=read.one_or_each(self.jumps, "jumps", _read_jump, names - 1))
         numbers = (jump for jump in self._steps.values() if not isinstance(jump, HazardCurve))
-        if any(sign(jump) == -1 for jump in numbers):
+        if not is_expression(names) and any(sign(jump) == -1 for jump in numbers):
             for begin in self._beginnings:
                 self._check_intensities(begin)
 
@@ -107,6 +122,7 @@ class Contagion(CountChain):
 
     def _intensities(self, t: Number) -> tuple[list[Number], int]:
         """a + b_1 + … + b_k just after t, for k from 0 to m - 1, and their common denominator."""
+        self._need_names()
         steps = self._steps
         rates = [rate_after(rate, t) for rate in (self.hazard, *steps.values())]
         (hazard, *sizes), period = over_one_denominator(rates)
@@ -146,6 +162,27 @@ class Contagion(CountChain):
                     f"the jumps make the intensity {read.brief(rate)} after {k} defaults{when}: "
                     "raise the hazard or the jumps, so that it stays at 0 or more"
                 )
+
+    def _jump_rank(self, k: object, name: str) -> int:
+        return read.integer(k, name, 1) if is_expression(self.names) else self._rank(k, name)
+
+    def _birth_rule(self) -> "Lambda | None":
+        from .formulas import contagion_rule
+
+        if self._curves:
+            return None
+        ar = Symbols()
+        steps = {k: ar.number(jump) for k, jump in self._steps.items()}
+        return contagion_rule(ar.number(self.names), ar.number(self.hazard), steps)
+
+    def _general(self, t: Time) -> "CountFormulas | None":
+        from ...distribution.formulas import Binomial
+
+        if not self._curves or any(map(self._has_jumps, self._beginnings)):
+            return super()._general(t)
+        ar = Symbols()
+        p, _ = chances(ar, cumulative_hazards(ar, [self.hazard], [t]))
+        return Binomial(names=ar.number(self.names), p=p[0, 0])
 
     def _has_jumps(self, t: Number) -> bool:
         """Whether any jump is other than 0 just after t."""

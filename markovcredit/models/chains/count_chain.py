@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,9 +19,13 @@ from ...arithmetic import (
     Number,
     NumberLike,
     Scalar,
+    Symbols,
+    assuming,
     evaluate,
     exact,
+    has_symbols,
     read_number,
+    resolve_digits,
 )
 from ...curves.hazard import Hazard, HazardCurve
 from ...errors import ParameterError
@@ -30,8 +35,14 @@ from ...kernels.chains.elimination import Elimination
 from ...kernels.chains.long_run import accumulated
 from ...markov import PhaseType
 from ...markov.moves import Moves
+from ..contract import Time
 from .count_process import CountProcess
 from .weighed_paths import Counted, WeighedPaths, Weight
+
+if TYPE_CHECKING:
+    from sympy import Expr, Lambda
+
+    from ...distribution.formulas import CountFormulas
 
 
 class CountChain(CountProcess, WeighedPaths):
@@ -94,8 +105,16 @@ class CountChain(CountProcess, WeighedPaths):
         return self._with_weights(checked, weights[::-1], digits)
 
     def expected_ordered_time(self, k: int | Iterable[int], digits: Digits = None) -> Scalar:
-        """E[T_k] in years, for one k or a list; infinite if the k-th default may never come."""
-        ranks = read.sequence(k if read.is_sequence(k) else [k], "k", self._rank)
+        """E[T_k] in years, for one k or a list; infinite if the k-th default may never come.
+
+        In a birth chain, k and the number of names may be symbols: E[T_k] = Σ_(j<k) 1 / λ_j.
+        """
+        given = read.sequence(k if read.is_sequence(k) else [k], "k", lambda x, _: x)
+        if has_symbols((self.names, given)):
+            resolve_digits(digits, self.names, given)
+            formulas = [self._waiting_time(rank) for rank in given]
+            return formulas if read.is_sequence(k) else formulas[0]
+        ranks = read.sequence(given, "k", self._rank)
 
         def arrivals(ar: Arithmetic) -> Array:
             """T_k is the time spent at the counts under k."""
@@ -116,6 +135,7 @@ class CountChain(CountProcess, WeighedPaths):
 
     def default_time_correlation(self, digits: Digits = None) -> Scalar:
         """Corr(τ_1, τ_2): of the default times themselves, so it has no horizon."""
+        self._need_names()
         if self.names < 2 or self._fewest_in_the_end < self.names:
             raise ParameterError(
                 f"the chain can stop at {self._fewest_in_the_end} of {self.names} defaults, but "
@@ -137,6 +157,45 @@ class CountChain(CountProcess, WeighedPaths):
             return correlation(ar)
 
         return evaluate(checked, digits, self, differences=covariance)
+
+    def _birth_rule(self) -> "Lambda | None":
+        """The rate from k to k + 1 as a formula in k, if that is the only move and is constant."""
+        return None
+
+    def _general(self, t: Time) -> "CountFormulas | None":
+        from .formulas import birth_formulas
+
+        rule = self._birth_rule()
+        n, time = Symbols().array([self.names, t])
+        return None if rule is None else birth_formulas(n, rule, time)
+
+    def _waiting_time(self, rank: object) -> "Expr":
+        """E[T_k] as a formula, which is undefined unless 1 ≤ k ≤ n."""
+        from sympy import Eq, Piecewise
+
+        from ...distribution.formulas import written_out
+        from .formulas import waiting_time
+
+        k = Symbols().number(rank if has_symbols(rank) else read.integer(rank, "k", 1))
+        if not has_symbols((self.names, k)):
+            return self.expected_ordered_time(k, "exact")
+        rule = self._birth_rule()
+        if rule is not None:
+            in_range = [] if k == 1 else [k >= 1, k <= self.names]
+            return assuming(written_out(waiting_time(rule, k)), in_range)
+        self._need_names("E[T_k] with these rates")
+        waits = self.expected_ordered_time(range(1, self.names + 1), "exact")
+        return Piecewise(*((wait, Eq(k, place)) for place, wait in enumerate(waits, 1)))
+
+    def _lowest_counts(self, t: Time) -> Callable[[Arithmetic, int], Array]:
+        return partial(self._counts_under, t)
+
+    def _counts_under(self, t: Time, ar: Arithmetic, top: int) -> Array:
+        """The count only rises, so all the states from ``top`` on can be merged into one."""
+        ar.check_size(top - 1, self._limits, f"defaults in {type(self).__name__}")
+        merged = [(i, min(j, top), rate) for i, j, rate in self.chain._moves if i < top]
+        stages = Moves.of(range(top + 1), self._start, merged).stages
+        return stages.laws(ar, [t], self._start)[0, :top]
 
     @cached_property
     def _fewest_in_the_end(self) -> int:

@@ -75,6 +75,7 @@ class CountProcess(WithDefaultTimes):
     @property
     def _counts(self) -> IndexArray:
         """The number of defaults in each state."""
+        self._need_names()
         return np.arange(self.names + 1)
 
     def _by_count(self, ar: Arithmetic, values: Array) -> Array:

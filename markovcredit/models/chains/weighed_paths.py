@@ -92,6 +92,7 @@ class WeighedPaths(WithDefaultTimes):
         )
 
     def _rank(self, k: object, name: str) -> int:
+        self._need_names()
         return read.integer(k, name, 1, self.names)
 
     def _times_of_names(self, times: object) -> Sequence[Number]:

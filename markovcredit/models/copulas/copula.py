@@ -53,6 +53,7 @@ class Copula(WithMarginals, WithDefaultTimes):
     """Latent variables √ρ_i Z + √(1 - ρ_i) ε_i, or normal ones with a full correlation matrix."""
 
     _root: FloatArray  # of a full correlation matrix
+    _read_names = staticmethod(read.size)
 
     if TYPE_CHECKING:
 
@@ -94,7 +95,7 @@ class Copula(WithMarginals, WithDefaultTimes):
         return Distribution(seen / paths)
 
     def _read_copula(self) -> None:
-        read.store(self, names=read.size(self.names, "names", MAX_NAMES))
+        read.store(self, names=self._read_names(self.names, "names", MAX_NAMES))
         labels = frames.labels_of(self._p_or_hazard)
         self._read_marginals(for_each_name=True)
         rho = read.unpacked(frames.aligned(self.rho, labels, "rho"), "rho")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ...arithmetic import (
     Floats,
     Limits,
     Number,
+    Symbols,
     exact,
     has_symbols,
 )
@@ -21,6 +23,7 @@ from ...errors import ParameterError
 from ...kernels.factor import Factor, bounded_laws, normal_laws
 from ...kernels.lattice import Lattice
 from ...kernels.special import normal_quantile
+from ..contract import Time
 from ..fields import (
     CorrelationsField,
     OptionalHazardsField,
@@ -32,6 +35,9 @@ from .large_pool import LargePool as LargePool
 
 # The step that the proof needs shrinks like √(1 - ρ). Past this, refinement is far cheaper.
 _STEEPEST_PROVEN = Fraction(9_999, 10_000)
+
+if TYPE_CHECKING:
+    from ...distribution.formulas import CountFormulas
 
 
 @read.model_class
@@ -58,6 +64,8 @@ class GaussianCopula(Copula):
     p: OptionalNumbersField = read.default(None)
     hazard: OptionalHazardsField = read.default(None)
     rho: CorrelationsField
+
+    _read_names = staticmethod(read.names)
 
     def __post_init__(self) -> None:
         self._read_copula()
@@ -94,6 +102,21 @@ class GaussianCopula(Copula):
             return True
         steepest: Number = max(stated, key=lambda rho: abs(Floats().number(rho)), default=0)
         return bool(abs(exact(steepest)) <= _STEEPEST_PROVEN)
+
+    def _general(self, t: Time) -> "CountFormulas | None":
+        from ...distribution.formulas import Binomial
+        from ..shocks.formulas import AllOrBinomial
+        from .formulas import NormalMixture
+
+        if not self._is_exchangeable:
+            return None
+        n, rho = Symbols().array([self.names, self.rho])
+        p = self._p_formula(t)
+        if rho == 0 or p in (0, 1):
+            return Binomial(names=n, p=p)
+        if rho == 1:
+            return AllOrBinomial(names=n, own=Symbols().number(0), common=p)
+        return NormalMixture(names=n, p=p, rho=rho)
 
     def _thresholds(self, ar: Arithmetic, p: Array, q: Array) -> Array:
         return normal_quantile(ar, p, q)

@@ -2,16 +2,30 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ... import frames
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Digits, Limits, Number, NumberLike, evaluate
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Digits,
+    Limits,
+    Number,
+    NumberLike,
+    Symbols,
+    evaluate,
+)
 from ...curves.hazard import Hazard
 from ...errors import InadmissibleError, ParameterError
+from ..contract import Time
 from ..fields import HazardField, HazardsField, MatrixLike
 from .shock_model import MAX_FREQUENCY, MAX_NAMES, ShockModel
+
+if TYPE_CHECKING:
+    from ...distribution.formulas import CountFormulas
 
 MAX_ESTIMATED = 2_000
 
@@ -44,6 +58,7 @@ class CommonShock(ShockModel):
     frequency: int = 1
 
     _limits = Limits(floats=MAX_NAMES, digits=20_000, exact=30, symbols=16)
+    _read_names = staticmethod(read.names)
 
     def __post_init__(self) -> None:
         read_size = self._read_time_scale()
@@ -108,12 +123,31 @@ class CommonShock(ShockModel):
     def _is_exchangeable(self) -> bool:
         return len(self._own) == 1
 
+    def _general(self, t: Time) -> "CountFormulas | None":
+        from .formulas import AllOrBinomial
+
+        if not self._is_exchangeable:
+            return None
+        ar = Symbols()
+        sizes = [*self._own, self.common]
+        if self.discrete:
+            own, common = 1 - ar.complements(sizes) ** ar.number(self._periods(t))
+        else:
+            own, common = self._chances(ar, sizes, [t]).p[:, 0]
+        assumptions = tuple(self._whole_periods(t))
+        n = ar.number(self.names)
+        return AllOrBinomial(names=n, own=own, common=common, assumptions=assumptions)
+
     def _is_given(self, parameter: str) -> bool:
         return isinstance(getattr(self, parameter), tuple)
 
     @property
     def _own(self) -> Sequence[Hazard]:
         return read.for_each(self.own, 1)
+
+    @property
+    def _shared_sizes(self) -> list[Hazard]:
+        return [self.common]
 
     @property
     def _shared(self) -> Sequence[tuple[Array, Hazard]]:

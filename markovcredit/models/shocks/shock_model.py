@@ -57,6 +57,7 @@ class ShockModel(WithDefaultTimes):
     frequency: int
 
     _bounds: ClassVar = dict.fromkeys(["shocks", "own", "common"], RATE_BOUNDS)
+    _read_names = staticmethod(read.size)
 
     @property
     @abstractmethod
@@ -95,7 +96,7 @@ class ShockModel(WithDefaultTimes):
             raise ParameterError(
                 f"frequency is {frequency}, but time is continuous: set discrete=True"
             )
-        names = read.size(self.names, "names", MAX_NAMES)
+        names = self._read_names(self.names, "names", MAX_NAMES)
         read.store(self, names=names, discrete=discrete, frequency=frequency)
         return read.probability if discrete else read_hazard
 

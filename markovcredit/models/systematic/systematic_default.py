@@ -19,6 +19,7 @@ from ...arithmetic import (
     Number,
     NumberLike,
     Scalar,
+    Symbols,
     evaluate_each,
     has_symbols,
     least,
@@ -55,6 +56,8 @@ from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
 if TYPE_CHECKING:
     from sympy import Basic
 
+    from ...distribution.formulas import CountFormulas
+
 MAX_NAMES = 1_000_000
 _LEVELS = Limits(floats=20_000, digits=2_000, exact=30, symbols=16)
 # A pass name by name is the faster with more levels than this, if they average no more names.
@@ -75,7 +78,8 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
             `HazardCurve`s.
         systematic: The hazard of systematic default, likewise. One for all is Marshall and Olkin's
             shock model.
-        sizes: The number of like names in each row, or cluster; one by default.
+        sizes: The number of like names in each row, or cluster; one by default. A lone row may
+            have a symbol.
 
     Examples:
         >>> model = SystematicDefault(idiosyncratic=0, systematic=[1, 3], sizes=[1, 2])
@@ -97,7 +101,7 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         aligned = {name: frames.aligned(value, labels, name) for name, value in given.items()}
         sizes = aligned.pop("sizes")
         hazards = {name: _read_hazards(value, name) for name, value in aligned.items()}
-        read.store(self, **hazards, sizes=read_sizes(sizes, hazards, MAX_NAMES))
+        read.store(self, **hazards, sizes=read_sizes(sizes, hazards, MAX_NAMES, may_be_symbol=True))
 
     @classmethod
     def from_total(
@@ -168,6 +172,7 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         With the hazards sorted downwards, M jumps from i to any j > i at the rate λ_j - λ_(j+1).
         With curves the rates change over time: give the t from which they hold.
         """
+        self._need_names()
         if t is None and knots_of(self._systematic):
             raise ParameterError("the systematic hazards change over time: give the time t")
         start = 0 if t is None else read.plain(self._time(t), "t")
@@ -272,6 +277,16 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         self, knots: tuple[Number, ...], own: FloatArray, systematic: FloatArray
     ) -> Model:
         return TrialSplit(knots, own, systematic)
+
+    def _general(self, t: Time) -> "CountFormulas | None":
+        from ..shocks.formulas import AllOrBinomial
+
+        if len(set(self._idiosyncratic)) > 1 or len(set(self._systematic)) > 1:
+            return None
+        ar = Symbols()
+        hazards = [self._idiosyncratic[0], self._systematic[0]]
+        own, common = chances(ar, cumulative_hazards(ar, hazards, [t]))[0][:, 0]
+        return AllOrBinomial(names=ar.number(self.names), own=own, common=common)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         each = np.repeat(np.array(self._idiosyncratic, object), self.sizes).tolist()
