@@ -23,6 +23,9 @@ def verify(
     none is left, there is no verdict but an error. The work is counted and bounded, so the verdict
     is the same on every machine.
 
+    The law of a count can be compared with ``Lambda(k, formula)``, for all whole k from 0 to n.
+    With a symbol for the number of names, ``"proved"`` then holds for every n.
+
     Args:
         left: One side. A float means its shortest decimal; a distribution, its exact law.
         right: The other side.
@@ -41,6 +44,14 @@ def verify(
         >>> bool(verify(both, p**2 + r * p * (1 - p) + 1e-40, where={p: (0, 1), r: (0, 1)}))
         False
     """
-    from .comparison import compare
+    from sympy import Lambda
 
-    return compare(left, right, {} if where is None else where, digits)
+    from .comparison import compare, read_digits
+    from .counts.search import compare_with_rule
+
+    where = {} if where is None else where
+    if isinstance(right, Lambda):
+        return compare_with_rule(left, right, where, read_digits(digits))
+    if isinstance(left, Lambda):
+        return compare_with_rule(right, left, where, read_digits(digits))._with_sides_swapped()
+    return compare(left, right, where, digits)

@@ -34,7 +34,7 @@ _SUGGESTED_DIGITS = 12  # a calculation in floats loses a few of its 16
 
 def compare(left: object, right: object, where: object, digits: object = None) -> Verdict:
     if digits is not None:
-        return _compare(left, right, where, read.integer(digits, "digits", 1, _MOST_DIGITS))
+        return _compare(left, right, where, read_digits(digits))
     verdict = _compare(left, right, where, None)
     if verdict or not (holds_floats(left) or holds_floats(right)):
         return verdict
@@ -46,11 +46,20 @@ def compare(left: object, right: object, where: object, digits: object = None) -
     return dataclasses.replace(verdict, _hint=hint)
 
 
+def read_digits(digits: object) -> int | None:
+    return None if digits is None else read.integer(digits, "digits", 1, _MOST_DIGITS)
+
+
 def _compare(left: object, right: object, where: object, digits: int | None) -> Verdict:
     pairs = read_pairs(left, right)
     domain = Domain(where, _formulas(pairs), conditions_of(left, right))
+    return settle(pairs, domain, digits)
+
+
+def settle(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict:
+    """The verdict on all the pairs together."""
     unproved = [pair for pair in pairs if pair.left != pair.right]
-    refutation = _glance(unproved, domain, digits)
+    refutation = glance(unproved, domain, digits)
     if refutation is None and _is_matrix_exponential(pairs):
         unproved = []
     if refutation is None:
@@ -62,7 +71,7 @@ def _compare(left: object, right: object, where: object, digits: int | None) -> 
         return refutation
     verdict = _test(unproved, domain, digits) if unproved else Verdict("proved")
     if verdict:
-        _refuse_undefined([pair for pair in pairs if pair not in unproved], domain)
+        refuse_undefined([pair for pair in pairs if pair not in unproved], domain)
     return verdict
 
 
@@ -81,11 +90,16 @@ def _is_matrix_exponential(pairs: Sequence[Pair]) -> bool:
     return False
 
 
-def _glance(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict | None:
+def glance(
+    pairs: Sequence[Pair], domain: Domain, digits: int | None, keeps_evidence: bool = False
+) -> Verdict | None:
+    """A refutation at one of a few points; or else, if it is kept, the evidence of those."""
     points = itertools.islice(random_points(domain), _GLANCE_POINTS)
     # An estimate that looks different must not stand in the way of a proof.
     with balls_at(_GLANCE_BITS), suppress(PrecisionError):
-        return Trial(pairs, _GLANCE_BITS, digits).refute(points)
+        trial = Trial(pairs, _GLANCE_BITS, digits)
+        refutation = trial.refute(points)
+        return trial.tested() if refutation is None and keeps_evidence else refutation
     return None
 
 
@@ -106,7 +120,7 @@ def _test(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict:
     )
 
 
-def _refuse_undefined(pairs: Sequence[Pair], domain: Domain) -> None:
+def refuse_undefined(pairs: Sequence[Pair], domain: Domain) -> None:
     """Algebra shows that sides are equal wherever both are defined, which may be nowhere."""
     with balls_at(_TEST_BITS):
         undefined = never_defined(pairs, _all_points(pairs, domain))

@@ -1,7 +1,7 @@
 """The answer of `verify`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from ..formatting import show
@@ -15,6 +15,11 @@ Entry: TypeAlias = "int | tuple[int, ...] | sympy.Expr | None"
 
 _SHOWN_DIGITS = 12
 _SHOWN_GAP_DIGITS = 3
+_USUAL_METHODS = {
+    "proved": "exact algebra",
+    "refuted": "a counterexample, in ball arithmetic",
+    "tested": "ball arithmetic at points",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +33,7 @@ class Verdict:
         values: If refuted, the two sides there and their difference, as mpmath numbers.
         points: If tested, at how many points.
         digits: If tested, to how many digits the sides agree at every one of them.
+        method: How the verdict was reached, in words; and for which k and n, if it is on those.
 
     Examples:
         >>> import markovcredit as mc
@@ -41,7 +47,19 @@ class Verdict:
     values: "tuple[mpmath.mpf, ...]" = ()
     points: int = 0
     digits: int = 0
+    method: str = field(default="", compare=False)
     _hint: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(method=self.method or _USUAL_METHODS.get(self.status, ""))
+
+    def _with_sides_swapped(self) -> "Verdict":
+        if not self.values:
+            return self
+        import mpmath
+
+        left, right, gap = self.values
+        return replace(self, values=(right, left, mpmath.fneg(gap, exact=True)))
 
     def require(self, status: str) -> "Verdict":
         """This verdict, or an ``AssertionError`` if its status is another."""
@@ -53,6 +71,9 @@ class Verdict:
         return self.status != "refuted"
 
     def __repr__(self) -> str:
+        if self.status != "refuted" and self.method != _USUAL_METHODS.get(self.status):
+            opening = "proved" if self.status == "proved" else "tested, not proved:"
+            return f"{opening} {self.method}"
         if self.status == "proved":
             return "proved: the difference is exactly 0"
         if self.status == "tested":
