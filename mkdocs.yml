@@ -33,6 +33,7 @@ nav:
   - Using it:
       - precision.md
       - formulas.md
+      - any-n.md
       - pricing.md
       - calibration.md
       - files.md

@@ -170,3 +170,20 @@ def test_generating_functions_of_listed_laws(digits):
         assert float(law.pgf(x)) == pytest.approx(float(((2 + x) / sympy.S(3)) ** 60), 1e-11, 0)
     losses = model.losses(severities=0.5, digits=digits)
     assert float(losses.pgf(4)) == pytest.approx((4 / 3) ** 60)
+
+
+def test_the_formula_command(capsys):
+    from markovcredit.cli.commands.formula import formula
+
+    words = ["contagion", "names=n", "hazard=a", "jumps=b", "--t", "t", "--format"]
+    outputs = []
+    for style in ("text", "latex", "python"):
+        formula.main([*words, style], standalone_mode=False)
+        outputs.append(capsys.readouterr().out)
+    text, latex, script = outputs
+    assert text.startswith("P(k) = binomial(n, k)*Product(")
+    assert r"\sum_{i=0}^{k}" in latex
+    made = {}
+    exec(script, made)
+    value = mc.evaluate(made["probability"], {n: 5, k: 2, a: 0.003, b: 0.0017, t: 5})
+    assert value == pytest.approx(TIMED["contagion"].subs({n: 5}).defaults(5).pmf(2))
