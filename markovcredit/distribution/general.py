@@ -12,6 +12,7 @@ from ..arithmetic import (
     NumberLike,
     Scalar,
     Symbols,
+    assuming,
     has_symbols,
     resolve_digits,
 )
@@ -49,11 +50,11 @@ class GeneralLaw(Distribution):
 
     def mean(self, *, digits: Digits = None) -> Scalar:
         resolve_digits(digits, self._inputs)
-        return self._general.mean()
+        return self._guarded(self._general.mean())
 
     def var(self, *, digits: Digits = None) -> Scalar:
         resolve_digits(digits, self._inputs)
-        return self._general.var()
+        return self._guarded(self._general.var())
 
     def std(self, *, digits: Digits = None) -> Scalar:
         return Symbols().sqrt(self.var(digits=digits))
@@ -61,11 +62,13 @@ class GeneralLaw(Distribution):
     def moment(self, n: int, *, digits: Digits = None) -> Scalar:
         order = read.integer(n, "n", 0, MAX_MOMENT)
         resolve_digits(digits, self._inputs)
-        return self.mean() if order == 1 else self._general.expect(lambda m: m**order)
+        if order == 1:
+            return self.mean()
+        return self._guarded(self._general.expect(lambda m: m**order))
 
     def pgf(self, z: NumberLike, *, digits: Digits = None) -> Scalar:
         resolve_digits(digits, self._inputs)
-        return self._general.pgf(Symbols().number(read.real(z, "z")))
+        return self._guarded(self._general.pgf(Symbols().number(read.real(z, "z"))))
 
     def at_least(self, i: OneOrMany, *, digits: Digits = None) -> Scalar:
         if read.is_sequence(i):
@@ -84,13 +87,18 @@ class GeneralLaw(Distribution):
         from .formulas import written_out
 
         if has_symbols(k):
-            return super()._formula(verb, k)
+            return self._guarded(super()._formula(verb, k))
         whole = Symbols().apply("floor", k)
         if verb == "sf":
             return 1 - self._formula("cdf", k)
         if whole < 0 or (verb == "pmf" and whole != k):
             return Symbols().number(0)
-        return written_out(getattr(self._general, verb)(whole))
+        return self._guarded(written_out(getattr(self._general, verb)(whole)))
+
+    def _guarded(self, formula: "Expr") -> "Expr":
+        """Undefined for a number of names that the model would refuse, as under a negative ρ."""
+        n = self._general.names
+        return assuming(formula, (x for x in self._general.assumptions if x.has(n)))
 
     def _refuse(self, ar: Arithmetic | None = None) -> NoReturn:
         raise read.needs_whole_names(self._general.names, "a list of all the probabilities")
@@ -101,7 +109,7 @@ class GeneralLaw(Distribution):
     def _statement(self) -> tuple["Symbol", "Expr", list["Basic"]]:
         """A variable k, P(N = k), and the conditions with the range of k before them."""
         k = self._general.index("k")
-        return k, self.pmf(k), [k >= 0, k <= self._general.names, *self.conditions]
+        return k, self._general.pmf(k), [k >= 0, k <= self._general.names, *self.conditions]
 
     def __repr__(self) -> str:
         k, chance, conditions = self._statement()

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 
+from ..arithmetic import is_expression
 from ..formatting import escape_latex, latex
 from ..markov import MarkovChain
 from .contract import Contract
@@ -19,12 +20,17 @@ def as_latex(value: object) -> str:
         return as_latex(f"chain of {len(value.states):,} states")
     if dataclasses.is_dataclass(value):
         given = value._parameters() if isinstance(value, Contract) else vars(value)
-        shown = {name: item for name, item in given.items() if not callable(item)}
+        shown = {name: item for name, item in given.items() if not _is_code(item)}
         parts = [f"{as_latex(name)} = {as_latex(item)}" for name, item in shown.items()]
         return rf"\operatorname{{{escape_latex(type(value).__name__)}}}" + _listed(parts, "(", ")")
     if isinstance(value, (bool, str)):
         return rf"\text{{{escape_latex(str(value))}}}"
     return latex(value)
+
+
+def _is_code(value: object) -> bool:
+    """A Python function has no LaTeX, but a SymPy ``Lambda`` has."""
+    return callable(value) and not is_expression(value)
 
 
 def _listed(parts: list[str], left: str, right: str) -> str:

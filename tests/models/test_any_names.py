@@ -79,6 +79,7 @@ def test_files_and_pickles(model, tmp_path):
     assert mc.load(tmp_path / "model.toml") == model
     law = model.defaults(5)
     assert "P(X = k)" in repr(pickle.loads(pickle.dumps(law)))
+    assert all(name in model._repr_latex_() for name in model._parameters())
     assert r"k \leq n" in law._repr_latex_()
 
 
@@ -103,6 +104,18 @@ def test_equal_rates_fail_the_conditions():
     law = mc.Contagion(names=n, hazard=a, jumps=b).defaults(t)
     assert all(x.subs({n: 3, a: 7, b: 2}).doit() for x in law.conditions)
     assert not all(x.subs({n: 3, a: 2, b: 2}).doit() for x in law.conditions)
+
+
+def test_too_many_names_for_a_negative_parameter_give_no_number():
+    for model in (
+        mc.Contagion(names=n, hazard=0.1, jumps=-0.013),
+        mc.BetaBinomial(names=n, hazard=0.1, rho=-0.05),
+    ):
+        chance = model.defaults(5).pmf(k)
+        expected = model.subs({n: 4}).defaults(5).pmf(2)
+        assert mc.evaluate(chance, {n: 4, k: 2}) == pytest.approx(expected)
+        with pytest.raises(mc.ParameterError):
+            mc.evaluate(chance, {n: 40, k: 2})
 
 
 def test_expected_times():

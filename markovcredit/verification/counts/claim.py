@@ -7,7 +7,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from ...arithmetic import symbols_in
-from ...distribution import Distribution, GeneralLaw
+from ...distribution import Distribution
 from ...distribution.formulas import CountFormulas, index_unlike
 from ...errors import ParameterError
 from ..ranges import Range, read_where
@@ -48,7 +48,7 @@ def read_claim(law: object, rule: sympy.Lambda, where: Mapping[Symbol, object]) 
             "and Lambda(k, the chance of k defaults) for the other"
         )
     general = law._formulas_of_count()
-    n = law._general.names if isinstance(law, GeneralLaw) else sympy.Integer(law._size - 1)
+    n = sympy.Integer(law._size - 1) if general is None else general.names
     (variable,) = rule.variables
     held = [n, *sympy.ordered(symbols_in([law._inputs, general]))]
     if variable in held:
@@ -58,8 +58,8 @@ def read_claim(law: object, rule: sympy.Lambda, where: Mapping[Symbol, object]) 
     formula = read_formula(substitute(rule.expr, {variable: k}), "the formula")
     limits = read_where(where)
     refuse_twins([rule.expr, variable, *held, *limits])
-    floors, ceilings = _bounds(k, limits.pop(variable, None))
-    for relations in _bounds(n, limits.pop(n, None)):
+    floors, ceilings = _relations(k, limits.pop(variable, None))
+    for relations in _relations(n, limits.pop(n, None)):
         ceilings += relations
     if any(x.free_symbols - {k, n} for x in [*floors, *ceilings]):
         raise ParameterError(f"where limits {variable} or {n} by another symbol: give it a number")
@@ -68,7 +68,7 @@ def read_claim(law: object, rule: sympy.Lambda, where: Mapping[Symbol, object]) 
     return Claim(law, general, formula, k, n, floors, ceilings, limits)
 
 
-def _bounds(variable: Expr, limit: Range | Expr | None) -> tuple[list[Basic], list[Basic]]:
+def _relations(variable: Expr, limit: Range | Expr | None) -> tuple[list[Basic], list[Basic]]:
     if limit is None:
         return [], []
     if _holds(limit, variable):
