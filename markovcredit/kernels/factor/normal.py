@@ -21,14 +21,18 @@ _LEAST_RESIDUAL = 1e-100  # above this, (a / b)² is far from overflowing
 def normal_laws(
     ar: Arithmetic, factor: Factor, lattice: Lattice, floor: Scalar | None = None
 ) -> Array:
-    """The law, with a column for each case. Entries under ``floor`` need no accuracy."""
+    """The law, with a column for each case.
+
+    Entries under ``floor`` need no accuracy. It is one number, or one for each entry.
+    """
     if isinstance(ar, Symbols):
         return unevaluated(partial(factor.integrand, ar, lattice), "z")
     if floor is None:
         floor = floor_of(ar)
     rough = factor.in_floats()
     # exp(-z²/2) falls to the floor at z = furthest.
-    furthest = math.sqrt(-2 * float(ar.log(floor))) if ar.sign(floor) else math.inf
+    lowest = np.asarray(floor).min()
+    furthest = math.sqrt(-2 * float(ar.log(lowest))) if ar.sign(lowest) else math.inf
     low, high = _bulk(ar, rough, furthest)
     nodes = _nodes_if_cheap(ar, rough, lattice, low, high)
     if nodes is not None:
@@ -37,7 +41,7 @@ def normal_laws(
     # Twice the bulk, so that panels seldom have to start again on a wider span.
     first_limit = min(furthest, 2 * max(-low.min(), high.max()))
     cases = map(factor.case, range(factor.cases))  # each turns in its own places
-    laws = [_by_panels(ar, case, lattice, first_limit, floor, factor.cases) for case in cases]
+    laws = [_by_panels(ar, case, lattice, first_limit, lowest, factor.cases) for case in cases]
     return np.hstack(laws)
 
 
