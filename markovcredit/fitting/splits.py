@@ -43,12 +43,6 @@ def fit_split(start: Shape, targets: Targets, holds_basis: bool) -> Fit[Shape]:
         raise ParameterError("the index does not depend on the split: add quotes on tranches")
     names = _Names.of(start, targets.maturities)
     shape = start._with_split(names.curves(names.rates), [0] * start.names)
-    book = targets.book(shape)
-    if book.grid.is_continuous:
-        raise ParameterError(
-            f"the convention {targets.terms.convention} integrates over each crossing of two "
-            "names' curves, which is too slow for a fit of their split: use midpoint or trapezoid"
-        )
 
     basis = Solution({}, converged=True, undetermined=())
     index = targets.only(lambda quote: isinstance(quote.instrument, Index))

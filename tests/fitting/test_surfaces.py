@@ -117,6 +117,15 @@ def test_a_known_split_is_fitted_and_each_name_keeps_its_curve(true, tmp_path):
     assert by_notionals.spread == pytest.approx(mc.price(bespoke, subset).spread)
 
 
+@pytest.mark.parametrize("convention", ["continuous", "isda"])
+def test_a_split_under_a_convention_that_integrates(convention):
+    true = split(RATES[:8] * 0.6, RATES[:8] * 0.4)
+    quotes = quotes_of(true, stacks(["5Y"], trade_date="2026-10-14"), convention=convention)
+    fit = mc.calibrate(true, quotes, convention=convention, keep_marginals=True)
+    assert abs(fit.errors).max() < 0.05 * BP
+    assert fit.parameters["basis[0]"] == pytest.approx(1, abs=1e-4)
+
+
 def test_the_basis_matches_the_index_unless_it_is_held():
     scaled = RATES * [1.1, 0.8]
     terms = {"recovery": [0.4, 0.2] * 15, "notionals": [1, 1, 2] * 10}

@@ -1,7 +1,7 @@
 """The law in floats for many names whose hazards differ, by one compiled pass for each date."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,13 +17,14 @@ from ...arithmetic import (
     over_one_denominator,
 )
 from ...curves.hazard import Hazard, as_curve, chances, cumulative_hazards, knots_of
-from ...curves.piecewise import lengths, spans
+from ...curves.piecewise import lengths
 from ...kernels.lattice import Lattice
 from ...kernels.loops.fronts import add_behind_front
 from ..base import Model
 from ..contract import Time
 
 MAX_SPLIT_NAMES = 1_000  # in a fit, which prices thousands of times at a cost of names²
+_GAUSS_NODES = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2  # on [0, 1], with equal weights
 _CERTAIN = 1_000  # a cumulative hazard that leaves no chance in floats; more could overflow
 
 
@@ -40,6 +41,7 @@ class TrialSplit(Model):
     """A `SystematicDefault` as bare arrays, for the many trials of a fit.
 
     The gaps between hazards are rounded. That spoils the least chances of a law, but no price.
+    Its integrals over time are rough too, so a fit reports the errors of the true model.
     """
 
     knots: tuple[Number, ...]
@@ -52,11 +54,29 @@ class TrialSplit(Model):
     def names(self) -> int:
         return len(self.own)
 
-    def _knots(self, horizon: Number) -> Sequence[Number]:
-        return self.knots
-
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> FloatArray:
-        run = spans(ar, self.knots, times)
+        return self._laws_at(ar.array(times), lattice)
+
+    def _integrals(
+        self, ar: Arithmetic, dates: Sequence[Number], rates: Sequence[Number]
+    ) -> Callable[[Lattice], FloatArray]:
+        """By Gauss's rule on each period, which ignores the slight kinks where two names cross."""
+        ends = ar.array(dates)
+        widths = np.diff(ends, prepend=0)
+        elapsed = np.outer(_GAUSS_NODES, widths)
+        weights = np.exp(-ar.array(rates) * elapsed) * widths / len(_GAUSS_NODES)
+        times = np.vstack([ends, ends - widths + elapsed])
+
+        def rows(lattice: Lattice) -> FloatArray:
+            laws = self._laws_at(times.ravel(), lattice).reshape(-1, *times.shape)
+            parts = laws[:, 1:] * weights
+            return np.hstack([laws[:, 0], parts.sum(axis=1), (parts * elapsed).sum(axis=1)])
+
+        return rows
+
+    def _laws_at(self, times: FloatArray, lattice: Lattice) -> FloatArray:
+        edges = np.array([0, *self.knots, np.inf], dtype=float)
+        run = np.diff(np.minimum.outer(edges, times), axis=0)  # how long each piece has run
         totals = self.systematic @ run
         orders = np.argsort(-totals, axis=0, kind="stable")
         ranked = np.take_along_axis(totals, orders, axis=0)
