@@ -73,6 +73,14 @@ def test_a_whole_number_of_names(names):
     assert verdict.require("refuted").entry == names
 
 
+def test_a_value_for_n():
+    law = INDEPENDENT.defaults(t)
+    rule = Lambda(k, BINOMIAL.subs(n, 40))
+    mc.verify(law, rule, {n: 40}).require("proved")
+    assert mc.verify(law, rule, {n: 3}).require("refuted").counterexample[n] == 3
+    mc.verify(LINEAR.defaults(t), Lambda(k, YULE), {n: 5, k: (-1, n)}).require("proved")
+
+
 def test_a_law_with_no_general_formula():
     law = mc.Distribution([1 - p, p])
     mc.verify(law, Lambda(k, p**k * (1 - p) ** (1 - k))).require("proved")

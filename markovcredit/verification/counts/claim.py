@@ -27,6 +27,7 @@ class Claim(NamedTuple):
     floors: list[Basic]  # the relations that keep k from being small
     ceilings: list[Basic]  # those that keep it from being large, and those on n
     where: dict[Expr, Range | Expr]  # the limits of the other symbols
+    only_size: int | None = None  # the value that was given to n
 
     def at(self, formula: Basic, k: Expr | int, n: Expr | int) -> Basic:
         """A formula in k and n at these values."""
@@ -59,13 +60,15 @@ def read_claim(law: object, rule: sympy.Lambda, where: Mapping[Symbol, object]) 
     limits = read_where(where)
     refuse_twins([rule.expr, variable, *held, *limits])
     floors, ceilings = _relations(k, limits.pop(variable, None))
-    for relations in _relations(n, limits.pop(n, None)):
+    size = limits.pop(n, None)
+    only_size = int(size) if isinstance(size, sympy.Integer) else None
+    for relations in _relations(n, size):
         ceilings += relations
     if any(x.free_symbols - {k, n} for x in [*floors, *ceilings]):
         raise ParameterError(f"where limits {variable} or {n} by another symbol: give it a number")
     if any(_holds(limit, variable) for limit in limits.values()):
         raise ParameterError(f"where ties a parameter to {variable}: give it one value for all")
-    return Claim(law, general, formula, k, n, floors, ceilings, limits)
+    return Claim(law, general, formula, k, n, floors, ceilings, limits, only_size)
 
 
 def _relations(variable: Expr, limit: Range | Expr | None) -> tuple[list[Basic], list[Basic]]:

@@ -40,11 +40,31 @@ def compare_with_rule(
     law: object, rule: sympy.Lambda, where: Mapping[sympy.Symbol, object], digits: int | None
 ) -> Verdict:
     claim = read_claim(law, rule, where)
-    verdict = _decide(claim, digits)
+    narrowed = _for_its_only_size(claim)
+    verdict = _decide(narrowed, digits)
     if verdict.counterexample is None:
         return verdict
-    point = {rule.variables[0] if x == claim.k else x: y for x, y in verdict.counterexample.items()}
+    found = ({} if narrowed is claim else {claim.n: narrowed.n}) | dict(verdict.counterexample)
+    point = {rule.variables[0] if x == claim.k else x: value for x, value in found.items()}
     return dataclasses.replace(verdict, counterexample=point)
+
+
+def _for_its_only_size(claim: Claim) -> Claim:
+    """Where n was given a value, the same claim about the law of so many names, if that is had."""
+    names = claim.only_size
+    if names is None or not isinstance(claim.law, GeneralLaw):
+        return claim
+    try:
+        law = claim.law._with_names(names)
+    except LimitError:
+        return claim
+    size = {claim.n: sympy.Integer(names)}
+    bounds = [[x.xreplace(size) for x in side] for side in (claim.floors, claim.ceilings)]
+    floors, ceilings = ([x for x in side if x is not sympy.true] for side in bounds)
+    where = {x: _at_size(claim, limit, names) for x, limit in claim.where.items()}
+    formula = claim.formula.subs(size)
+    general = law._formulas_of_count()
+    return Claim(law, general, formula, claim.k, size[claim.n], floors, ceilings, where)
 
 
 def _decide(claim: Claim, digits: int | None) -> Verdict:
