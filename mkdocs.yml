@@ -36,6 +36,7 @@ nav:
       - any-n.md
       - pricing.md
       - calibration.md
+      - risk.md
       - files.md
       - commands.md
       - many-machines.md

@@ -40,6 +40,11 @@ def chain(n):
     return mc.DefaultChain(names=n, rates=moves)
 
 
+def loan_tail(n):
+    exposures = np.random.default_rng(0).lognormal(size=n)
+    return mc.tail_risk(mc.GaussianCopula(names=n, hazard=hazards(n), rho=0.2), exposures, 0.999, 1)
+
+
 def loans(n):
     exposures = np.random.default_rng(0).lognormal(10, 1, n)
     return mc.GaussianCopula(names=n, hazard=hazards(n), rho=0.2).losses(1, exposures)
@@ -84,6 +89,7 @@ MODELS = {
         [125, 1250, 12_500],
     ),
     "`GaussianCopula`, unequal losses": (loans, [1000, 10_000]),
+    "`tail_risk`, unequal losses": (loan_tail, [10_000, 100_000]),
     "`StudentCopula`": (
         lambda n: mc.StudentCopula(names=n, hazard=hazards(n), rho=0.3, df=4),
         [125, 1250],

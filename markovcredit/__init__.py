@@ -51,6 +51,7 @@ from .pricing.quotes import Quote
 from .pricing.simulation import simulate_price
 from .pricing.valuation import Value, price
 from .risk.portfolio import Portfolio
+from .risk.tail_risk import TailRisk, tail_risk
 from .verification import Verdict, verify
 
 __all__ = [
@@ -87,6 +88,7 @@ __all__ = [
     "Shocks",
     "StudentCopula",
     "SystematicDefault",
+    "TailRisk",
     "Tranche",
     "Value",
     "Verdict",
@@ -110,6 +112,7 @@ __all__ = [
     "simulate_price",
     "spread_from_upfront",
     "sweep",
+    "tail_risk",
     "two_name_table",
     "upfront_from_spread",
     "verify",

@@ -1,10 +1,12 @@
 """Laws that depend only on how many items are present: their moments, and their weighted sums."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Limits
+from ..arithmetic.base import SizeError
 from .convolution import convolve, multiply
 from .independent import add_item
 from .lattice import Lattice
@@ -108,6 +110,17 @@ def _halve(sizes: Sequence[int]) -> int:
     return int(np.argmin(abs(logs - logs[-1] / 2))) + 1
 
 
+def _check_work(ar: Arithmetic, unequal: int, items: int, points: int) -> None:
+    try:
+        ar.check_size(unequal * items * points, _SUBSET_WORK, "steps for unequal losses")
+    except SizeError as error:
+        error.args = (
+            f"{error}. The steps are {unequal:,} unequal names × {items:,} names × {points:,} "
+            "points, so a larger unit helps; and tail_risk in floats seldom needs the whole law",
+        )
+        raise
+
+
 def subset_sums(ar: Arithmetic, lattice: Lattice) -> Array:
     """Column k is the law of the weight of k items drawn at random.
 
@@ -118,17 +131,64 @@ def subset_sums(ar: Arithmetic, lattice: Lattice) -> Array:
     whole = np.ones(items, dtype=bool) if lattice.excess is None else lattice.excess == 0
     usual = int(np.bincount(lattice.steps[whole], minlength=1).argmax())
     others = np.flatnonzero(~whole | (lattice.steps != usual))
-    ar.check_size(len(others) * items * lattice.size, _SUBSET_WORK, "steps for unequal losses")
+    _check_work(ar, len(others), items, lattice.size)
 
     # The items of the most usual weight come at once, and the others one by one.
     drawn = items - len(others)
     laws = ar.zeros(lattice.size, drawn + 1)
     k = np.arange(drawn + 1)
     laws[np.minimum(k * usual, lattice.size - 1), k] = ar.number(1)
-    for n, item in enumerate(others.tolist(), drawn + 1):
-        chance = np.arange(1, n + 1) / np.array([ar.number(n)])  # that the new item is among k
-        grown = ar.zeros(lattice.size, n + 1)
-        grown[:, :-1] = laws * chance[::-1]
-        add_item(ar, grown[:, 1:], laws * chance, lattice, item)
-        laws = grown
+    for item in others.tolist():
+        laws = _with_item(ar, laws, lattice, item)
     return laws
+
+
+def subset_shares(ar: Arithmetic, counts: Array, lattice: Lattice, payoff: Array) -> Array:
+    """E[payoff(the weight); the item is present] for each item, given the law of the count.
+
+    The payoff runs backward through the recursion of `subset_sums`, from H(s, k) = payoff(s) P(k).
+    The laws are kept only every √n items, and those between are made again.
+    """
+    items = len(lattice.steps)
+    _check_work(ar, items, items, lattice.size)
+    stretch = math.isqrt(items)
+    laws = ar.zeros(lattice.size, 1)
+    laws[0] = ar.number(1)
+    checkpoints = {}
+    for item in range(items):
+        if item % stretch == 0:
+            checkpoints[item] = laws
+        laws = _with_item(ar, laws, lattice, item)
+
+    shares = ar.zeros(items)
+    worth = np.outer(payoff, counts)
+    states = np.arange(lattice.size)
+    while checkpoints:
+        start, laws = checkpoints.popitem()
+        before = [laws]
+        for item in range(start, min(start + stretch, items) - 1):
+            before.append(_with_item(ar, before[-1], lattice, item))
+        for item in reversed(range(start, start + len(before))):
+            among = _chances_among(ar, item + 1)
+            moved = ar.zeros(lattice.size, item + 1)
+            for step, chance in lattice.outcomes(ar, item):
+                reached = np.minimum(states + step, lattice.size - 1)
+                moved += worth[reached, 1:] * (among if chance is None else among * chance)
+            shares[item] = (before.pop() * moved).sum()
+            worth = worth[:, :-1] * among[::-1] + moved
+    return shares
+
+
+def _with_item(ar: Arithmetic, laws: Array, lattice: Lattice, item: int) -> Array:
+    """One step of `subset_sums`."""
+    n = laws.shape[1]
+    among = _chances_among(ar, n)
+    grown = ar.zeros(lattice.size, n + 1)
+    grown[:, :-1] = laws * among[::-1]
+    add_item(ar, grown[:, 1:], laws * among, lattice, item)
+    return grown
+
+
+def _chances_among(ar: Arithmetic, n: int) -> Array:
+    """That the n-th item is among k of n, for k from 1 to n."""
+    return np.arange(1, n + 1) / np.array([ar.number(n)])

@@ -109,7 +109,7 @@ class Lattice:
         weights = [Fraction(weight) for weight in self.weights.tolist()]
         numerators, denominator = over_one_denominator(x for x in weights if x < reach)
         part = Fraction(math.gcd(*numerators), denominator)
-        if not part or reach / part > max(points, _usable_points(len(weights))):
+        if not part or reach / part > max(points, usable_points(len(weights))):
             part = _rounded(reach / points, exact(self.unit), Context(_GRID_DIGITS, ROUND_DOWN))
         top = math.ceil(reach / part)
         split = (divmod(weight / part if weight < reach else top, 1) for weight in weights)
@@ -196,7 +196,7 @@ def _choose(weights: Sequence[Number], ratios: dict[Number, Fraction], scale: Ex
     if len(ratios) <= 1:
         return Fraction(1)
     total = Fraction(sum(ratios.get(weight, 0) for weight in weights))
-    most_parts = _usable_points(items) / total
+    most_parts = usable_points(items) / total
     parts = _common_denominator(ratios.values(), most_parts)
     if parts:
         return Fraction(1, parts)
@@ -211,7 +211,8 @@ def _choose(weights: Sequence[Number], ratios: dict[Number, Fraction], scale: Ex
     return _rounded(total / points, scale, Context(_GRID_DIGITS, ROUND_DOWN))
 
 
-def _usable_points(items: int) -> int:
+def usable_points(items: int) -> int:
+    """The most points of an exact lattice that is taken unasked."""
     return max(min(_USABLE_POINTS, _USABLE_WORK // items), GRID_POINTS, _POINTS_PER_ITEM * items)
 
 

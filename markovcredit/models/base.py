@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from .. import parameters as read
 from ..arithmetic import (
@@ -14,7 +14,6 @@ from ..arithmetic import (
     Differences,
     Digits,
     Memo,
-    Number,
     NumberLike,
     Scalar,
     Symbols,
@@ -227,28 +226,6 @@ class Model(Contract):
         assumptions = partial(self._assumptions, t, Lattice.count(self.names))
         origin = Origin(Memo(law), (self, t), proven=False, assumptions=assumptions)
         return Distribution._computed(origin, digits)
-
-    @overload
-    def _time(self, t: NumberLike, name: str = "t") -> Number: ...
-
-    @overload
-    def _time(self, t: object, name: str = "t") -> Time: ...
-
-    def _time(self, t: object, name: str = "t") -> Time:
-        """The time of a question that needs a whole number of names."""
-        self._need_names()
-        return self._any_time(t, name)
-
-    def _any_time(self, t: object, name: str = "t") -> Time:
-        kind = type(self).__name__
-        if self.has_time_axis and t is None:
-            raise ParameterError(f"this {kind} has a time axis: give a time t in years, such as 5")
-        if not self.has_time_axis and t is not None:
-            raise ParameterError(
-                f"{name} is {t}, but this {kind} has a fixed horizon: "
-                "leave t out, or give the model hazard= in place of p="
-            )
-        return None if t is None else read.time_for(self, t, name)
 
     def _name(self, name: object, label: str = "name") -> int:
         self._need_names()

@@ -6,8 +6,8 @@ A model is a frozen dataclass (`read.model_class`), whose fields are its paramet
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, overload
 
 import numpy as np
 
@@ -19,12 +19,14 @@ from ..arithmetic import (
     FloatArray,
     Limits,
     Number,
+    NumberLike,
     has_symbols,
     is_expression,
 )
 from ..curves.hazard import Hazard
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
+from ..kernels.scenarios import Scenarios
 
 if TYPE_CHECKING:
     from sympy import Basic
@@ -143,6 +145,17 @@ class Contract(ABC):
         """
         return None
 
+    # For `tail_risk`, which otherwise takes one more law for each kind of name.
+
+    @property
+    def _kinds(self) -> Sequence[Hashable]:
+        """A label for each name. Swapping two names with one label must not change the law."""
+        return [0] * self.names if self._is_exchangeable else range(self.names)
+
+    def _scenarios(self, t: Time) -> Scenarios | None:
+        """Scenarios in each of which the names default independently by t, if there are any."""
+        return None
+
     # For `calibrate`.
 
     _bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # of the parameters that it may move
@@ -168,6 +181,29 @@ class Contract(ABC):
         """Refuse so many names if they are past `_limits`."""
         self._need_names()
         ar.check_size(names, self._limits, f"names in {type(self).__name__}")
+
+    @overload
+    def _time(self, t: NumberLike, name: str = "t") -> Number: ...
+
+    @overload
+    def _time(self, t: object, name: str = "t") -> Time: ...
+
+    def _time(self, t: object, name: str = "t") -> Time:
+        """The time of a question that needs a whole number of names."""
+        self._need_names()
+        return self._any_time(t, name)
+
+    def _any_time(self, t: object, name: str = "t") -> Time:
+        """A user's time, which a model with a fixed horizon must not be given."""
+        kind = type(self).__name__
+        if self.has_time_axis and t is None:
+            raise ParameterError(f"this {kind} has a time axis: give a time t in years, such as 5")
+        if not self.has_time_axis and t is not None:
+            raise ParameterError(
+                f"{name} is {t}, but this {kind} has a fixed horizon: "
+                "leave t out, or give the model hazard= in place of p="
+            )
+        return None if t is None else read.time_for(self, t, name)
 
     def _parameters(self) -> dict[str, Any]:
         """The fields that hold a value, by name: what a model file keeps."""

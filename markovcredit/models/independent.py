@@ -1,6 +1,6 @@
 """Several independent pools as one portfolio."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -60,6 +60,10 @@ class Independent(WithDefaultTimes):
     @property
     def _by_quadrature(self) -> bool:
         return any(model._by_quadrature for model in self.models)
+
+    @property
+    def _kinds(self) -> Sequence[Hashable]:
+        return [(pool, kind) for pool, model in enumerate(self.models) for kind in model._kinds]
 
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         laws = [model._checked_laws(ar, times, part) for model, part in self._weighty(lattice)]

@@ -16,7 +16,8 @@ from ..markov import MarkovChain, PhaseType
 from ..models.base import Model
 from ..pricing.instruments import Instrument
 from ..pricing.valuation import Value
-from . import chains, laws, markets, models
+from ..risk.tail_risk import TailRisk
+from . import chains, contributions, laws, markets, models
 from .diagrams import Diagram
 from .legend import add_to_legend
 
@@ -25,7 +26,14 @@ if TYPE_CHECKING:
 
 # The keys of a mapping are instruments or labels.
 Plottable: TypeAlias = (
-    Distribution | Model | MarkovChain | PhaseType | Fit | Mapping[Any, object] | Iterable[object]
+    Distribution
+    | Model
+    | MarkovChain
+    | PhaseType
+    | TailRisk
+    | Fit
+    | Mapping[Any, object]
+    | Iterable[object]
 )
 # Draws one result on the axes, under a label.
 Drawer: TypeAlias = Callable[["Axes", str | None], None]
@@ -43,7 +51,9 @@ def plot(
 ) -> Axes:
     """Draw a result, and return the Matplotlib axes.
 
-    - A `Distribution`: its probabilities on a log axis. With ``digits=`` it goes below 1e-308.
+    - A `Distribution`: a count's probabilities, or a loss's exceedance curve, on a log axis. With
+      ``digits=`` it goes below 1e-308.
+    - A `TailRisk`: its largest contributors as bars, of the kind ``"names"`` or ``"sectors"``.
     - A model, by ``kind``: ``"defaults"`` at t, ``"correlation"`` up to t, ``"default-times"``
       for E[T_k], or ``"joint"`` for two names up to t.
     - A `MarkovChain`: its ``"diagram"``, or with t its ``"probabilities"`` up to then.
@@ -104,6 +114,8 @@ def _drawer(item: object, kind: str | None, t: NumberLike | None) -> Drawer:
         return chains.picture_of_chain(item, kind, t)
     if isinstance(item, PhaseType):
         return chains.picture_of_law(item, kind, t)
+    if isinstance(item, TailRisk):
+        return contributions.picture_of(item, kind)
     if kind is not None:
         raise ParameterError(
             f"kind is {kind!r}, but a {type(item).__name__} has only one picture: leave it out"

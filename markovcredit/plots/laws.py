@@ -1,4 +1,4 @@
-"""The picture of a law: its probabilities, as powers of ten."""
+"""The picture of a law, in powers of ten: a count's probabilities, or a loss's exceedance curve."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arithmetic import Scalar
+from ..arithmetic import FloatArray, Scalar
 from ..distribution import Distribution
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _TICK_STEPS = [1, 2, 5, 10]
 
 
 def draw_law(law: Distribution, ax: Axes, label: str | None) -> None:
-    """log10 P(k) against k. The axis is linear, since a true log axis ends where floats do."""
+    """log10 P(N = k) or P(L > x). The axis is linear, since a log axis ends where floats do."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
     law._need_numbers("a plot")
@@ -31,6 +31,27 @@ def draw_law(law: Distribution, ax: Axes, label: str | None) -> None:
         probabilities = law.probabilities
     points = np.array(law.support, dtype=float)
     heights = np.array([_log10(p) for p in probabilities])
+    if law._is_loss:
+        _draw_exceedance(points, heights, ax, label)
+    else:
+        _draw_probabilities(points, heights, ax, label)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=_TICK_STEPS))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:g}}}$"))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=law.unit == 1, steps=_TICK_STEPS))
+
+
+def _draw_exceedance(points: FloatArray, heights: FloatArray, ax: Axes, label: str | None) -> None:
+    """Steps, summed from the top. Each ends at its point x, where its height is P(L ≥ x)."""
+    logs = np.where(np.isnan(heights), -np.inf, heights) * math.log(10)
+    at_least = np.logaddexp.accumulate(logs[::-1])[::-1] / math.log(10)
+    possible = np.isfinite(at_least)
+    ax.plot(points[possible], at_least[possible], drawstyle="steps-pre", gid=label)
+    ax.set(xlabel="loss", ylabel="probability of a larger loss")
+
+
+def _draw_probabilities(
+    points: FloatArray, heights: FloatArray, ax: Axes, label: str | None
+) -> None:
     drawn = np.flatnonzero(np.isfinite(heights))
     has_gaps = len(drawn) <= drawn[-1]
     ax.plot(
@@ -41,10 +62,7 @@ def draw_law(law: Distribution, ax: Axes, label: str | None) -> None:
         linestyle="" if has_gaps else "-",
         gid=label,
     )
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=_TICK_STEPS))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:g}}}$"))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=law.unit == 1, steps=_TICK_STEPS))
-    ax.set(xlabel="loss" if law._is_loss else "number of defaults", ylabel="probability")
+    ax.set(xlabel="number of defaults", ylabel="probability")
 
 
 def _marker(count: int, has_gaps: bool) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypedDict, TypeVar
 
 from .. import frames
 from .. import parameters as read
-from ..arithmetic import Number, NumberLike, exact
+from ..arithmetic import Digits, Floats, Number, NumberLike, exact
 from ..curves.discount import RateLike
 from ..curves.hazard import Hazard, HazardCurve
 from ..curves.maturities import is_standard
@@ -16,10 +16,15 @@ from ..distribution import Distribution
 from ..errors import InadmissibleError, ParameterError, warn
 from ..formatting import data_frame
 from ..models import GaussianCopula, StudentCopula
+from ..models.base import Model
+from ..models.contract import Time
 from ..pricing.contract import Instrument
+from .tail_risk import Rows, TailRisk, tail_risk_by_row
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_MOST_EXACT_ROWS = 2_000  # with more, fractions would cost as much as the tail itself
 
 Entry = TypeVar("Entry")
 # One for all, one for each name, or a matrix.
@@ -109,15 +114,29 @@ class Portfolio:
         unit: NumberLike | None = None,
     ) -> Distribution:
         """The law of the loss under `copula`, by t or else by the horizon of ``p``."""
-        pairs = zip(self.exposures, self.recoveries, strict=True)
-        severities = self._each([exact(size) * (1 - exact(recovery)) for size, recovery in pairs])
-        if self.p is not None and (t is None or read.non_negative(t, "t") == self.horizon):
-            return self._copula(rho, df, p=self._each(self.p)).losses(None, severities, unit)
-        if t is None:
-            raise ParameterError(
-                "this portfolio has no horizon of its own: give t in years (--t 5)"
-            )
-        return self.copula(rho, df, rate).losses(t, severities, unit)
+        model, t = self._model_at(rho, t, df, rate)
+        return model.losses(t, self._severities(exactly=True), unit)
+
+    def tail_risk(
+        self,
+        rho: Correlations,
+        level: NumberLike,
+        t: NumberLike | None = None,
+        df: NumberLike | None = None,
+        rate: RateLike = 0.03,
+        digits: Digits = None,
+    ) -> TailRisk:
+        """`tail_risk` of the `losses`, with a contribution for each row and for each sector.
+
+        Examples:
+            >>> import markovcredit as mc
+            >>> from pathlib import Path
+            >>> _ = Path("two.csv").write_text("Sector,Exposure,LGD,PD\\nA,1,1,0.1\\nB,3,1,0.1")
+            >>> risk = mc.read_portfolio("two.csv").tail_risk(0, "95%", digits="exact")
+            >>> risk.value_at_risk, risk.by_sector
+            (3, {'A': 1/5, 'B': 3})
+        """
+        return self._tail_risk(*self._model_at(rho, t, df, rate), level, digits)
 
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each name."""
@@ -148,6 +167,31 @@ class Portfolio:
         if self.trade_date not in (None, dates[0]):
             warn(f"the portfolio's spreads are of {self.trade_date}, but are used on {dates[0]}")
         return replace(self, trade_date=dates[0])
+
+    def _model_at(
+        self, rho: Correlations, t: NumberLike | None, df: NumberLike | None, rate: RateLike
+    ) -> tuple[Model, Time]:
+        """The copula, and the time to ask it at: none, at the horizon of ``p``."""
+        if self.p is not None and (t is None or read.non_negative(t, "t") == self.horizon):
+            return self._copula(rho, df, p=self._each(self.p)), None
+        if t is None:
+            raise ParameterError(
+                "this portfolio has no horizon of its own: give t in years (--t 5)"
+            )
+        return self.copula(rho, df, rate), read.non_negative(t, "t")
+
+    def _tail_risk(self, model: Model, t: Time, level: NumberLike, digits: Digits) -> TailRisk:
+        severities = self._severities(exactly=digits is not None or len(self) <= _MOST_EXACT_ROWS)
+        rows = Rows(self.names, self.sizes, self.sectors)
+        return tail_risk_by_row(model, severities, level, t, digits, rows)
+
+    def _severities(self, exactly: bool) -> list[Number]:
+        """Exposure × (1 - recovery) for each loan."""
+        if not exactly:
+            lost = Floats().array(self.exposures) * Floats().complements(self.recoveries)
+            return self._each(lost.tolist())
+        pairs = zip(self.exposures, self.recoveries, strict=True)
+        return self._each([exact(size) * (1 - exact(recovery)) for size, recovery in pairs])
 
     def _hazard(self, row: int, rate: RateLike, convention: str) -> Hazard:
         if self.hazards is not None:

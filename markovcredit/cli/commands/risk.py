@@ -1,7 +1,7 @@
 """``markovcredit risk``: the tail of a portfolio's losses."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,8 +10,16 @@ from click.core import ParameterSource
 
 from ... import parameters as read
 from ...distribution import Distribution
+from ...errors import ParameterError
 from ...files.portfolio_reader import read_portfolio
 from ...formatting import printable
+from ...kernels.lattice import Lattice
+from ...models.base import Model
+from ...models.contract import Time
+from ...risk.moments import mean_and_deviation
+from ...risk.portfolio import Portfolio
+from ...risk.tail_risk import TailRisk
+from ..contributions import as_json, money, write_csv, write_tables
 from ..options import (
     FileOptions,
     Rate,
@@ -25,7 +33,7 @@ from ..output import Style, tell, tell_notes, warn_unused, working, write_json, 
 from ..pictures import draw
 
 _DECADES_DRAWN = 6  # below the chance of passing the highest value at risk
-_WHOLE_FROM = 1e6  # seven digits are shown, so a larger loss has no decimals
+_MOST_FOR_A_LAW = 4_000  # loans. The whole law of more takes far longer than its tail.
 
 
 class _Measures(NamedTuple):
@@ -51,6 +59,10 @@ class _Measures(NamedTuple):
     metavar="Q",
     help="A confidence level; 0.99 and 0.999 by default.",
 )
+@click.option(
+    "--contributions", is_flag=True, help="Share out the expected shortfall by sector and by name."
+)
+@click.option("--by", type=click.Choice(["name", "sector"]), help="Only these contributions.")
 @click.option("--df", metavar="N", help="Use a Student copula with N degrees of freedom.")
 @click.option("--recovery", metavar="R", help="One recovery for all names, in place of the file's.")
 @click.option("--grid", metavar="AMOUNT", help="The unit of the grid of losses.")
@@ -67,6 +79,8 @@ def risk(
     rho: str,
     t: str | None,
     levels: Sequence[str],
+    contributions: bool,
+    by: str | None,
     df: str | None,
     recovery: str | None,
     grid: str | None,
@@ -84,7 +98,7 @@ def risk(
 
     \b
     Example:
-      markovcredit risk examples/loans.csv --rho 0.2 --level 99.9%
+      markovcredit risk examples/loans.csv --rho 0.2 --level 99.9% --contributions
     """
     chances = [float(read.probability(level, "--level")) for level in levels]
     book = read_portfolio(portfolio, recovery=recovery, pool_p=pool_p, ratings=ratings, **files)
@@ -96,8 +110,55 @@ def risk(
         )
     if book.p is not None and t is not None:
         tell(f"taking the default probabilities as {book.horizon}-year ones, at a constant hazard")
+    views = _views(book, contributions, by)
+    model, horizon = book._model_at(rho, t, df, rate)
+    title = printable(Path(portfolio).name)
+
+    if views and grid:
+        warn_unused("--grid", "the contributions take the grid that suits each level")
+    is_large = model.names > _MOST_FOR_A_LAW and not (grid or plot)
+    if not views and not (is_large and model._scenarios(horizon)):
+        _from_the_law(book, model, horizon, grid, chances, style, plot, title)
+        return
+
+    with working("Integrating", len(chances) + 1) as advance:
+        mean, deviation = mean_and_deviation(model, horizon, book._severities(exactly=False))
+        advance()
+        risks = {}
+        for level in chances:
+            risks[level] = book._tail_risk(model, horizon, level, None)
+            advance()
+    _write_tails(book, mean, deviation, risks, views, style)
+    if views:
+        draw(risks[max(risks)], plot, title, kind="sectors" if by == "sector" else "names")
+
+
+def _views(book: Portfolio, contributions: bool, by: str | None) -> list[str]:
+    """What the contributions are summed by; nothing, if they are not asked for."""
+    if by == "sector" and book.sectors is None:
+        raise ParameterError(
+            "--by is sector, but the portfolio has no sectors: name their column, as in "
+            "--column Industry=sector"
+        )
+    if by:
+        return [by]
+    if not contributions:
+        return []
+    return ["sector", "name"] if book.sectors else ["name"]
+
+
+def _from_the_law(
+    book: Portfolio,
+    model: Model,
+    t: Time,
+    grid: str | None,
+    chances: Sequence[float],
+    style: Style,
+    plot: str | None,
+    title: str,
+) -> None:
     with working("Integrating"):
-        law = book.losses(rho, t, df, rate, grid)
+        law = model.losses(t, book._severities(exactly=True), grid)
         measures = _measures(law, chances)
     if law.on_grid:
         finer = "" if grid else "; the tail figures take a finer one where they need it"
@@ -110,7 +171,39 @@ def risk(
         _write(style, measures)
     marks = {f"value at risk, {100 * q:g}%": loss for q, loss in measures.value_at_risk.items()}
     lowest = math.log10(1 - max(chances)) - _DECADES_DRAWN
-    draw(law, plot, printable(Path(portfolio).name), marks, heights=(lowest, 0))
+    draw(law, plot, title, marks, heights=(lowest, 0))
+
+
+def _write_tails(
+    book: Portfolio,
+    mean: float,
+    deviation: float,
+    risks: Mapping[float, TailRisk],
+    views: Sequence[str],
+    style: Style,
+) -> None:
+    measures = _Measures(
+        expected_loss=mean,
+        standard_deviation=deviation,
+        value_at_risk={q: tail.value_at_risk for q, tail in risks.items()},
+        expected_shortfall={q: tail.expected_shortfall for q, tail in risks.items()},
+    )
+    grids = [float(tail.grid) for tail in risks.values() if tail.grid is not None]
+    if grids:
+        error = max(tail.error for tail in risks.values())
+        tell(f"the tail figures are from a grid, and right to about {error:.2%}")
+
+    if style == "json":
+        unit = max(grids) if grids else float(Lattice.fit(book._severities(exactly=True)).unit)
+        document = {"names": len(book), "unit": unit, "on_grid": bool(grids), **measures._asdict()}
+        if views:
+            document["contributions"] = {q: as_json(book, x, views) for q, x in risks.items()}
+        write_json(document)
+    elif style == "csv" and views:
+        write_csv(book, risks, views)
+    else:
+        _write(style, measures)
+        write_tables(book, risks, views)
 
 
 def _measures(law: Distribution, chances: Sequence[float]) -> _Measures:
@@ -131,10 +224,6 @@ def _write(style: Style, measures: _Measures) -> None:
     rows += [("value_at_risk", str(q), x) for q, x in measures.value_at_risk.items()]
     rows += [("expected_shortfall", str(q), x) for q, x in measures.expected_shortfall.items()]
     if style == "table":
-        write_rows(style, header, [(name.replace("_", " "), q, _money(x)) for name, q, x in rows])
+        write_rows(style, header, [(name.replace("_", " "), q, money(x)) for name, q, x in rows])
     else:
         write_rows(style, header, rows)
-
-
-def _money(loss: float) -> str:
-    return f"{loss:,.0f}" if loss > _WHOLE_FROM else f"{loss:,.7g}"

@@ -70,7 +70,7 @@ class _Integrand:
         self.factor = factor
         self.lattice = lattice
         self.nu = ar.number(df)
-        self.peak_density = ar.carefully(partial(_peak_density, df))
+        self.peak_density = ar.carefully(partial(peak_density, df))
         self.floor = _inner_floor(ar, df, factor, lattice) if isinstance(ar, Balls) else None
         self.largest = np.zeros((lattice.size, factor.cases, 1))
 
@@ -90,7 +90,7 @@ class _Integrand:
         return laws.reshape(self.lattice.size, -1, len(u))
 
 
-def _peak_density(df: Number, ar: Arithmetic) -> Scalar:
+def peak_density(df: Number, ar: Arithmetic) -> Scalar:
     """g(0)."""
     half = ar.number(df) / 2
     return 2 * half**half * ar.exp(-half) / ar.apply("gamma", half)

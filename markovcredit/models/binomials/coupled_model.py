@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import ClassVar, NamedTuple
 
@@ -60,6 +60,10 @@ class CoupledModel(Model):
     @property
     def names(self) -> int:
         return sum(self._sizes)
+
+    @property
+    def _kinds(self) -> Sequence[Hashable]:
+        return np.repeat(np.arange(len(self._sizes)), self._sizes).tolist()
 
     @property
     def has_time_axis(self) -> bool:

@@ -1,7 +1,7 @@
 """Herbertsson's default contagion between names that differ."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property, partial, reduce
 from typing import ClassVar, Literal
 
@@ -105,6 +105,10 @@ class NetworkContagion(NetworkQuantities):
     @property
     def names(self) -> int:
         return sum(self.sizes)
+
+    @property
+    def _kinds(self) -> Sequence[Hashable]:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes).tolist()
 
     def generator(self, digits: Digits = None, *, t: NumberLike | None = None) -> Scalar:
         """Q on the vectors of counts, in lexicographic order. Only for small networks.

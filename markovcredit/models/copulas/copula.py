@@ -3,7 +3,7 @@
 import itertools
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,6 +29,7 @@ from ...kernels.convolution import convolve
 from ...kernels.factor import Factor
 from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
+from ...kernels.scenarios import Run, Scenarios, comonotonic_scenarios
 from ..contract import Time
 from ..default_times import WithDefaultTimes
 from ..fields import Matrix, Numbers, TimeLike
@@ -41,6 +42,7 @@ MAX_MATRIX = 5_000
 _read_rho = read.Between(0, 1, "an asset correlation from 0 to 1, such as 0.3 or '30%'")
 
 _MAX_PATHS = 10**10
+_MOST_EVEN_RHO = 0.9999  # past this a name turns too sharply for even steps in Z
 
 # A name's chance given the factor is Φ((c - √ρ Z) / √(1 - ρ)), which magnifies the rounding of the
 # threshold c by 1 / √(1 - ρ). At ρ = 1 the law holds differences of the names' probabilities.
@@ -69,6 +71,10 @@ class Copula(WithMarginals, WithDefaultTimes):
         """The laws given the common factors, integrated over them."""
 
     @abstractmethod
+    def _mixed_scenarios(self, factor: Factor) -> Scenarios:
+        """The values of the common factors, as scenarios."""
+
+    @abstractmethod
     def _exponentials(self, rng: np.random.Generator, normals: Array) -> Array:
         """-log P(X > x) for each latent x, which is exponential with mean 1."""
 
@@ -86,8 +92,7 @@ class Copula(WithMarginals, WithDefaultTimes):
         source = read.generator(rng)
         parts = self._chunk_sizes(paths)
         p, q = self._chances(Floats(), [read.plain(t, "t")])
-        with np.errstate(divide="ignore"):  # -log q, from whichever of p and q is the more accurate
-            levels = np.where(p < q, -np.log1p(-p), -np.log(q))[:, 0]
+        levels = _levels(p, q)
         seen = np.zeros(self.names + 1)
         for part in parts:
             counts = (self._draw(source, part) < levels).sum(axis=1)
@@ -147,6 +152,26 @@ class Copula(WithMarginals, WithDefaultTimes):
             factor = self._factor(ar, p[:, ~settled], q[:, ~settled], correlations, signs)
             laws[:, ~settled] = self._mixed_laws(ar, factor, part)
         return laws
+
+    @property
+    def _kinds(self) -> Sequence[Hashable]:
+        if self._is_matrix:
+            return range(self.names)
+        marginals = read.for_each(self._p_or_hazard, self.names)
+        return list(zip(marginals, read.for_each(self.rho, self.names), strict=True))
+
+    def _scenarios(self, t: Time) -> Scenarios | None:
+        if self._is_matrix:
+            return None
+        correlations, signs = self._one_factor(list(range(self.names)))
+        p, q = self._chances(Floats(), [t])
+        if min(correlations) == 1:
+            return comonotonic_scenarios((np.zeros(1), np.ones(1)), _levels(p, q))
+        if max(correlations) > _MOST_EVEN_RHO:
+            return None
+        if self._are_independent(correlations):
+            return Scenarios.listed([Run(np.ones(1), lambda _: (p[:, 0], q[:, 0]))])
+        return self._mixed_scenarios(self._factor(Floats(), p, q, correlations, signs))
 
     def _factor(
         self, ar: Arithmetic, p: Array, q: Array, correlations: Sequence[Number], signs: Array
@@ -235,6 +260,12 @@ def _cancels_in_floats(correlations: Sequence[Number], p: Array) -> bool:
     at_one = np.sort(p[np.broadcast_to(rests == 0, len(p))], axis=0) if len(p) > 1 else p
     gaps = np.diff(at_one, axis=0)
     return bool(((gaps > 0) & (gaps < _LEAST_FLOAT_GAP * at_one[1:])).any())
+
+
+def _levels(p: FloatArray, q: FloatArray) -> FloatArray:
+    """-log q at the first time, from whichever of p and q is the more accurate."""
+    with np.errstate(divide="ignore"):
+        return np.where(p < q, -np.log1p(-p), -np.log(q))[:, 0]
 
 
 def _fates(p: Array, q: Array) -> IndexArray:

@@ -21,7 +21,9 @@ from ...arithmetic import (
 )
 from ...errors import ParameterError
 from ...kernels.factor import Factor, bounded_laws, normal_laws
+from ...kernels.factor.scenarios import normal_scenarios
 from ...kernels.lattice import Lattice
+from ...kernels.scenarios import Scenarios
 from ...kernels.special import normal_quantile
 from ..contract import Time
 from ..fields import (
@@ -125,6 +127,9 @@ class GaussianCopula(Copula):
         if isinstance(ar, Balls) and self._proven:
             return bounded_laws(ar, factor, lattice)
         return normal_laws(ar, factor, lattice)
+
+    def _mixed_scenarios(self, factor: Factor) -> Scenarios:
+        return normal_scenarios(factor)
 
     def _are_independent(self, correlations: Sequence[Number]) -> bool:
         """A factor that moves only one name ties none. A lone ρ stands for all the names."""

@@ -5,7 +5,9 @@ import numpy as np
 from ... import parameters as read
 from ...arithmetic import Arithmetic, Array, Floats, Limits
 from ...kernels.factor import Factor, student_laws
+from ...kernels.factor.scenarios import student_scenarios
 from ...kernels.lattice import Lattice
+from ...kernels.scenarios import Scenarios
 from ...kernels.special import student_quantile
 from ..fields import (
     CorrelationsField,
@@ -55,6 +57,9 @@ class StudentCopula(Copula):
 
     def _mixed_laws(self, ar: Arithmetic, factor: Factor, lattice: Lattice) -> Array:
         return student_laws(ar, self.df, factor, lattice)
+
+    def _mixed_scenarios(self, factor: Factor) -> Scenarios:
+        return student_scenarios(factor, self.df)
 
     def _exponentials(self, rng: np.random.Generator, normals: Array) -> Array:
         from scipy.special import stdtr

@@ -35,6 +35,7 @@ from ...curves.hazard import (
 )
 from ...errors import ParameterError
 from ...kernels.lattice import Lattice
+from ...kernels.scenarios import Scenarios, shock_scenarios
 from ...kernels.unions import Chances, union_laws
 from ..base import RATE_BOUNDS
 from ..contract import Time
@@ -105,6 +106,12 @@ class ShockModel(WithDefaultTimes):
         own = self._chances(ar, self._own, times)
         shared = self._chances(ar, self._shared_sizes, times)
         return union_laws(ar, own, sets, shared, lattice)
+
+    def _scenarios(self, t: Time) -> Scenarios | None:
+        own = self._chances(Floats(), self._own, [t])
+        shared = self._chances(Floats(), self._shared_sizes, [t])
+        sets = [hit for hit, _ in self._shared]
+        return shock_scenarios(self.names, (own.p[:, 0], own.q[:, 0]), sets, shared.p, shared.q)
 
     @property
     def _shared_sizes(self) -> list[Hazard]:

@@ -2,7 +2,7 @@
 
 import functools
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...arithmetic import (
     Array,
     Digits,
     FloatArray,
+    Floats,
     IndexArray,
     Limits,
     Number,
@@ -41,6 +42,7 @@ from ...errors import ParameterError
 from ...kernels.convolution import convolve
 from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
+from ...kernels.scenarios import Scenarios, comonotonic_scenarios
 from ..base import RATE_BOUNDS, Model
 from ..chains.default_chain import DefaultChain
 from ..contract import SplitContract, Time
@@ -217,6 +219,16 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
     @property
     def _row_of_each_name(self) -> IndexArray:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @property
+    def _kinds(self) -> Sequence[Hashable]:
+        return self._row_of_each_name.tolist()
+
+    def _scenarios(self, t: Time) -> Scenarios:
+        rows = self._row_of_each_name
+        p, q = chances(Floats(), cumulative_hazards(Floats(), self._idiosyncratic, [t]))
+        systematic = cumulative_hazards(Floats(), self._systematic, [t])
+        return comonotonic_scenarios((p[rows, 0], q[rows, 0]), systematic[rows, 0])
 
     def _levels(self, lattice: Lattice) -> dict[Hazard, list[int]]:
         """The names that weigh anything, by their systematic hazard."""
