@@ -63,9 +63,21 @@ class WindowedSums:
         for start in reversed(starts):
             end = self._advance(p, q, slack, start).item
             run_backward(*items, *trace, start.item, end, payoff, moved, shares)
+            mean, scatter = self._spread(payoff, start)
+            if scatter < slack:  # the lighter items have no say, and so no need of their laws
+                shares[: start.item] = mean * p[: start.item]
+                break
         in_given_order = np.empty(len(p))
         in_given_order[self._order] = shares
         return in_given_order
+
+    def _spread(self, payoff: FloatArray, at: _Checkpoint) -> tuple[float, float]:
+        """The mean of the payoff at a checkpoint, and its mean distance from that."""
+        first = self._windows[at.item, 1]
+        chances = np.append(at.law, self._beyond[at.item])
+        paid = np.append(payoff[first : first + len(at.law)], 1)
+        mean = chances @ paid
+        return mean, chances @ abs(paid - mean)
 
     def _checkpoints(self, p: FloatArray, q: FloatArray, slack: float) -> list[_Checkpoint]:
         found = [_Checkpoint(0, np.ones(1))]
