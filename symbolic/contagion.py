@@ -74,11 +74,23 @@ mc.verify(row(t), law).require("proved")
 law
 
 # %% [markdown]
+# With symbols for the number of names and for each rate, the library's law is that formula.
+
+# %%
+n = sp.Symbol("n", integer=True, positive=True)
+i, j, k = sp.symbols("i j k", integer=True, nonnegative=True)
+rate = sp.IndexedBase("lambda", positive=True)
+gaps = sp.Product(rate[i] - rate[j], (i, 0, j - 1)) * sp.Product(rate[i] - rate[j], (i, j + 1, k))
+general = sp.Product(rate[i], (i, 0, k - 1)) * sp.Sum(sp.exp(-rate[j] * t) / gaps, (j, 0, k))
+chain = mc.DefaultChain(names=n, rates=sp.Lambda(k, rate[k]))
+mc.verify(chain.defaults(t), sp.Lambda(k, general), {k: (-1, n)}).require("proved")
+
+# %% [markdown]
 # ## The limit of equal rates
 #
-# The last row of that table says where the formulas hold. At $b = a$ we have
+# The last row of the table for three names says where the formulas hold. At $b = a$ we have
 # $\lambda_0 = \lambda_2$: two poles merge, and a factor of $t$ appears. In general, a rate that
-# occurs $n$ times brings a polynomial of degree $n - 1$. State the model with the equality, and the
+# occurs $d$ times brings a polynomial of degree $d - 1$. State the model with the equality, and the
 # library gives that form; it is the limit of the other.
 
 # %%
@@ -158,8 +170,10 @@ model.joint_default([t, t])
 # given name has each rank with chance $1/m$, so $E[\tau]$ is the mean of these.
 
 # %%
-expected = list(itertools.accumulate(1 / rate for rate in rates[:m]))
-mc.verify(expected, model.expected_ordered_time([1, 2, 3])).require("proved")
+waits = sp.Sum(1 / ((n - j) * (a + j * b)), (j, 0, k - 1))
+any_pool = model.replace(names=n)
+mc.verify(waits, any_pool.expected_ordered_time(k), {k: (0, n + 1)}).require("proved")
+expected = [waits.subs({n: m, k: rank}) for rank in range(1, m + 1)]
 mc.verify(sum(expected) / m, model.expected_default_time()).require("proved")
 model.expected_default_time()
 

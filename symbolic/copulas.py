@@ -51,18 +51,25 @@ mc.verify(given**2 * density, both.function, {p: (0, 1), rho: (0, 1)}).require("
 # ## Two cases that can be worked out
 #
 # At $p = 1/2$, both names default if a plane normal vector falls in a wedge. The wedge has the
-# angle $\pi/2 + \arcsin\rho$, so the chance is $1/4 + \arcsin(\rho) / 2\pi$. `verify` has no
-# bound for an integral over the whole line, so the verdict can only be "tested".
+# angle $\pi/2 + \arcsin\rho$, so the chance is $1/4 + \arcsin(\rho) / 2\pi$. `verify` finds no
+# closed form for this integral, so the verdict is "tested". It does bound the integral rigorously,
+# and so refutes a value that is off by $10^{-20}$.
 
 # %%
 wedge = sp.Rational(1, 4) + sp.asin(rho) / (2 * sp.pi)
 mc.verify(both, wedge, {p: "1/2", rho: "1/3"}).require("tested")
+mc.verify(both, wedge + sp.Rational(1, 10**20), {p: "1/2", rho: "1/3"}).require("refuted")
 
 # %% [markdown]
 # At $p = \rho = 1/2$, $p(Z) = \Phi(-Z)$ is uniform. The integral is then a beta function, and every
 # count of $N$ names has the chance $1 / (N + 1)$.
 
 # %%
+u = sp.Symbol("u")
+k, rest = sp.symbols("k rest", integer=True, nonnegative=True)  # N = k + rest
+uniform = sp.binomial(k + rest, k) * sp.Integral(u**k * (1 - u) ** rest, (u, 0, 1))
+mc.verify(uniform, 1 / (k + rest + 1)).require("proved")
+
 law = mc.GaussianCopula(names=9, p=0.5, rho=0.5).defaults(digits=30)
 assert all(abs(10 * chance - 1) < 1e-29 for chance in law.probabilities)
 law
@@ -95,11 +102,13 @@ assert sp.re(sp.expand(-((s + sp.I * y) ** 2) / 2)) == -(s**2) / 2 + y**2 / 2
 # geometric series, whose sum is $I / \sinh L$ with $L = 2\pi^2 / S h^2$.
 
 # %%
-S, h, L, m = sp.symbols("S h L m", positive=True)
+S, h = sp.symbols("S h", positive=True)
+m = sp.Symbol("m", integer=True, positive=True)
 exponent = (S * y**2 / 2 - 2 * sp.pi * m / h * y).subs(y, 2 * sp.pi / (S * h))
 mc.verify(exponent, (1 - 2 * m) * 2 * sp.pi**2 / (S * h**2)).require("proved")
-series = 2 * sp.exp(-L) / (1 - sp.exp(-2 * L))
-mc.verify(series, 2 / (sp.exp(L) - sp.exp(-L))).require("proved")
+ratio = sp.Symbol("r")  # e^-L, so that sinh L = (1/r - r) / 2
+series = 2 * sp.Sum(ratio ** (2 * m - 1), (m, 1, sp.oo))
+mc.verify(series, 2 / (1 / ratio - ratio), {ratio: (0, 1)}).require("proved")
 
 # %% [markdown]
 # A check with steps so coarse that the error shows: three names with unequal loadings, of either
@@ -150,5 +159,5 @@ assert not mc.GaussianCopula(names=2, p=0.1, rho=[1, 0.3]).defaults(digits=10).c
 x = sp.Symbol("x")
 root = sp.sqrt(2) * (sp.erfinv(2 * p - 1) - sp.sqrt(1 - rho) * sp.erfinv(2 * x - 1)) / sp.sqrt(rho)
 limit = mc.GaussianCopula(names=1, p=p, rho=rho).large_pool().cdf(x)
-assert mc.verify(1 - Phi(root), limit, dict.fromkeys([p, rho, x], (0, 1)))
+mc.verify(1 - Phi(root), limit, dict.fromkeys([p, rho, x], (0, 1))).require("proved")
 limit

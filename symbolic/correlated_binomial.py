@@ -23,7 +23,9 @@ import sympy as sp
 import markovcredit as mc
 
 p, rho, decay, a, q = sp.symbols("p rho lambda a q")
-N = 4
+N = sp.Symbol("N", integer=True, positive=True)
+i, j, k, n = sp.symbols("i j k n", integer=True, nonnegative=True)
+inside = {p: (0, 1), rho: (0, 1), decay: (0, sp.oo)}
 model = mc.CorrelatedBinomial(names=N, p=p, rho=rho, decay=decay)
 mc.CorrelatedBinomial(names=3, p=p, rho=rho).defaults()
 
@@ -43,14 +45,13 @@ mc.verify(1 - step, (1 - now) * (1 - rho)).require("proved")
 #
 # $$p_n = 1 - (1 - p) \prod_{i<n} (1 - \rho_i), \qquad \rho_i = \rho e^{-i\lambda}.$$
 #
-# Without damping this is $1 - (1 - p)(1 - \rho)^n$. We check both against the $p_n$ read back from
-# the library's law.
+# Without damping this is $1 - (1 - p)(1 - \rho)^n$. Both solve the recursion, for every $n$.
 
 # %%
-given = [1 - (1 - p) * sp.prod(1 - rho * sp.exp(-i * decay) for i in range(n)) for n in range(N)]
-constant = [1 - (1 - p) * (1 - rho) ** n for n in range(N)]
-mc.verify(constant, model.replace(decay=0).defaults().conditional_probabilities()).require("proved")
-mc.verify(given, model.defaults().conditional_probabilities()).require("proved")
+given = sp.Lambda(n, 1 - (1 - p) * sp.Product(1 - rho * sp.exp(-i * decay), (i, 0, n - 1)))
+damped_step = given(n) + (1 - given(n)) * rho * sp.exp(-n * decay)
+mc.verify([given(0), given(n + 1)], [p, damped_step], inside).require("proved")
+mc.verify(given(n).subs(decay, 0), 1 - (1 - p) * (1 - rho) ** n, inside).require("proved")
 
 # %% [markdown]
 # ## The law (9)
@@ -60,16 +61,18 @@ mc.verify(given, model.defaults().conditional_probabilities()).require("proved")
 #
 # $$P_N(n) = \binom Nn \sum_{k=0}^{N-n} (-1)^k \binom{N-n}{k} m_{n+k}.$$
 
+# %%
+term = (-1) ** k * sp.binomial(N - n, k) * sp.Product(given(j), (j, 0, n + k - 1))
+formula = sp.Lambda(n, sp.binomial(N, n) * sp.Sum(term, (k, 0, N - n)))
+mc.verify(model.defaults(), formula, inside).require("proved")
+
+# %% [markdown]
+# That proof compares two sums. A pool of four names is worked out by another route, and agrees.
 
 # %%
-def alternating(moments, n):
-    rest = len(moments) - 1 - n
-    terms = ((-1) ** k * math.comb(rest, k) * moments[n + k] for k in range(rest + 1))
-    return math.comb(n + rest, n) * sum(terms)
-
-
-moments = [sp.prod(given[:n]) for n in range(N + 1)]
-mc.verify([alternating(moments, n) for n in range(N + 1)], model.defaults()).require("proved")
+few = 4
+small = model.replace(names=few).defaults()
+mc.verify([formula(count).subs(N, few) for count in range(few + 1)], small).require("proved")
 
 # %% [markdown]
 # ## Why that sum loses its digits
@@ -78,7 +81,14 @@ mc.verify([alternating(moments, n) for n in range(N + 1)], model.defaults()).req
 # $2^{N-n} m_n$, while the result may be tiny. So the sum can lose $0.3 N$ digits or more, and
 # floats have only 16. Here is the worst relative error of the float sum, for $p = \rho = 0.1$:
 
+
 # %%
+def alternating(moments, n):
+    rest = len(moments) - 1 - n
+    terms = ((-1) ** k * math.comb(rest, k) * moments[n + k] for k in range(rest + 1))
+    return math.comb(n + rest, n) * sum(terms)
+
+
 errors = {}
 for names in (10, 40, 70, 100):
     pool = mc.CorrelatedBinomial(names=names, p=0.1, rho=0.1)
@@ -105,11 +115,13 @@ errors
 order = 6
 weights = [a**k / sp.prod(1 - q**i for i in range(1, k + 1)) for k in range(order)]
 law = mc.CorrelatedBinomial(names=3, p=1 - a, rho=1 - q).defaults()
-for n in range(4):
+for count in range(4):
     mixed = sum(
-        w * math.comb(3, n) * q ** (k * n) * (1 - q**k) ** (3 - n) for k, w in enumerate(weights)
+        w * math.comb(3, count) * q ** (k * count) * (1 - q**k) ** (3 - count)
+        for k, w in enumerate(weights)
     )
-    difference = sp.Poly(sp.expand(law.pmf(n) * sum(weights) - mixed, denom=False), a, domain="EX")
+    gap = sp.expand(law.pmf(count) * sum(weights) - mixed, denom=False)
+    difference = sp.Poly(gap, a, domain="EX")
     mc.verify([difference.nth(k) for k in range(order)], [0] * order).require("proved")
 
 # %% [markdown]
@@ -126,8 +138,9 @@ x = math.exp(-0.3)
 S = 0.97 * math.prod(1 - 0.03 * x**i for i in range(200))
 euler = [0.03**j / math.prod(1 - x**i for i in range(1, j + 1)) for j in range(200)]
 w = [1.0]
-for k in range(1, 200):
-    w.append(S / (1 - S) * sum(euler[j] * w[k - j] for j in range(1, k + 1)) / (1 - x**k))
+for atom in range(1, 200):
+    inflow = sum(euler[j] * w[atom - j] for j in range(1, atom + 1))
+    w.append(S / (1 - S) * inflow / (1 - x**atom))
 atoms = [(1 - S) * x**k for k in range(200)]
 tail = (
     math.comb(125, 100)
@@ -145,8 +158,8 @@ tail
 # the first order in $\rho$ only. The exact limit is $1 - S$.
 
 # %%
-approximate = 1 - 0.97 * 0.97 * math.exp(-0.03 * x / (1 - x))
-mc.verify(approximate, 1 - S).require("refuted")
+approximate = 1 - (1 - p) * (1 - rho) * sp.exp(-rho * sp.exp(-decay) / (1 - sp.exp(-decay)))
+mc.verify(approximate, given(sp.oo), inside).require("refuted")
 
 # %% [markdown]
 # ## The beta-binomial (14)
@@ -157,10 +170,13 @@ mc.verify(approximate, 1 - S).require("refuted")
 
 # %%
 beta = mc.BetaBinomial(names=N, p=p, rho=rho).defaults()
-mc.verify([rho / (1 + n * rho) for n in range(N - 1)], beta.conditional_correlations()).require(
-    "proved"
-)
-beta
+size = 1 / rho - 1  # α + β
+rising = sp.binomial(N, n) * sp.rf(p * size, n) * sp.rf((1 - p) * size, N - n) / sp.rf(size, N)
+mc.verify(beta, sp.Lambda(n, rising), inside).require("proved")
+
+p_n = beta.pmf(N).subs(N, N + 1) / beta.pmf(N)  # given that N names have defaulted
+rho_n = (p_n.subs(N, N + 1) - p_n) / (1 - p_n)
+mc.verify(rho_n, rho / (1 + N * rho), inside).require("proved")
 
 # %% [markdown]
 # ## Layers (55 to 57)
@@ -169,15 +185,13 @@ beta
 # events, so $\sum_i D(i) = E[n] = Np$, whatever the correlation.
 
 # %%
-D = model.defaults().at_least
-mc.verify(sum(D(i) for i in range(1, N + 1)) / N, p).require("proved")
+D = small.at_least
+mc.verify(sum(D(i) for i in range(1, few + 1)) / few, p).require("proved")
 
 # %% [markdown]
 # A layer from $i$ to $j$ loses the mean of its $D(n)$. Equation 57 prints $D(i)$ in the sum.
 
 # %%
-layer = model.defaults().layer_loss(2, 3)
+layer = small.layer_loss(2, 3)
 mc.verify((D(2) + D(3)) / 2, layer).require("proved")
-mc.verify((D(2) + D(2)) / 2, layer, where={p: (0, 1), rho: (0, 1), decay: (0, 1)}).require(
-    "refuted"
-)
+mc.verify((D(2) + D(2)) / 2, layer, inside).require("refuted")

@@ -156,5 +156,4 @@ updated = base + d * (pi - half)
 corrected = (
     loading * sp.exp(-sp.Rational(3, 10)) * d * sp.sqrt(pi * (1 - pi) / (updated * (1 - updated)))
 )
-assert mc.verify(corrected, truth)
-mc.verify(corrected, truth)
+mc.verify(corrected, truth).require("proved")

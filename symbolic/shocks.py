@@ -43,13 +43,13 @@ mc.verify(Q ** (t - 1) * (1 - Q), at_t, inside).require("proved")
 mc.verify(q_1**t * (q_2 * q) ** (t + s), model.joint_survival([t, t + s]), inside).require("proved")
 
 # %% [markdown]
-# The paper lets the shock time $k$ in $q^{k-1}(1 - q)$ run from 0. It must run from 1: the chances
-# up to $k = 3$ and the rest, $q^3$, have to add up to 1.
+# The paper lets the shock time $k$ in $q^{k-1}(1 - q)$ run from 0. It must run from 1, or the
+# chances add up to $1/q$.
 
 # %%
-k = sp.Symbol("k", integer=True)
-mc.verify(sp.Sum(q ** (k - 1) * (1 - q), (k, 1, 3)) + q**3, 1).require("proved")
-mc.verify(sp.Sum(q ** (k - 1) * (1 - q), (k, 0, 3)) + q**3, 1, inside).require("refuted")
+k = sp.Symbol("k", integer=True, nonnegative=True)
+mc.verify(sp.Sum(q ** (k - 1) * (1 - q), (k, 1, sp.oo)), 1, inside).require("proved")
+mc.verify(sp.Sum(q ** (k - 1) * (1 - q), (k, 0, sp.oo)), 1, inside).require("refuted")
 
 # %% [markdown]
 # ## The default correlation (2)
@@ -61,10 +61,11 @@ mc.verify(sp.Sum(q ** (k - 1) * (1 - q), (k, 0, 3)) + q**3, 1, inside).require("
 #   {\sqrt{(q_i q)^T (q_j q)^T (1 - (q_i q)^T)(1 - (q_j q)^T)}}.$$
 
 # %%
-T = 2
-one, other, both = (q_1 * q) ** T, (q_2 * q) ** T, (q_1 * q_2 * q) ** T
-correlation = (both - one * other) / sp.sqrt(one * other * (1 - one) * (1 - other))
-mc.verify(correlation, model.correlation(T), inside).require("proved")
+one = q_1**t * q**t
+other = q_2**t * q**t
+covariance = q_1**t * q_2**t * q**t - one * other
+correlation = covariance / sp.sqrt(one * (1 - one)) / sp.sqrt(other * (1 - other))
+mc.verify(correlation, model.correlation(t), inside).require("proved")
 
 # %% [markdown]
 # ## The estimator (3)
@@ -103,11 +104,9 @@ except mc.InadmissibleError as error:
 # Section 5 of the paper leaves out the last term, so its law adds up to $q^t$ only.
 
 # %%
-N = 3
+N = sp.Symbol("N", integer=True, positive=True)
 law = mc.CommonShock(names=N, own=1 - q_1, common=1 - q, discrete=True).defaults(t)
-printed = [
-    q**t * sp.binomial(N, n) * q_1 ** ((N - n) * t) * (1 - q_1**t) ** n for n in range(N + 1)
-]
-mc.verify(sum(printed), q**t, inside).require("proved")
-mc.verify([*printed[:N], printed[N] + 1 - q**t], law, inside).require("proved")
-mc.verify(printed, law, inside).require("refuted")
+printed = q**t * sp.binomial(N, k) * q_1 ** ((N - k) * t) * (1 - q_1**t) ** k
+corrected = printed + (1 - q**t) * sp.KroneckerDelta(k, N)
+mc.verify(law, sp.Lambda(k, printed), inside).require("refuted")
+mc.verify(law, sp.Lambda(k, corrected), inside).require("proved")

@@ -71,6 +71,19 @@ count = [sum(M[j] * independent(j, m - j) for j in range(m + 1)) for m in range(
 mc.verify(count, model.defaults(t)).require("proved")
 
 # %% [markdown]
+# ## One shock for all (Example 1)
+#
+# If the names are alike, $M$ is 0 or $d$. Two terms of that sum are left, for any number of names.
+
+# %%
+n = sp.Symbol("n", integer=True, positive=True)
+k = sp.Symbol("k", integer=True, nonnegative=True)
+like = mc.SystematicDefault(sizes=n, idiosyncratic=own[0], systematic=systematic[0])
+binomial = sp.binomial(n, k) * H[1] ** k * (1 - H[1]) ** (n - k)
+one_shock = (1 - G[1]) * binomial + G[1] * sp.KroneckerDelta(k, n)
+mc.verify(like.defaults(t), sp.Lambda(k, one_shock)).require("proved")
+
+# %% [markdown]
 # ## The same law from shocks (16)
 #
 # With one uniform, the first default reveals all later ones. Instead, let independent shocks arrive
