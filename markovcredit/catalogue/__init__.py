@@ -1,6 +1,15 @@
 """The identities and routes that ``markovcredit verify`` and the tests check."""
 
-from . import binomials, chains, contagion, routes, shocks
+from . import binomials, chains, contagion, coupled, routes, shocks, systematic
 from .check import CHECKS
 
-__all__ = ["CHECKS", "binomials", "chains", "contagion", "routes", "shocks"]
+__all__ = [
+    "CHECKS",
+    "binomials",
+    "chains",
+    "contagion",
+    "coupled",
+    "routes",
+    "shocks",
+    "systematic",
+]

@@ -1,12 +1,13 @@
 """A check, and the list that checks join."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
+
+from sympy import Expr, Symbol
 
 from ..verification import verify
 
-if TYPE_CHECKING:
-    from sympy import Symbol
+N = Symbol("N", integer=True, positive=True)  # the number of names, in a claim for all of them
 
 
 class Sides(NamedTuple):
@@ -14,7 +15,7 @@ class Sides(NamedTuple):
 
     left: object
     right: object
-    intervals: Mapping["Symbol", tuple[int, int]] | None = None
+    intervals: Mapping[Symbol, tuple[int | Expr, int | Expr]] | None = None
 
 
 Identity: TypeAlias = Callable[[], Sides]  # worked out only when it is checked
@@ -29,10 +30,15 @@ class Check(NamedTuple):
 
 
 CHECKS: list[Check] = []
+IDENTITIES: dict[str, Identity] = {}  # of the checks that are claims, by title
 
 
 def claim(expected: Literal["proved", "refuted"], title: str) -> Callable[[Identity], Identity]:
-    """Add an identity that should be proved, or a published one that should be refuted."""
+    """Add an identity that should be proved, or a published one that should be refuted.
+
+    A title that opens with a paper and numbers, as "Mori 5 and 6: …", counts for those formulas in
+    the table of `papers`.
+    """
 
     def register(identity: Identity) -> Identity:
         def run() -> tuple[str, str]:
@@ -41,6 +47,7 @@ def claim(expected: Literal["proved", "refuted"], title: str) -> Callable[[Ident
             return verdict.status, remark
 
         CHECKS.append(Check(title, expected, run))
+        IDENTITIES[title] = identity
         return identity
 
     return register

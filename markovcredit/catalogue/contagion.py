@@ -1,17 +1,19 @@
-"""Herbertsson's propositions, for three names."""
+"""Herbertsson's propositions for three names, and what has a closed form for any number."""
 
 import itertools
 
 import sympy
-from sympy import Expr, Matrix, Rational, binomial, exp
+from sympy import Expr, Lambda, Matrix, Product, Rational, Sum, binomial, exp
 
-from ..models import Contagion, NetworkContagion
+from ..models import Contagion, DefaultChain, NetworkContagion
 from ..pricing.instruments import Tranche
 from ..pricing.valuation import price
-from .check import Sides, claim
+from .check import N, Sides, claim
 
 a, b, r, s, t = sympy.symbols("a b r s t", positive=True)
+i, j, k = sympy.symbols("i j k", integer=True, nonnegative=True)
 M = 3
+ANY_POOL = Contagion(names=N, hazard=a, jumps=b)
 MODEL = Contagion(names=M, hazard=a, jumps=b)
 NETWORK = NetworkContagion(hazard=[a] * M, jumps=[[b] * M] * M)
 
@@ -21,9 +23,9 @@ def _law(time: Expr) -> Matrix:
     return Matrix([MODEL.defaults(time).probabilities])
 
 
-def _from(k: int) -> Matrix:
-    """The projection onto the states with k defaults or more."""
-    return sympy.diag(*(int(j >= k) for j in range(M + 1)))
+def _from(count: int) -> Matrix:
+    """The projection onto the states with so many defaults or more."""
+    return sympy.diag(*(int(state >= count) for state in range(M + 1)))
 
 
 def _ordered(first: int, second: int) -> Expr:
@@ -36,17 +38,19 @@ def forward_equation() -> Sides:
     return Sides(MODEL.transition(t).diff(t), MODEL.transition(t) * MODEL.generator())
 
 
-@claim("proved", "Herbertsson 1: the chain of counts is that of the 2^m sets")
+@claim("proved", "Herbertsson Proposition 1: the chain of counts is that of the 2^m sets")
 def lumping() -> Sides:
     return Sides(MODEL.defaults(t), NETWORK.defaults(t))
 
 
-@claim("proved", "Herbertsson 2: ordered default times")
+@claim("proved", "Herbertsson Proposition 2: ordered default times")
 def ordered_times() -> Sides:
     return Sides(_ordered(1, 3), MODEL.ordered_default({1: t, 3: t + s}))
 
 
-@claim("proved", "Herbertsson 3: two names, against conditioning on the set of defaults")
+@claim(
+    "proved", "Herbertsson Proposition 3: two names, against conditioning on the set of defaults"
+)
 def two_names() -> Sides:
     pairs = sum(p * binomial(j, 2) for j, p in enumerate(_law(t)))
     later = sum(_ordered(*ranks) for ranks in itertools.combinations(range(1, M + 1), 2))
@@ -61,13 +65,13 @@ def two_names() -> Sides:
     return Sides([formula, MODEL.joint_default([t, t + s])], [direct, direct])
 
 
-@claim("proved", "Herbertsson 4: q names")
+@claim("proved", "Herbertsson Proposition 4: q names")
 def several_names() -> Sides:
     formula = sum(p * binomial(j, 2) / binomial(M, 2) for j, p in enumerate(_law(t)))
     return Sides(formula, sum(NETWORK.joint_law(t)[1][1]))
 
 
-@claim("proved", "Herbertsson 5: the tranche spread in matrix form")
+@claim("proved", "Herbertsson Proposition 5: the tranche spread in matrix form")
 def tranche_spread() -> Sides:
     end = Rational(1, 2)
     loss = Matrix([0, Rational(1, 3), 1, 1])  # of the 10-40% tranche, when each default costs 20%
@@ -80,10 +84,26 @@ def tranche_spread() -> Sides:
     return Sides([protection, annuity], [value.protection, value.annuity])
 
 
-@claim("proved", "Contagion: E[T_k] is the sum of the mean waits")
+@claim("proved", "Contagion: E[T_k] is the sum of the mean waits, for any N")
 def expected_times() -> Sides:
-    waits = (1 / ((M - k) * (a + k * b)) for k in range(M))
-    return Sides(list(itertools.accumulate(waits)), MODEL.expected_ordered_time(range(1, M + 1)))
+    waits = Sum(1 / ((N - j) * (a + j * b)), (j, 0, k - 1))
+    return Sides(waits, ANY_POOL.expected_ordered_time(k), {k: (0, N + 1)})
+
+
+@claim("proved", "DefaultChain: distinct rates give a sum of exponentials, for any N")
+def distinct_rates() -> Sides:
+    rate = sympy.IndexedBase("lambda", positive=True)
+    gap = rate[i] - rate[j]
+    term = exp(-rate[j] * t) / (Product(gap, (i, 0, j - 1)) * Product(gap, (i, j + 1, k)))
+    formula = Product(rate[i], (i, 0, k - 1)) * Sum(term, (j, 0, k))
+    law = DefaultChain(names=N, rates=Lambda(k, rate[k])).defaults(t)
+    return Sides(Lambda(k, formula), law, {k: (-1, N)})
+
+
+@claim("proved", "Contagion: without jumps the count is binomial, for any N")
+def independent_names() -> Sides:
+    formula = binomial(N, k) * (1 - exp(-a * t)) ** k * exp(-a * t * (N - k))
+    return Sides(Lambda(k, formula), ANY_POOL.replace(jumps=0).defaults(t))
 
 
 @claim("proved", "Contagion: equal rates are the limit of distinct ones")

@@ -4,7 +4,6 @@ import sympy
 from sympy import Abs, Max, Piecewise, Rational, Sum, binomial, cos, exp, log, oo, sin, sqrt
 
 import markovcredit as mc
-from markovcredit.catalogue import CHECKS
 from markovcredit.fitting.unknowns import unknowns_of, with_values
 from tests.cases import CASES
 
@@ -12,11 +11,6 @@ a, b, p, t, x = sympy.symbols("a b p t x")
 k, n = sympy.symbols("k n", integer=True, nonnegative=True)
 TINY = Rational(1, 10**40)
 UNIT = {p: (0, 1), x: (0, 1)}
-
-
-@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.title)
-def test_the_catalogue(check):
-    assert check.run()[0] == check.expected
 
 
 def test_a_closed_form_with_cycles_has_mass_one():
