@@ -35,6 +35,7 @@ nav:
       - formulas.md
       - any-n.md
       - pricing.md
+      - sensitivities.md
       - calibration.md
       - risk.md
       - files.md

@@ -50,7 +50,9 @@ from .pricing.instruments import CDS, Index, NthToDefault, Tranche, VulnerablePu
 from .pricing.quotes import Quote
 from .pricing.simulation import simulate_price
 from .pricing.valuation import Value, price
+from .risk.hedges import hedge_ratios
 from .risk.portfolio import Portfolio
+from .risk.sensitivities import sensitivities
 from .risk.tail_risk import TailRisk, tail_risk
 from .verification import Verdict, verify
 
@@ -101,6 +103,7 @@ __all__ = [
     "default_correlation",
     "evaluate",
     "flattest_smile",
+    "hedge_ratios",
     "implied_correlations",
     "load",
     "plot",
@@ -109,6 +112,7 @@ __all__ = [
     "read_quotes",
     "read_rates",
     "save",
+    "sensitivities",
     "simulate_price",
     "spread_from_upfront",
     "sweep",

@@ -114,7 +114,9 @@ def _fit_numbers(
     family: OwnNumbers[Shape] | Guesses[Shape], unknowns: Sequence[Unknown], targets: Targets
 ) -> Fit[Shape]:
     book = targets.book(family.trial({}))
-    solution = Problem(family.trial, unknowns, targets, book).solve()
+    solution = Problem(
+        family.trial, unknowns, targets, book, isinstance(family, OwnNumbers)
+    ).solve()
     return solution.as_fit(family.result(solution.parameters), targets, book)
 
 
@@ -122,7 +124,7 @@ def _fit_curves(start: Shape, free: Sequence[Unknown], targets: Targets) -> Fit[
     book = targets.book(start)
     surface = RateCurves(start, free, targets.maturities)
     read.size(len(surface), "the number of parameters to fit", MAX_UNKNOWNS)
-    solution = fit_surface(surface, targets, start)
+    solution = fit_surface(surface, targets, start, are_own=True)
     model = surface.trial(len(targets.maturities), solution.parameters)
     return solution.as_fit(model, targets, book)
 

@@ -55,6 +55,7 @@ class Descent:
     residuals: Callable[[FloatArray], FloatArray]
     low: FloatArray
     high: FloatArray
+    exact_slopes: Callable[[FloatArray], FloatArray | None] = lambda point: None
 
     def run(self, point: FloatArray, effort: Effort) -> Outcome:
         """Go downhill from an admissible point."""
@@ -78,7 +79,10 @@ class Descent:
         return Outcome(point, here, at_rest=False)
 
     def slopes(self, point: FloatArray, difference: float) -> FloatArray:
-        """The Jacobian by one-sided differences. A column is NaN if neither side is admissible."""
+        """The Jacobian; by differences, a column is NaN if neither side is admissible."""
+        known = self.exact_slopes(point)
+        if known is not None:
+            return known
         here = self.residuals(point)
         slopes = np.full((len(here), len(point)), np.nan)
         for j, unit in enumerate(np.eye(len(point))):
@@ -140,9 +144,10 @@ class Descent:
         matrix = np.vstack([slopes / damping, np.eye(len(point))])
         wanted = np.append(-residuals / damping, np.zeros(len(point)))
         room = (self.low - point, self.high - point)
-        step = lsq_linear(
-            matrix, wanted, room, method="bvls", max_iter=_SOLVER_STEPS * len(point)
-        ).x
+        step = np.linalg.lstsq(matrix, wanted, rcond=None)[0]
+        if not ((room[0] <= step) & (step <= room[1])).all():
+            most = _SOLVER_STEPS * len(point)
+            step = lsq_linear(matrix, wanted, room, method="bvls", max_iter=most).x
         return np.clip(point + step, self.low, self.high)
 
     def _gain(self, old: FloatArray, new: FloatArray) -> float:

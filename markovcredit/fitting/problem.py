@@ -1,9 +1,10 @@
 """Quotes as a function of the unknowns of a model, and the fit that a search makes of them."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self, TypeAlias
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,10 +14,9 @@ from ..pricing.book import Book
 from ..pricing.quotes import Quote, model_levels
 from .families import PricingTerms
 from .fit import Fit
+from .quoted import Quoted, Trial
 from .search import Search
 from .unknowns import Shape, Unknown, as_gaps
-
-Trial: TypeAlias = Callable[[Mapping[str, float]], Model]  # from the unknowns, by name
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,7 @@ class Problem:
     unknowns: Sequence[Unknown]
     targets: Targets
     book: Book
+    are_own: bool = False  # whether each unknown is just the model's own number of that name
 
     def solve(self) -> Solution:
         """From any start."""
@@ -111,10 +112,16 @@ class Problem:
         self, levels: Callable[[FloatArray], FloatArray], unknowns: Sequence[Unknown]
     ) -> Search:
         weights = self.targets.weights
-        return Search(levels, unknowns, self.targets.market, weights / weights.max())
+        slopes = self._quoted.slopes if self.are_own and levels == self._levels else lambda _: None
+        return Search(levels, unknowns, self.targets.market, weights / weights.max(), slopes)
 
     def _levels(self, values: FloatArray) -> FloatArray:
-        return self.targets.levels(self.book, self.trial(self._by_name(values)))
+        return self._quoted.levels(values)
+
+    @cached_property
+    def _quoted(self) -> Quoted:
+        names = [unknown.name for unknown in self.unknowns]
+        return Quoted(self.trial, names, self.targets.quotes, self.book)
 
     def _first_guess(self) -> Sequence[Unknown]:
         """The best fit that keeps ranked unknowns in the order of the start: a swap is a kink."""

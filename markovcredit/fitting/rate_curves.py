@@ -7,7 +7,8 @@ from ..arithmetic import Exact, Floats, exact, read_number
 from ..curves.hazard import Hazard, HazardCurve
 from ..errors import ParameterError
 from ..models.base import RATE_BOUNDS, Model
-from .unknowns import Shape, Unknown, curves_of, with_values
+from ..slopes.names import Shape, curves_of, with_values
+from .unknowns import Unknown
 
 
 class RateCurves(Generic[Shape]):

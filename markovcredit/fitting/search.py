@@ -43,18 +43,21 @@ class Search:
         unknowns: Sequence[Unknown],
         market: FloatArray,
         weights: FloatArray,
+        slopes: Callable[[FloatArray], FloatArray | None] = lambda values: None,
     ) -> None:
+        """``slopes`` gives those of the levels by the values, or ``None`` to take differences."""
         self.market = market
         self.weights = weights
         self._levels = levels
+        self._slopes = slopes
         self._first_values = np.array([x.value for x in unknowns])
         self._least_values = np.array([x.low for x in unknowns])
         self._most_values = np.array([x.high for x in unknowns])
         self.start = np.arcsinh(self._first_values / _SCALE)
         self.low = np.arcsinh(self._least_values / _SCALE)
         self.high = np.arcsinh(self._most_values / _SCALE)
-        self._ratios = Descent(self.relative_errors, self.low, self.high)
-        self._differences = Descent(self.errors, self.low, self.high)
+        self._ratios = Descent(self.relative_errors, self.low, self.high, self._ratio_slopes)
+        self._differences = Descent(self.errors, self.low, self.high, self._error_slopes)
         # Not through _at: a bad start is the caller's error.
         self._seen = {self.start.tobytes(): levels(self._first_values)}
         if not self._is_admissible(self.start):
@@ -63,11 +66,10 @@ class Search:
     def values(self, point: FloatArray) -> FloatArray:
         """The bounds and the start come back unrounded: a hair from ρ = 1 is a harder model."""
         values = np.clip(_SCALE * np.sinh(point), self._least_values, self._most_values)
-        return np.select(
-            [point == self.start, point <= self.low + _HAIR, point >= self.high - _HAIR],
-            [self._first_values, self._least_values, self._most_values],
-            values,
-        )
+        np.copyto(values, self._most_values, where=point >= self.high - _HAIR)
+        np.copyto(values, self._least_values, where=point <= self.low + _HAIR)
+        np.copyto(values, self._first_values, where=point == self.start)
+        return values
 
     def errors(self, point: FloatArray) -> FloatArray:
         """In weighted basis points."""
@@ -115,6 +117,17 @@ class Search:
             effects[j] = min(self._own_effect(point, slopes, j, x) for x in (_QUARTER, -_QUARTER))
         is_rate = self._most_values > 1
         return (effects < _RESOLUTION) | (at_top & is_rate)
+
+    def _error_slopes(self, point: FloatArray) -> FloatArray | None:
+        return self._scaled_slopes(point, self.weights / BP)
+
+    def _ratio_slopes(self, point: FloatArray) -> FloatArray | None:
+        return self._scaled_slopes(point, (self.weights > 0) / np.hypot(BP, self._at(point)))
+
+    def _scaled_slopes(self, point: FloatArray, by_level: FloatArray) -> FloatArray | None:
+        """The chain rule, from the coordinates by way of the values and the levels."""
+        slopes = self._slopes(self.values(point))
+        return None if slopes is None else by_level[:, None] * slopes * _SCALE * np.cosh(point)
 
     def _own_effect(self, point: FloatArray, slopes: FloatArray, j: int, move: float) -> float:
         """What a move of parameter j does to the quotes that the others, in bounds, cannot undo."""

@@ -17,7 +17,8 @@ from ..models.base import Model
 from ..models.contract import Payout
 from ..pricing.book import Book
 from ..pricing.quotes import Quote
-from .problem import Problem, Solution, Targets, Trial, maturity_of
+from .problem import Problem, Solution, Targets, maturity_of
+from .quoted import Trial
 from .search import BP
 from .unknowns import Unknown
 
@@ -34,8 +35,13 @@ class Surface(Protocol):
         """The model of the first few pieces, of which the last holds for ever."""
 
 
-def fit_surface(surface: Surface, targets: Targets, shape: Model) -> Solution:
-    """``shape`` is any model with the names of the surface, by which the books are made."""
+def fit_surface(
+    surface: Surface, targets: Targets, shape: Model, are_own: bool = False
+) -> Solution:
+    """``shape`` is any model with the names of the surface, by which the books are made.
+
+    ``are_own`` is as in `Problem`.
+    """
     maturities = targets.maturities
     values: dict[str, float] = {}
     unknowns: list[Unknown] = []
@@ -47,7 +53,7 @@ def fit_surface(surface: Surface, targets: Targets, shape: Model) -> Solution:
         values = values | _best_of(starts, trial, due, _LaterBook(due, shape, settled))
         unknowns += [unknown._replace(value=values[unknown.name]) for unknown in starts[0]]
     whole = partial(surface.trial, len(maturities))
-    return Problem(whole, unknowns, targets, targets.book(shape)).polish()
+    return Problem(whole, unknowns, targets, targets.book(shape), are_own).polish()
 
 
 def _best_of(

@@ -1,22 +1,18 @@
-"""The numbers inside a model, each with a name such as ``jumps[7]`` or ``first.rho``."""
+"""The numbers of a model as the unknowns of a fit: their bounds, and which of them are meant."""
 
-import dataclasses
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Generic, NamedTuple
 
 import numpy as np
 
 from .. import parameters as read
 from ..arithmetic import FloatArray, Floats
-from ..curves.hazard import Hazard, HazardCurve
 from ..errors import ParameterError
-from ..formatting import show_key
 from ..models.base import Model
-
-Shape = TypeVar("Shape", bound=Model)
+from ..slopes.names import Place, Shape, numbers_of, with_values
 
 _MOST_LISTED = 12  # names in one message
 # The index of an entry of a list: the [3] of "own[3]", and of "own[3].rates[0]".
@@ -30,20 +26,6 @@ class Unknown(NamedTuple):
     high: float
     given: bool  # held unless it is asked for
     ranked: bool  # in a list whose order shapes the model
-
-
-class _Place(NamedTuple):
-    """Where a value sits: its full name, and the innermost model and parameter that hold it."""
-
-    name: str
-    owner: Model
-    parameter: str
-
-    def inside(self, suffix: str) -> "_Place":
-        return _Place(self.name + suffix, self.owner, self.parameter)
-
-
-_Visit: TypeAlias = Callable[[_Place, Hazard], Hazard]
 
 
 class OwnNumbers(Generic[Shape]):
@@ -61,33 +43,7 @@ class OwnNumbers(Generic[Shape]):
 
 def unknowns_of(model: Model) -> list[Unknown]:
     """Every number of a model that has bounds."""
-    found = []
-
-    def note(place: _Place, value: Hazard) -> Hazard:
-        if not isinstance(value, HazardCurve):
-            found.append(_unknown(place, Floats().number(value)))
-        return value
-
-    _rebuild_model(model, "", note)
-    return found
-
-
-def curves_of(model: Model) -> dict[str, HazardCurve]:
-    """The curves whose rates are among those numbers, by name."""
-    found = {}
-
-    def note(place: _Place, value: Hazard) -> Hazard:
-        if isinstance(value, HazardCurve):
-            found[place.name] = value
-        return value
-
-    _rebuild_model(model, "", note)
-    return found
-
-
-def with_values(model: Shape, values: Mapping[str, Hazard]) -> Shape:
-    """A copy with new values for some unknowns or whole curves, by name."""
-    return _rebuild_model(model, "", lambda place, old: values.get(place.name, old))
+    return [_unknown(place, Floats().number(value)) for place, value in numbers_of(model)]
 
 
 def as_gaps(unknowns: Sequence[Unknown]) -> tuple[FloatArray, list[Unknown]] | None:
@@ -137,7 +93,7 @@ def _meant_by(name: object, known: Sequence[str], option: str) -> set[str]:
     return matches
 
 
-def _unknown(place: _Place, start: float) -> Unknown:
+def _unknown(place: Place, start: float) -> Unknown:
     """The bounds stretch to hold the start, and a negative start opens that whole side."""
     low, high = place.owner._bounds[place.parameter]
     return Unknown(
@@ -148,28 +104,3 @@ def _unknown(place: _Place, start: float) -> Unknown:
         given=place.owner._is_given(place.parameter),
         ranked=place.parameter == place.owner._ranked,
     )
-
-
-def _rebuild_model(model: Shape, prefix: str, visit: _Visit) -> Shape:
-    """A copy in which each number that has bounds is replaced by what ``visit`` makes of it."""
-    changes = {
-        parameter: _rebuild(value, _Place(prefix + parameter, model, parameter), visit)
-        for parameter, value in model._parameters().items()
-    }
-    return model.replace(**changes)
-
-
-def _rebuild(value: Any, place: _Place, visit: _Visit) -> Any:
-    """The same for the value of a parameter, which may be of any kind."""
-    if isinstance(value, Model):
-        return _rebuild_model(value, f"{place.name}.", visit)
-    if isinstance(value, tuple):
-        return tuple(_rebuild(x, place.inside(f"[{i}]"), visit) for i, x in enumerate(value))
-    if place.parameter not in place.owner._bounds:
-        return value
-    if isinstance(value, HazardCurve):
-        rates = _rebuild(value.rates, place.inside(".rates"), visit)
-        return visit(place, dataclasses.replace(value, rates=rates))
-    if isinstance(value, Mapping):
-        return {k: _rebuild(x, place.inside(f"[{show_key(k)}]"), visit) for k, x in value.items()}
-    return visit(place, value)

@@ -81,8 +81,8 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     """
     groups = lattice.split(sizes)
     split = _halve(sizes)
-    rows = _weights_given_counts(ar, groups[:split], lattice.size)
-    columns = _weights_given_counts(ar, groups[split:], lattice.size)
+    rows = weights_given_counts(ar, groups[:split], lattice.size)
+    columns = weights_given_counts(ar, groups[split:], lattice.size)
 
     def weigh(joint: Array) -> Array:
         # For each state of the first groups: its chance times the law of the others' weight.
@@ -92,7 +92,7 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     return weigh
 
 
-def _weights_given_counts(ar: Arithmetic, groups: Sequence[Lattice], size: int) -> Array:
+def weights_given_counts(ar: Arithmetic, groups: Sequence[Lattice], size: int) -> Array:
     """The law of the groups' weight, in a column for each joint state of their counts."""
     laws = ar.zeros(1, 1) + 1
     for group in groups:

@@ -27,6 +27,7 @@ from ..curves.hazard import Hazard
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 from ..kernels.scenarios import Scenarios
+from .structure import Structure
 
 if TYPE_CHECKING:
     from sympy import Basic
@@ -40,6 +41,8 @@ _CHUNK = 1_000_000  # default times that are drawn at once: 8 MB
 
 class Payout(ABC):
     """E[the severity of the n-th name to default; it has done so by t], as a curve in t."""
+
+    by_quadrature = False  # over time; it then has `integrals`, and its digits are not proven
 
     @abstractmethod
     def at(self, ar: Arithmetic, times: Sequence[Time]) -> Array:
@@ -154,6 +157,12 @@ class Contract(ABC):
 
     def _scenarios(self, t: Time) -> Scenarios | None:
         """Scenarios in each of which the names default independently by t, if there are any."""
+        return None
+
+    # For `sensitivities`, which without this take differences.
+
+    def _structure(self) -> Structure | None:
+        """What a backward pass needs to know, if the model is of a form that has one."""
         return None
 
     # For `calibrate`.

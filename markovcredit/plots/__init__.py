@@ -18,6 +18,7 @@ from ..pricing.instruments import Instrument
 from ..pricing.valuation import Value
 from ..risk.tail_risk import TailRisk
 from . import chains, contributions, laws, markets, models
+from .deltas import Deltas, draw_deltas
 from .diagrams import Diagram
 from .legend import add_to_legend
 
@@ -32,6 +33,7 @@ Plottable: TypeAlias = (
     | PhaseType
     | TailRisk
     | Fit
+    | Deltas
     | Mapping[Any, object]
     | Iterable[object]
 )
@@ -122,6 +124,8 @@ def _drawer(item: object, kind: str | None, t: NumberLike | None) -> Drawer:
         )
     if isinstance(item, Distribution):
         return partial(laws.draw_law, item)
+    if isinstance(item, Deltas):
+        return partial(draw_deltas, item)
     if isinstance(item, Fit):
         return partial(markets.draw_fit, item)
     if isinstance(item, Mapping) and _is_by_instrument(item):

@@ -1,15 +1,16 @@
 """From the laws of a model to the two legs of each of some instruments."""
 
+import copy
 import functools
 import itertools
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Self, TypeAlias
 
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Memo, Number, Symbols
 from ..curves.conventions import Grid, Legs
-from ..curves.discount import RateLike, read_discount
+from ..curves.discount import DiscountCurve, RateLike, read_discount
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 from ..models.base import Model, read_model
@@ -52,6 +53,7 @@ class Book:
             x._schedule.ends[-1] if model.has_time_axis else None for x in instruments
         )
         pool = self._pool(model, recovery, notionals, list(ends))
+        self.pool = pool
         self.instruments = instruments
         self.grid = Grid([x._schedule for x in instruments], read_discount(rate), convention)
         if not model.has_time_axis and (convention != "one-period" or len(self.grid.dates) > 1):
@@ -64,43 +66,65 @@ class Book:
         # Two curves for each instrument: its loss, and its paying notional.
         curves: list[Curve] = []
         for instrument in instruments:
-            curves.extend(instrument._terms(pool, convention))
+            curves.extend(self._terms(instrument, convention))
         self.curves = [[x for x in curve if isinstance(x, Term)] for curve in curves]
-        self._nth_payouts = [
+        self.nth_payouts = [
             (row, x) for row, curve in enumerate(curves) for x in curve if isinstance(x, NthPayout)
         ]
         terms = list(itertools.chain.from_iterable(self.curves))
         self.lattices = lattices_for(terms)
         self.on_grid = any(term.on_grid for term in terms)
         self.grid_error = max(term.error for term in terms)
-        self._payoffs = Memo(self._make_payoffs)
+        self.payoffs = Memo(self._make_payoffs)
         self._legs = Memo(self._make_legs)
 
     def legs(self, ar: Arithmetic, model: Model, allow_quadrature: bool = True) -> Array:
         """The protection, the annuity and the expected loss, with a column for each instrument."""
+        return self.legs_of(ar, self.expected(ar, model, allow_quadrature))
+
+    def expected(self, ar: Arithmetic, model: Model, allow_quadrature: bool = True) -> Array:
+        """The curves, a row each: at the dates, and then their integrals if the legs need them."""
+        payouts = self._payouts(model)
+        if not allow_quadrature and any(payout.by_quadrature for _, payout in payouts):
+            raise NeedsQuadrature
         if self.grid.is_continuous:
-            curves = self._with_integrals(ar, model, allow_quadrature)
-        else:
-            curves = self._at(ar, model, self._payouts(model), self._times(model))
+            return self._with_integrals(ar, model, payouts, allow_quadrature)
+        return self._at(ar, model, payouts, self._times(model))
+
+    def legs_of(self, ar: Arithmetic, curves: Array, with_base: bool = True) -> Array:
+        """`legs`, from the curves. Without the base, it takes their slopes to those of the legs."""
         losses = curves[::2]
         notionals = curves[1::2]
         columns = []
         for (legs, maturity), loss, notional in zip(self._legs(ar), losses, notionals, strict=True):
-            protection, annuity = legs.value(loss, notional)
+            weights = legs if with_base else legs._replace(base=0)
+            protection, annuity = weights.value(loss, notional)
             columns.append((protection, annuity, loss[maturity]))
         return np.array(columns).T
+
+    def discounted_by(self, curve: DiscountCurve) -> Self:
+        """The same book under another curve with the same knots."""
+        other = copy.copy(self)
+        other.grid = copy.copy(self.grid)
+        other.grid.curve = curve
+        other.grid.forwards = [curve._rate_after(start) for start in self.grid.starts]
+        other._legs = Memo(other._make_legs)
+        return other
 
     def assumptions(self, model: Model) -> list["Basic"]:
         """What the formulas for the laws take for granted."""
         pairs = itertools.product(self._times(model), self.lattices.values())
         return [relation for t, lattice in pairs for relation in model._assumptions(t, lattice)]
 
+    def _terms(self, instrument: Instrument, convention: str) -> Sequence[Curve]:
+        return instrument._terms(self.pool, convention)
+
     def _times(self, model: Model) -> Sequence[Number | None]:
         return self.grid.dates if model.has_time_axis else [None]
 
     def _payouts(self, model: Model) -> _Payouts:
         payouts = []
-        for row, (n, severities) in self._nth_payouts:
+        for row, (n, severities) in self.nth_payouts:
             payout = model._nth_payout(n, severities)
             assert payout is not None  # the pool has asked a model of this shape
             payouts.append((row, payout))
@@ -115,20 +139,27 @@ class Book:
             curves[row] += payout.at(ar, times)
         return curves
 
-    def _with_integrals(self, ar: Arithmetic, model: Model, allow_quadrature: bool) -> Array:
+    def _with_integrals(
+        self, ar: Arithmetic, model: Model, payouts: _Payouts, allow_quadrature: bool
+    ) -> Array:
         """The curves at the dates, followed by their two integrals over each piece of the grid."""
-        payouts = self._payouts(model)
         curves = self._integrated_by_the_model(ar, model, payouts)
         if curves is not None:
             return curves
-        curves_at = functools.partial(self._at, ar, model, payouts)
+        if not (isinstance(ar, Symbols) or allow_quadrature):
+            raise NeedsQuadrature
+        # A payout that is itself a quadrature over time must not be put inside another.
+        own = [(row, payout) for row, payout in payouts if payout.by_quadrature]
+        others = [(row, payout) for row, payout in payouts if not payout.by_quadrature]
+        curves_at = functools.partial(self._at, ar, model, others)
         if isinstance(ar, Symbols):
             integrals = exact_integrals(ar, model, self.grid, curves_at)
-        elif allow_quadrature:
-            integrals = numerical_integrals(ar, model, self.grid, curves_at)
         else:
-            raise NeedsQuadrature
-        return np.hstack([curves_at(self.grid.dates), integrals.reshape(len(integrals), -1)])
+            integrals = numerical_integrals(ar, model, self.grid, curves_at)
+        curves = np.hstack([curves_at(self.grid.dates), integrals.reshape(len(integrals), -1)])
+        for row, payout in own:
+            curves[row] += payout.integrals(ar, self.grid.dates, self.grid.forwards)
+        return curves
 
     def _integrated_by_the_model(
         self, ar: Arithmetic, model: Model, payouts: _Payouts
@@ -147,7 +178,7 @@ class Book:
 
     def _expect(self, ar: Arithmetic, laws: Callable[[Lattice], Array]) -> Array:
         """Σ payoffs · laws, over the lattices."""
-        parts = (payoffs @ laws(self.lattices[key]) for key, payoffs in self._payoffs(ar).items())
+        parts = (payoffs @ laws(self.lattices[key]) for key, payoffs in self.payoffs(ar).items())
         return functools.reduce(np.add, parts)
 
     def _make_payoffs(self, ar: Arithmetic) -> dict[Hashable, Array]:

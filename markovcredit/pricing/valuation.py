@@ -140,11 +140,7 @@ def price(
         digits = model.digits
     book, model = open_book(instruments, model, rate, recovery, convention, notionals)
     digits = resolve_digits(digits, model, book.inputs)
-    if book.grid_error > TOLERANCE:
-        warn(
-            f"even the finest grid may put a tranche's loss off by {book.grid_error:.2%}: "
-            "round the notionals and recoveries to a common unit, or check it with simulate_price"
-        )
+    warn_of_grid(book)
     # Only the model can tell whether it has its own integrals in this arithmetic, and a "no" costs
     # nothing. The answer decides how long to try for digits, and whether they are proven.
     try:
@@ -154,6 +150,14 @@ def price(
     if values is None:
         values = _values(book, model, digits, by_quadrature=True)
     return values if read.is_sequence(instrument) else values[0]
+
+
+def warn_of_grid(book: Book) -> None:
+    if book.grid_error > TOLERANCE:
+        warn(
+            f"even the finest grid may put a tranche's loss off by {book.grid_error:.2%}: "
+            "round the notionals and recoveries to a common unit, or check it with simulate_price"
+        )
 
 
 def _values(book: Book, model: Model, digits: Digits, by_quadrature: bool) -> list[Value]:

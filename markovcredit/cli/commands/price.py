@@ -10,12 +10,15 @@ from ...arithmetic import Digits, Scalar, evaluate, exact, read_number
 from ...errors import ParameterError
 from ...files.contracts import instrument_of, span_of
 from ...files.model_files import build
+from ...models.base import Model
 from ...pricing import valuation
+from ...pricing.book import Book
 from ...pricing.instruments import Instrument
 from ...pricing.valuation import FIGURES, Value
+from ...risk.sensitivities import by_name
 from ...tables.cells import read_day
 from ...tables.labels import read_label
-from ..market import Market
+from ..market import Market, Terms
 from ..options import (
     FileOptions,
     TermOptions,
@@ -28,6 +31,7 @@ from ..options import (
 )
 from ..output import Style, tell, value_of, working, write_json, write_records, write_rows
 from ..pictures import draw
+from ..sensitivities import Report, choose_views
 from ..settings import read_digits
 
 _HEADER = [
@@ -39,6 +43,7 @@ _HEADER = [
     "annuity",
     "expected loss",
 ]
+_TICKS = 100  # of the progress bar, for each instrument
 _PERCENT = 100
 _BASIS_POINTS = 10_000
 
@@ -54,6 +59,12 @@ _BASIS_POINTS = 10_000
     help="Such as 3-7, index, cds or 2nd-to-default. Repeat it, or list them with commas.",
 )
 @click.option("--quotes", metavar="FILE", help="Price the instruments of this file of quotes.")
+@click.option(
+    "--sensitivities",
+    is_flag=True,
+    help="Add the slopes of the upfronts: by parameter, and by a portfolio's sectors and names.",
+)
+@click.option("--by", type=click.Choice(["name", "sector"]), help="Only these sensitivities.")
 @term_options
 @digits_option
 @format_option
@@ -64,6 +75,8 @@ def price(
     settings: list[str],
     labels: Sequence[str],
     quotes: str | None,
+    sensitivities: bool,
+    by: str | None,
     terms: TermOptions,
     digits: str | None,
     style: Style,
@@ -79,17 +92,23 @@ def price(
     Examples:
       markovcredit price gaussian-copula names=125 hazard=80bp rho=0.3 --tranche 0-3,3-6,index
       markovcredit price cds-spreads.csv rho=0.3 --tranche 0-3,3-7,7-10 --maturity 5
+      markovcredit price cds-spreads.csv rho=0.3 --tranche 3-7 --sensitivities
     """
     market = Market(model, settings, quotes, terms, files)
     quoted = [quote.instrument for quote in market.quotes()]
     instruments = [*_instruments(labels, terms, _trade_date(market, quoted)), *quoted]
     if not instruments:
         raise ParameterError("there is nothing to price: add --tranche 0-3,3-7 or --quotes FILE")
+    views = choose_views(market.portfolio, by) if sensitivities or by else []
     with working("Pricing"):
         description, pricing = market.model_and_terms(instruments)
-        values = valuation.price(
-            instruments, build(description), digits=read_digits(digits), **pricing
-        )
+        built = build(description)
+        values = valuation.price(instruments, built, digits=read_digits(digits), **pricing)
+    report = None
+    if views:
+        slopes = _slopes(instruments, built, pricing, values[0].digits)
+        titles = list(map(str, instruments))
+        report = Report(titles, slopes, market.portfolio, views, values[0].digits)
     if any(value.on_grid for value in values):
         tell("the losses have no usable common unit, so they are on a grid that keeps their mean")
 
@@ -99,13 +118,42 @@ def price(
     if style == "table":
         header = [*_HEADER, "accrued (%)"] if has_accrued else _HEADER
         write_rows(style, header, (_for_people(x, value, has_accrued) for x, value in priced))
+        if report:
+            report.write(style)
+    elif style == "csv" and report:
+        report.write(style)
     elif style == "csv":
         write_records(style, [_record(x, value, names) for x, value in priced])
     else:
         certified = all(value.certified for value in values)
         records = [_record(x, value, names) for x, value in priced]
+        if report:
+            for place, record in enumerate(records):
+                record["sensitivities"] = report.as_json(place)
         write_json({"certified": certified, "prices": records})
-    draw(dict(priced), plot)
+    draw(report.deltas() if report and plot else dict(priced), plot)
+
+
+def _slopes(
+    instruments: Sequence[Instrument], model: Model, terms: Terms, digits: Digits
+) -> list[dict[str, Scalar]]:
+    """One instrument at a time, so that each needs no more of the law than its own layer."""
+    slopes = []
+    with working("Differentiating", len(instruments) * _TICKS) as advance:
+        ticks = 0
+
+        def show(done: int, total: int) -> None:
+            nonlocal ticks
+            while ticks < (len(slopes) + done / total) * _TICKS:
+                advance()
+                ticks += 1
+
+        for instrument in instruments:
+            prices = terms["rate"], terms["recovery"], terms["convention"]
+            book = Book([instrument], model, *prices, terms.get("notionals", 1))
+            slopes += by_name(book, model, "upfront", digits, show)
+            show(0, 1)
+    return slopes
 
 
 def _trade_date(market: Market, quoted: Sequence[Instrument]) -> datetime.date | None:

@@ -61,10 +61,27 @@ class Uniformization(Route):
             rate = self.uniform_rate(r)
             weights = [poisson.at_time(ar, rate, length, depth)]
             weights += poisson.of_integrals(ar, rate, length, r, depth)
+            sums_from = self._summer(rate, weights)
             for _ in range(run.number):
-                periods.append(self.weighted_sums(start, rate, weights))
+                periods.append(sums_from(start))
                 start = periods[-1][0]
         return periods
+
+    def _summer(self, rate: float, weights: Sequence[Weights]) -> Callable[[Array], Array]:
+        """`weighted_sums` from any start. If the steps are few, all their set-up is shared."""
+        stop = max(w.stop for w in weights)
+        if stop * self.chain.size > 2 * _BLOCK_ENTRIES:
+            return lambda start: self.weighted_sums(start, rate, weights)
+        take_steps = self.chain.stepper(self.ar, rate)
+        window = _window(self.ar, weights, 0, stop)
+        block: Array = np.empty((stop, self.chain.size), self.ar.dtype)
+
+        def sums_from(start: Array) -> Array:
+            block[0] = start
+            take_steps(start, block[1:])
+            return window @ block
+
+        return sums_from
 
     def uniform_rate(self, r: float = 0) -> float:
         """Λ, which also keeps Λ + r well above 0 for a negative rate r to discount at."""

@@ -26,6 +26,8 @@ from ...markov.moves import Moves, rate_after
 from ..base import RATE_BOUNDS
 from ..contract import Time
 from ..fields import HazardField, HazardLike, Hazards, HazardsLike
+from ..structure import Structure
+from . import linear_rates
 from .count_chain import CountChain
 from .count_process import MAX_NAMES
 
@@ -183,6 +185,9 @@ class Contagion(CountChain):
         ar = Symbols()
         p, _ = chances(ar, cumulative_hazards(ar, [self.hazard], [t]))
         return Binomial(names=ar.number(self.names), p=p[0, 0])
+
+    def _structure(self) -> Structure | None:
+        return linear_rates.of_contagion(self.names, self.hazard, self._steps)
 
     def _has_jumps(self, t: Number) -> bool:
         """Whether any jump is other than 0 just after t."""

@@ -15,6 +15,8 @@ from ...markov import MarkovChain
 from ...markov.moves import Moves
 from ..contract import Time
 from ..fields import HazardLike
+from ..structure import Structure
+from . import linear_rates
 from .count_chain import CountChain
 from .count_process import MAX_NAMES, signs_assumed
 
@@ -84,6 +86,9 @@ class DefaultChain(CountChain):
         if any(j > i + 1 or isinstance(rate, HazardCurve) for (i, j), rate in self.rates.items()):
             return None
         return rule_of([Symbols().number(self.rates.get((k, k + 1), 0)) for k in range(self.names)])
+
+    def _structure(self) -> Structure:
+        return linear_rates.of_moves(self.names, self.rates)
 
     def _by_move(self) -> object:
         """The rates that were given, with a plain list of them put on the moves k → k + 1."""

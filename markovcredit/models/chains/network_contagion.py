@@ -33,6 +33,8 @@ from ..base import RATE_BOUNDS
 from ..contract import Payout, Time
 from ..fields import HazardLike, SizesField
 from ..groups import read_sizes
+from ..structure import Structure
+from . import linear_rates
 from .network import STATES, Network, at_risk
 from .network_paths import sample
 from .network_payout import NetworkPayout
@@ -183,6 +185,9 @@ class NetworkContagion(NetworkQuantities):
 
     def _nth_payout(self, n: int, severities: Sequence[Exact]) -> Payout:
         return NetworkPayout(self._network, n, severities)
+
+    def _structure(self) -> Structure | None:
+        return linear_rates.of_network(self.sizes, self.hazard, self.jumps)
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return self._network.knots

@@ -13,6 +13,7 @@ from ... import parameters as read
 from ...arithmetic import (
     Arithmetic,
     Array,
+    Exact,
     FloatArray,
     Floats,
     IndexArray,
@@ -30,12 +31,13 @@ from ...kernels.factor import Factor
 from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
 from ...kernels.scenarios import Run, Scenarios, comonotonic_scenarios
-from ..contract import Time
+from ..contract import Payout, Time
 from ..default_times import WithDefaultTimes
 from ..fields import Matrix, Numbers, TimeLike
 from ..marginals import WithMarginals
 from ..systematic.comonotonic import Front, fronts
 from .matrices import matrix_root
+from .nth_default import CopulaPayout
 
 MAX_NAMES = 1_000_000
 MAX_MATRIX = 5_000
@@ -73,6 +75,10 @@ class Copula(WithMarginals, WithDefaultTimes):
     @abstractmethod
     def _mixed_scenarios(self, factor: Factor) -> Scenarios:
         """The values of the common factors, as scenarios."""
+
+    @abstractmethod
+    def _laws_given(self, ar: Arithmetic, factor: Factor, latent: Array, lattice: Lattice) -> Array:
+        """`_mixed_laws` of the others, once one name's latent variable is known in each case."""
 
     @abstractmethod
     def _exponentials(self, rng: np.random.Generator, normals: Array) -> Array:
@@ -227,6 +233,9 @@ class Copula(WithMarginals, WithDefaultTimes):
         # Any two names have one factor, with the loadings √|ρ| and ±√|ρ|.
         rho = read.for_each(self.rho[names[0]], self.names)[names[-1]] if names else 0
         return [abs(exact(rho))] * 2, np.array([1, -1 if sign(rho) == -1 else 1])
+
+    def _nth_payout(self, n: int, severities: Sequence[Exact]) -> Payout | None:
+        return CopulaPayout(self, n, severities) if self.has_time_axis else None
 
     def _known_correlation(self, i: int, j: int) -> Number | None:
         return 0 if self._are_independent(self._one_factor([i, j])[0]) else None

@@ -32,6 +32,7 @@ from ..fields import (
     OptionalNumbersField,
     TimeLike,
 )
+from ..structure import NormalFactor, Structure
 from .copula import MAX_NAMES, Copula
 from .large_pool import LargePool as LargePool
 
@@ -130,6 +131,14 @@ class GaussianCopula(Copula):
 
     def _mixed_scenarios(self, factor: Factor) -> Scenarios:
         return normal_scenarios(factor)
+
+    def _laws_given(self, ar: Arithmetic, factor: Factor, latent: Array, lattice: Lattice) -> Array:
+        return normal_laws(ar, factor, lattice)
+
+    def _structure(self) -> Structure | None:
+        if self._is_matrix:
+            return None
+        return NormalFactor(self._marginals, read.for_each(self.rho, 1), self._factor)
 
     def _are_independent(self, correlations: Sequence[Number]) -> bool:
         """A factor that moves only one name ties none. A lone ρ stands for all the names."""

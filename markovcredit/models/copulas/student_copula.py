@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import Arithmetic, Array, Floats, Limits
+from ...arithmetic import Arithmetic, Array, Floats, Limits, exact
 from ...kernels.factor import Factor, student_laws
 from ...kernels.factor.scenarios import student_scenarios
 from ...kernels.lattice import Lattice
@@ -60,6 +60,12 @@ class StudentCopula(Copula):
 
     def _mixed_scenarios(self, factor: Factor) -> Scenarios:
         return student_scenarios(factor, self.df)
+
+    def _laws_given(self, ar: Arithmetic, factor: Factor, latent: Array, lattice: Lattice) -> Array:
+        """Given x, they have ν + 1 degrees of freedom, and the scale √((ν + x²) / (ν + 1))."""
+        nu = ar.number(self.df)
+        thresholds = factor.thresholds / ar.sqrt((latent * latent + nu) / (nu + 1))
+        return student_laws(ar, exact(self.df) + 1, factor._replace(thresholds=thresholds), lattice)
 
     def _exponentials(self, rng: np.random.Generator, normals: Array) -> Array:
         from scipy.special import stdtr
