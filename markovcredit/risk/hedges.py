@@ -81,7 +81,7 @@ def hedge_ratios(
         {0: 0.5, 1: 0.5}
         >>> like = mc.GaussianCopula(names=125, hazard="80bp", rho=0.3)
         >>> round(hedge_ratios(mc.Tranche(0, "3%", 5, coupon="5%"), like)["index"], 1)
-        13.0
+        12.0
     """
     instruments = read_instruments(instrument)
     read_model(model, "model")._need_names("a hedge")

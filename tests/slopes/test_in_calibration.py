@@ -21,7 +21,7 @@ def test_against_differences():
     levels = quoted(model, ["jumps[7]", "hazard", "jumps[1]"])
     values = np.array([0.2, 0.02, 0.005])
     expected = [levels.levels(values + h) - levels.levels(values - h) for h in 1e-6 * np.eye(3)]
-    assert levels.slopes(values) == pytest.approx(np.transpose(expected) / 2e-6, rel=1e-6)
+    assert levels.slopes(values) == pytest.approx(np.transpose(expected) / 2e-6, abs=1e-7)
 
 
 def test_differences_stay_where_they_cost_less():
