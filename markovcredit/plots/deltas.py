@@ -38,9 +38,13 @@ def draw_deltas(deltas: Deltas, ax: Axes, label: str | None) -> None:
     largest = np.argsort(-np.nan_to_num(abs(table)).sum(axis=0), kind="stable")[:groups]
     places = np.arange(len(largest))
     height = _GROUP_HEIGHT / len(table)
-    for row, title in enumerate(deltas.by_instrument):
+    bars = []
+    for row in range(len(table)):
         offset = (row - (len(table) - 1) / 2) * height
-        ax.barh(places + offset, table[row, largest], height, label=title)
+        bars.append(ax.barh(places + offset, table[row, largest], height))
+    ax.legend(
+        bars, list(deltas.by_instrument), frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
+    )
     ax.set_yticks(places, [_short(deltas.labels[i]) for i in largest], parse_math=False)
     ax.set_ylim(len(largest) - 0.4, -0.6)
     caption = f"change in the upfront, in bp, for 1 bp more of {deltas.moved}"

@@ -77,8 +77,8 @@ class Slopes:
                     slopes[:, column] = (on_legs * found[0]).sum(axis=0)
                     errors[:, column] = (abs(on_legs) * found[1]).sum(axis=0)
         rough = _too_rough(slopes, errors)
-        if rough:
-            slopes[:, rough] = np.nan
+        slopes[:, rough] = np.nan
+        if rough := [column for column in rough if not self._is_hopeless(column)]:
             with suppress(LimitError):
                 floors = np.nan_to_num(abs(slopes)).max(axis=1)
                 slopes[:, rough] = self._in_balls(rough, _FLOAT_BITS, floors).astype(float)
@@ -124,6 +124,18 @@ class Slopes:
             if not loose:
                 break
         return found[:, columns]
+
+    def _is_hopeless(self, column: int) -> bool:
+        """At a bound, a law that is an integral holds odd powers of the step.
+
+        If floats have not settled such a slope, balls would take minutes, and then fail too.
+        """
+        for place, value in numbers_of(self._model):
+            if place.name == self._names[column] and value in place.owner._bounds[place.parameter]:
+                inside = _SCALE_OF_ZERO if value == 0 else -_SCALE_OF_ZERO
+                with suppress(ParameterError):
+                    return moved(self._model, place.name, value, inside)._by_quadrature
+        return False
 
     def _column(self, ar: Balls, column: int, step_bits: int) -> Array:
         if self._names[column] == "recovery":
@@ -171,7 +183,7 @@ class Slopes:
             yield column
 
     def _warn_of(self, is_missing: Array) -> None:
-        missing = list(itertools.compress(self._names, is_missing.any(axis=0)))
+        missing = list(itertools.compress(self._names, map(any, is_missing.T)))
         if missing:
             more = ", …" if len(missing) > _MOST_LISTED else ""
             warn(

@@ -197,6 +197,15 @@ def test_infinite_slope_is_told():
     assert np.isfinite(list(slopes.values())).all()
 
 
+def test_names_that_move_as_one():
+    """A tied name that rises is the second to default. By ρ the slope is infinite."""
+    model = mc.GaussianCopula(names=3, hazard=[0.1, 0.1, 0.2], rho=1)
+    with pytest.warns(UserWarning, match="rho is given as NaN"):
+        slopes = mc.sensitivities(mc.NthToDefault(2, 1, frequency=1), model, "expected_loss")
+    assert slopes["hazard[0]"] == pytest.approx(0.6 * np.exp(-0.1))
+    assert slopes["hazard[2]"] == pytest.approx(0, abs=1e-9)
+
+
 def test_correlation_moves_with_its_mirror_image():
     put = mc.VulnerablePut(1, frequency=1)
     matrix = mc.GaussianCopula(names=2, hazard=0.1, rho=[[1, 0.3], [0.3, 1]])

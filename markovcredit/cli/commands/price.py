@@ -138,7 +138,7 @@ def _slopes(
     instruments: Sequence[Instrument], model: Model, terms: Terms, digits: Digits
 ) -> list[dict[str, Scalar]]:
     """One instrument at a time, so that each needs no more of the law than its own layer."""
-    slopes = []
+    slopes: list[dict[str, Scalar]] = []
     with working("Differentiating", len(instruments) * _TICKS) as advance:
         ticks = 0
 
