@@ -11,6 +11,7 @@ import numpy as np
 from ..arithmetic import Arithmetic, Array, Floats
 from .convolution import convolve_all
 from .lattice import Lattice
+from .loops.binomials import binomial_laws
 from .loops.sums import add_items
 
 # Items are added one by one in blocks of this many. Merging the blocks by halves is then faster,
@@ -28,7 +29,11 @@ def independent_sum(ar: Arithmetic, p: Array, q: Array, lattice: Lattice) -> Arr
             p, q = p[kept], q[kept]
     items, cases = len(kept), p.shape[1]
     if len(p) == 1 and items > 1 and lattice.is_uniform:
-        return lattice.fold(ar, binomial(ar, items, p[0], q[0]), int(lattice.steps[0]))
+        step = int(lattice.steps[0])
+        if isinstance(ar, Floats):
+            filling = min(items, math.ceil((lattice.size - 1) / max(step, 1)))  # the last state
+            return lattice.fold(ar, binomial_laws(items, p[0], q[0], filling + 1).T, step)
+        return lattice.fold(ar, binomial(ar, items, p[0], q[0]), step)
 
     p, q = (np.broadcast_to(x, (items, cases)) for x in (p, q))
     block = _COMPILED_BLOCK if ar.is_compiled else _BLOCK
@@ -75,21 +80,14 @@ def add_item(ar: Arithmetic, target: Array, moved: Array, lattice: Lattice, item
 
 def binomial(ar: Arithmetic, n: int, p: Array, q: Array) -> Array:
     """C(n, k) pᵏ qⁿ⁻ᵏ, with a column for each entry of p."""
+    if isinstance(ar, Floats):
+        return binomial_laws(int(n), p, q, int(n) + 1).T
     k = np.arange(n)
 
     def running_products(factors: Array) -> Array:
         ones = np.full((1, len(p)), ar.number(1))
         return np.cumprod(np.vstack([ones, factors]), axis=0)
 
-    if isinstance(ar, Floats):
-        # Outwards from the mode every ratio of neighbours is at most 1, so nothing overflows.
-        # Capping the ratios at 1 starts each running product at the mode, wherever that is.
-        with np.errstate(divide="ignore", over="ignore"):
-            ratios = np.outer((n - k) / (k + 1), p / q)
-            above_mode = running_products(np.minimum(ratios, 1))
-            below_mode = running_products(np.minimum(1 / ratios[::-1], 1))[::-1]
-        law = above_mode * below_mode
-        return law / law.sum(axis=0)
     ways = np.cumprod([ar.number(1), *(ar.array((n - k).tolist()) / (k + 1))])
     p_powers = running_products(np.tile(p, (n, 1)))
     q_powers = running_products(np.tile(q, (n, 1)))

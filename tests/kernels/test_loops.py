@@ -15,8 +15,9 @@ from markovcredit.kernels.chains.route import Periods
 from markovcredit.kernels.chains.squaring import Squaring
 from markovcredit.kernels.chains.uniformization import Uniformization
 from markovcredit.kernels.factor import Factor
-from markovcredit.kernels.independent import independent_sum, one_by_one
+from markovcredit.kernels.independent import binomial, independent_sum, one_by_one
 from markovcredit.kernels.lattice import Lattice
+from markovcredit.kernels.loops.binomials import binomial_laws
 from markovcredit.kernels.loops.sums import add_items
 
 FLOATS = Floats()
@@ -132,3 +133,12 @@ def test_divided_differences_are_the_sum_of_the_residues():
         expected = Residues(chain, ar).laws(chain.point(ar), times, None)[-1]
         found = births.law(ar, chain, times[-1])
         assert all(x.overlaps(y) and x.rad() < 1e-50 for x, y in zip(found, expected, strict=True))
+
+
+@pytest.mark.parametrize(("n", "size"), [(0, 1), (1, 2), (40, 1), (40, 7), (40, 41)])
+def test_binomial_laws(n, size):
+    p = np.array([0, 1e-6, 0.3, 0.999, 1])
+    with balls_at(100) as ar:
+        whole = binomial(ar, n, ar.array(p), ar.array(1 - p)) if n else ar.zeros(1, len(p)) + 1
+        expected = Lattice(np.ones(n, int), size).fold(ar, whole)
+    assert_same(binomial_laws(n, p, 1 - p, size).T, expected)
