@@ -1,7 +1,6 @@
 """Gątarek, Petrov and Stavrou's market model of systematic and idiosyncratic defaults."""
 
 import functools
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
@@ -39,8 +38,6 @@ from ...curves.hazard import (
 )
 from ...distribution import Distribution
 from ...errors import ParameterError
-from ...kernels.convolution import convolve
-from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
 from ...kernels.scenarios import Scenarios, comonotonic_scenarios
 from ..base import RATE_BOUNDS, Model
@@ -51,8 +48,9 @@ from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike
 from ..groups import group_of, read_sizes
 from ..marginals import can_strike
 from . import comonotonic
+from .levels import laws_by_level, levels_of
 from .loss_split import discounted_defaults
-from .many_names import MAX_SPLIT_NAMES, TrialSplit, laws_name_by_name
+from .many_names import MAX_SPLIT_NAMES, TrialSplit
 from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
 
 if TYPE_CHECKING:
@@ -61,9 +59,6 @@ if TYPE_CHECKING:
     from ...distribution.formulas import CountFormulas
 
 MAX_NAMES = 1_000_000
-_LEVELS = Limits(floats=20_000, digits=2_000, exact=30, symbols=16)
-# A pass name by name is the faster with more levels than this, if they average no more names.
-_FEW = 16
 
 
 @read.model_class
@@ -230,51 +225,8 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         systematic = cumulative_hazards(Floats(), self._systematic, [t])
         return comonotonic_scenarios((p[rows, 0], q[rows, 0]), systematic[rows, 0])
 
-    def _levels(self, lattice: Lattice) -> dict[Hazard, list[int]]:
-        """The names that weigh anything, by their systematic hazard."""
-        kept = lattice.weighty()
-        if len(kept) == 0:
-            return {}
-        rows = self._row_of_each_name
-        hazards = self._systematic
-        levels: defaultdict[Hazard, list[int]] = defaultdict(list)
-        row_starts = np.flatnonzero(np.diff(rows[kept])) + 1
-        for names in np.split(kept, row_starts):
-            levels[hazards[rows[names[0]]]] += names.tolist()
-        return levels
-
     def _laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
-        rows = self._row_of_each_name
-        levels = self._levels(lattice)
-        ar.check_size(len(levels), _LEVELS, "different systematic hazards")
-        kept = lattice.weighty()
-        if ar.is_compiled and len(levels) > _FEW and len(kept) <= _FEW * len(levels):
-            parts = (self._idiosyncratic, self._systematic)
-            alone_rates, shared_rates = ([part[row] for row in rows[kept]] for part in parts)
-            laws = laws_name_by_name(alone_rates, shared_rates, times, lattice.select(kept))
-            return lattice.fold(ar, laws)
-        p, q = chances(ar, cumulative_hazards(ar, read.for_each(self.idiosyncratic, 1), times))
-
-        alone = {}  # for each level, the law of its names' own defaults
-        together = {}  # and that of all of them, when the level falls
-        for hazard, names in levels.items():
-            part = lattice.select(names)
-            own = rows[names] if len(p) > 1 else rows[:1]
-            if own[0] == own[-1]:  # one row of chances for all makes it a binomial
-                own = own[:1]
-            alone[hazard] = independent_sum(ar, p[own], q[own], part)
-            together[hazard] = certain_sum(ar, part)
-
-        laws = ar.zeros(lattice.size, len(times))
-        for order, columns, weights in comonotonic.fronts(ar, list(levels), times):
-            # Horner's scheme for equation 11: after j levels, `law` holds the cases M ≤ j.
-            law = weights[:1]
-            fallen = ar.zeros(1, 1) + 1
-            for hazard, weight in zip(order, weights[1:], strict=True):
-                fallen = convolve(ar, fallen, together[hazard], lattice.size)
-                law = convolve(ar, law, alone[hazard][:, columns], lattice.size) + fallen * weight
-            laws[:, columns] = lattice.fold(ar, law)
-        return laws
+        return laws_by_level(ar, self._rows, times, lattice)
 
     def _total_hazards(self) -> Sequence[Hazard]:
         read.size(self.names, "the number of names in a fit of their split", MAX_SPLIT_NAMES)
@@ -316,7 +268,7 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
     def _assumptions(self, t: Time, lattice: Lattice) -> Sequence["Basic"]:
         if not has_symbols((self.systematic, t)):
             return ()
-        return comonotonic.assumed_order(list(self._levels(lattice)), t)
+        return comonotonic.assumed_order(list(levels_of(self._rows, lattice)), t)
 
     def _largest_total(self, t: Time, weights: Array) -> Number:
         at_risk = can_strike(self._idiosyncratic, t) | can_strike(self._systematic, t)
