@@ -147,6 +147,7 @@ def has_symbols(value: object) -> bool:
 
 
 def _read_exactly(value: object, name: str) -> Exact:
+    value = getattr(value, "_as_number", value)  # the tenor of a rolled maturity
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if is_expression(value):

@@ -59,21 +59,30 @@ class Pillar(NamedTuple):
 def bootstrap(
     pillars: Sequence[Pillar], terms: SwapTerms, recovery: float
 ) -> tuple[list[Number], list[float]]:
-    """The time at which each swap ends, and the hazard up to then. The maturities must rise.
+    """The time at which each swap ends, and the hazard up to then.
 
-    Each hazard is the root of level = quote, given those before.
+    Each hazard is the root of level = quote, given those before. A maturity in years is that of
+    a swap with no date, whatever the others have.
     """
     times: list[Number] = []
     hazards: list[float] = []
-    for pillar in pillars:
-        swap = swap_to(pillar.maturity, tuple(times), terms)
+    for pillar in sorted(pillars, key=lambda pillar: _years(pillar.maturity, terms)):
+        is_dated = isinstance(pillar.maturity, datetime.date)
+        its_terms = terms if is_dated else terms._replace(trade_date=None)
+        swap = swap_to(pillar.maturity, tuple(times), its_terms)
         level = functools.partial(swap.level, pillar, recovery, tuple(hazards))
         if hazards and math.isclose(level(hazards[-1]), pillar.level, rel_tol=_SAME_LEVEL):
             hazards.append(hazards[-1])  # also where so little survives that any hazard would do
         else:
             hazards.append(_solve(level, pillar, recovery))
-        times.append(pillar.maturity if terms.trade_date is None else swap.end)
+        times.append(swap.end if is_dated else pillar.maturity)
     return times, hazards
+
+
+def _years(maturity: Maturity, terms: SwapTerms) -> float:
+    if isinstance(maturity, datetime.date):
+        return float(Schedule.of(maturity, terms.frequency, terms.trade_date).ends[-1])
+    return float(maturity)
 
 
 def _solve(level: Callable[[float], float], pillar: Pillar, recovery: float) -> float:

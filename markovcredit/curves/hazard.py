@@ -1,10 +1,9 @@
 """Hazard rates, flat or as curves, and the default probabilities that they give."""
 
 import datetime
-import functools
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from typing import TypeAlias, TypeGuard
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import ClassVar, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -28,7 +27,7 @@ from ..arithmetic import (
 from ..errors import ParameterError
 from .bootstrap import Pillar, SwapTerms, bootstrap
 from .discount import RateLike, read_discount
-from .maturities import read_maturity, read_trade_date
+from .maturities import Maturity, read_maturity, read_trade_date
 from .piecewise import ByTime, Numbers, PiecewiseRate, spans
 from .schedule import read_frequency
 
@@ -51,6 +50,8 @@ class HazardCurve(PiecewiseRate):
     rates: Numbers
 
     _read_rate = read.non_negative
+    # The trade dates of the contracts whose spreads gave it; None stands for tenors in years.
+    _bootstrapped_on: ClassVar[frozenset[datetime.date | None]] = frozenset()
 
     @classmethod
     @usual_float_errors
@@ -83,9 +84,7 @@ class HazardCurve(PiecewiseRate):
             >>> [round(365 * time) for time in curve.times]  # in days
             [1163, 1893]
         """
-        start = read_trade_date(trade_date)
-        read_key = functools.partial(read_maturity, trade_date=start)
-        quoted = read.mapping(spreads, "spreads", read_key, read.non_negative)
+        start, quoted = _read_spreads(spreads, trade_date)
         curve = read_discount(rate)
         recovered = read.fraction(recovery, "recovery")
         if not quoted or has_symbols((quoted, curve, recovered)) or recovered == 1:
@@ -95,7 +94,9 @@ class HazardCurve(PiecewiseRate):
             )
         pillars = [Pillar(maturity, float(spread)) for maturity, spread in quoted.items()]
         terms = SwapTerms(curve, convention, read_frequency(frequency), start)
-        return cls(*bootstrap(pillars, terms, float(recovered)))
+        found = cls(*bootstrap(pillars, terms, float(recovered)))
+        read.store(found, _bootstrapped_on=frozenset([start]))
+        return found
 
     def survival(self, t: NumberLike, digits: Digits = None) -> Scalar:
         """P(τ > t)."""
@@ -122,6 +123,27 @@ class _HazardReader:
 read_hazard = _HazardReader()
 
 
+def _read_spreads(
+    spreads: ByTime, trade_date: object
+) -> tuple[datetime.date | None, dict[Maturity, Number]]:
+    """The trade date, and the spreads by rising maturity.
+
+    Maturities that were rolled bring their date along, and any others beside them stay in years.
+    """
+    pairs = list(spreads) if isinstance(spreads, Iterator) else spreads
+    if isinstance(pairs, list | tuple):
+        keys = [pair[0] for pair in pairs if isinstance(pair, list | tuple) and pair]
+    else:
+        keys = list(pairs) if isinstance(pairs, Mapping) else []
+    start = read_trade_date(trade_date, keys)
+
+    def read_key(key: object, name: str) -> Maturity:
+        is_dated = trade_date is not None or isinstance(key, datetime.date)
+        return read_maturity(key, name, start if is_dated else None)
+
+    return start, dict(read.mapping(pairs, "spreads", read_key, read.non_negative))
+
+
 def as_curve(hazard: Hazard) -> HazardCurve:
     return hazard if isinstance(hazard, HazardCurve) else HazardCurve([1], [hazard])
 
@@ -133,7 +155,10 @@ def combine(rule: Callable[..., Exact], *hazards: Hazard) -> Hazard:
     rates = [rule(*(exact(curve._rate_after(t)) for curve in curves)) for t in (0, *knots)]
     if not knots:
         return read_number(rates[0])
-    return HazardCurve([*knots, max(curve.times[-1] for curve in curves)], rates)
+    combined = HazardCurve([*knots, max(curve.times[-1] for curve in curves)], rates)
+    dates = frozenset(date for curve in curves for date in curve._bootstrapped_on)
+    read.store(combined, _bootstrapped_on=dates)
+    return combined
 
 
 def knots_of(hazards: Sequence[Hazard]) -> list[Number]:

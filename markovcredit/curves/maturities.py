@@ -2,12 +2,14 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import TypeAlias
 
-from ..arithmetic import Number, exact
+from ..arithmetic import Number, exact, read_number
 from ..errors import ParameterError
 from .piecewise import read_date
+from .rolled_date import RolledDate
 from .schedule import as_date, imm_date, quarter_of
 
 Maturity: TypeAlias = Number | datetime.date
@@ -16,9 +18,13 @@ _TENOR = re.compile(r"(\d{1,6}(?:\.\d{1,20})?) ?([YM])", re.IGNORECASE)
 _SEMIANNUAL_SINCE = datetime.date(2015, 12, 20)  # the first quarterly roll that the market skipped
 
 
-def read_trade_date(value: object) -> datetime.date | None:
+def read_trade_date(value: object, maturities: Iterable[object] = ()) -> datetime.date | None:
+    """By default, the one date from which the maturities were rolled, if there is one."""
+    if value is None:
+        origins = {x._trade_date for x in maturities if isinstance(x, RolledDate)}
+        return origins.pop() if len(origins) == 1 else None
     date = as_date(value)
-    if date is None and value is not None:
+    if date is None:
         raise ParameterError(f"trade_date is {value!r}: give a date, such as '2026-10-14'")
     return date
 
@@ -52,7 +58,8 @@ def standard_maturity(trade_date: datetime.date, tenor: Number) -> datetime.date
     roll = quarter_of(trade_date)
     if trade_date >= _SEMIANNUAL_SINCE and imm_date(roll).month in (6, 12):
         roll -= 1
-    return imm_date(roll + 1 + int(4 * exact(tenor)))
+    date = imm_date(roll + 1 + int(4 * exact(tenor)))
+    return RolledDate.of(date, read_number(tenor), trade_date)
 
 
 def _in_years(value: object) -> object:

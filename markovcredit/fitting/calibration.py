@@ -9,6 +9,7 @@ from ..arithmetic import FloatArray, Floats, NumberLike, has_symbols, usual_floa
 from ..curves.discount import RateLike
 from ..errors import ParameterError, warn
 from ..models.base import read_model
+from ..pricing.curve_dates import warn_of_other_dates
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote, need_numbers, read_quotes_given
 from ..substitution import Values
@@ -80,9 +81,10 @@ def calibrate(
         >>> fit.model.hazard.times, [round(rate, 4) for rate in fit.model.hazard.rates]
         ((3, 5), [0.005, 0.0103])
     """
-    read_model(start, "start")
+    model = read_model(start, "start")
     quotes = read_quotes_given(quotes)
     need_numbers(quotes, rate, recovery, notionals, weights, tolerance)
+    warn_of_other_dates(model, [quote.instrument for quote in quotes])
     terms = PricingTerms(rate, recovery, convention, notionals)
     allowed = float(read.positive(tolerance, "tolerance"))
     targets = Targets(quotes, _read_weights(weights, len(quotes)), allowed, terms)

@@ -16,6 +16,7 @@ from ..kernels.lattice import Lattice
 from ..models.base import Model, read_model
 from ..models.contract import Payout
 from .contract import Instrument
+from .curve_dates import warn_of_other_dates
 from .payoffs import Curve, NthPayout, Term, lattices_for
 from .pool import OneOrEach, Pool
 from .time_integrals import exact_integrals, numerical_integrals
@@ -54,6 +55,7 @@ class Book:
         )
         pool = self._pool(model, recovery, notionals, list(ends))
         self.pool = pool
+        warn_of_other_dates(model, instruments)
         self.instruments = instruments
         self.grid = Grid([x._schedule for x in instruments], read_discount(rate), convention)
         if not model.has_time_axis and (convention != "one-period" or len(self.grid.dates) > 1):

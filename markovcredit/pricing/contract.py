@@ -88,7 +88,7 @@ class Instrument(ABC):
         """Read the four fields. An instrument with more calls this first."""
         read.store(self, coupon=read_coupon(self.coupon, "coupon"))
         read.store(self, frequency=read_frequency(self.frequency))
-        read.store(self, trade_date=read_trade_date(self.trade_date))
+        read.store(self, trade_date=read_trade_date(self.trade_date, [self.maturity]))
         read.store(self, maturity=read_maturity(self.maturity, "maturity", self.trade_date))
         self._schedule  # noqa: B018 (refuses a bad one now)
 

@@ -66,13 +66,13 @@ def hazard_from_quotes(
 ) -> HazardCurve:
     """The curve that reprices spreads and upfronts on one CDS, or on an index of like names."""
     shared = {_swap_terms(quote.instrument, rate, convention) for quote in quotes}
+    shared -= {terms._replace(trade_date=None) for terms in shared if terms.trade_date}
     if len(shared) != 1:
         raise ParameterError(
-            "one curve needs quotes on one instrument from one trade date: give all of their "
-            "maturities as dates or whole quarters, or all in years with no date"
+            "one curve needs quotes on one instrument from one trade date: leave out the others"
         )
     need_numbers(quotes, rate, recovery)
-    pillars = sorted(map(_pillar, quotes), key=lambda pillar: pillar.maturity)
+    pillars = list(map(_pillar, quotes))
     return HazardCurve(*bootstrap(pillars, shared.pop(), _read_recovery(recovery)))
 
 
