@@ -28,6 +28,11 @@ _ROLES = Vocabulary(
     other=r".*\b(forwards?|fwd|bid|ask|offer|change|spread|type|date)\b.*",
     rate=r".*\b(rates?|yields?|mid|quote|value)\b.*",
 )
+# Rates that differ in these are forward rates, or those of several curves.
+_MUST_BE_ALIKE = Vocabulary(
+    start="(start|from|effective)( date)?", currency="currency|ccy", curve="curve( name| id)?"
+)
+_TYPE_CODES = {"m": "deposit", "s": "swap"}  # as in the inputs of the ISDA standard model
 _DAY = Fraction(1, 365)
 _YEARS_IN = {"d": _DAY, "w": 7 * _DAY, "m": Fraction(1, 12), "y": Fraction(1)}
 _OVERNIGHT = {"on": _DAY, "o/n": _DAY, "overnight": _DAY, "tn": 2 * _DAY, "t/n": 2 * _DAY}
@@ -91,6 +96,7 @@ def _points_down(table: Table, kind: str | None) -> list[Point]:
     if times is None or column is None:
         raise table.error(f"{WANTED}, with numbers under them")
     pick_date(table)
+    _check_one_spot_curve(table)
     table.use(times, "tenor")
     table.use(column, "the curve")
     values = table.required(column, amounts(table, column), "rate")
@@ -98,6 +104,21 @@ def _points_down(table: Table, kind: str | None) -> list[Point]:
         Point(_when(table, row, times), amount, _words(table, row), row, column)
         for row, amount in zip(table.rows, values, strict=True)
     ]
+
+
+def _check_one_spot_curve(table: Table) -> None:
+    for column in table.columns:
+        problem = _MUST_BE_ALIKE.find(column.label.words)
+        cells = [tidy_text(cell).lower() for cell in table.cells(column)]
+        pairs = zip(table.rows, cells, strict=True)
+        filled = [(row, cell) for row, cell in pairs if cell]
+        other = next((row for row, cell in filled if cell != filled[0][1]), None)
+        if problem and other:
+            remedy = (
+                f"{table.skip_remedy(other)}; or if they are one curve from today, say "
+                f"{table.role_remedy(column, 'ignore')}"
+            )
+            raise table.error(f"the rates differ in their {problem}: {remedy}", other, column)
 
 
 def _points_across(table: Table) -> list[Point]:
@@ -154,7 +175,8 @@ def _heading(column: Column) -> Fraction | datetime.date | None:
 def _words(table: Table, row: Row) -> str:
     cells = [row.cells[x.place] for x in table.columns if x.label.words != "ignore"]
     texts = [cell for cell in cells if not is_empty(cell) and not read_cell(cell)]
-    return " ".join(f"{read_label(x).words} {read_label(x).unit or ''}" for x in texts)
+    labels = [read_label(_TYPE_CODES.get(tidy_text(x).lower(), x)) for x in texts]
+    return " ".join(f"{label.words} {label.unit or ''}" for label in labels)
 
 
 def _when(table: Table, row: Row, column: Column) -> Fraction | datetime.date:

@@ -11,6 +11,7 @@ from ..curves.discount import DiscountCurve
 from ..curves.schedule import Schedule
 from ..curves.swaps import Swap, curve_of_swaps
 from ..errors import ParameterError
+from ..tables.dates import Day
 from ..tables.grids import Source
 from ..tables.labels import UNITS
 from ..tables.opening import open_whole_table
@@ -31,6 +32,7 @@ class _NotedCurve(DiscountCurve):
     """A `DiscountCurve` in every way, with ``notes`` on how its file was read."""
 
     notes: tuple[str, ...] = ()
+    _date: Day | None = None
 
     __hash__ = DiscountCurve.__hash__
 
@@ -121,7 +123,7 @@ def read_rates(
     except ParameterError as error:
         raise table.error(f"these numbers make no curve, as {error}") from None
     noted = _NotedCurve(curve.times, curve.rates)
-    read.store(noted, notes=table.finish())
+    read.store(noted, notes=table.finish(), _date=table.date)
     return noted
 
 

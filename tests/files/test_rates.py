@@ -123,3 +123,21 @@ def test_each_command_takes_a_file_of_rates(command, capsys):
         assert main([*command.split(), "--rate", rate, "--format", "json"]) == 0
         documents.append(json.loads(capsys.readouterr().out))
     assert documents[0] == documents[1] != documents[2]
+
+
+@pytest.mark.parametrize(
+    "text", ["Start,End,Rate\n0,1,3%\n1,5,4%", "Currency,Tenor,Rate\nUSD,1Y,3%\nEUR,5Y,2%"]
+)
+def test_forwards_and_several_curves_are_not_one_curve(tmp_path, text):
+    path = tmp_path / "rates.csv"
+    path.write_text(text)
+    with pytest.raises(mc.FileFormatError, match=r"row 3.*the rates differ"):
+        mc.read_rates(path)
+    assert mc.read_rates(path, skip_rows=[3]).rates == (0.03,)
+    assert mc.read_rates(path, columns={text.partition(",")[0]: "ignore"}).times == (1, 5)
+
+
+def test_the_codes_of_deposits_and_swaps(tmp_path):
+    path = tmp_path / "rates.csv"
+    path.write_text("Tenor,Type,Rate\n1Y,M,3%\n2Y,S,4%")
+    assert mc.read_rates(path).discount(2) == pytest.approx((1 - 0.04 / 1.03) / 1.04)
