@@ -1,40 +1,34 @@
 """From the words of a command to its quotes, its model and the terms of pricing."""
 
+import datetime
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Literal, NotRequired, Self, TypedDict
+from typing import Literal, Self
 
-from ..arithmetic import NumberLike
+from ..curves.hazard import Hazard
 from ..errors import FileFormatError, ParameterError
 from ..files.model_files import Description, find_model
 from ..files.portfolio_reader import read_portfolio
 from ..files.quote_reader import Days, Quotes, read_quotes
-from ..models import DavisLo
+from ..models import Contagion, DavisLo, SystematicDefault
 from ..pricing.contract import Instrument
 from ..pricing.quotes import Quote
 from ..risk.portfolio import Portfolio
 from ..tables.options import flag_of
-from .options import FileOptions, Rate, TermOptions
-from .output import tell_notes, warn_unused
+from .days import read_as_of
+from .options import FileOptions, TermOptions, Terms
+from .output import tell, tell_notes, warn_unused
+from .pools import LIKE_NAMES, averaged, with_hazards
 from .settings import describe_model, is_table
 from .values import parse_value
 
 USUAL_NAMES = 125  # as in iTraxx Europe and CDX.NA.IG
 _USUAL_RECOVERY = 0.4
 _FILE_FLAG = re.compile(r"\(--(column|unit|skip-row|decimal|encoding|sheet|date)\b")
-
-
-class Terms(TypedDict):
-    """The keywords that `price`, `calibrate` and `implied_correlations` share."""
-
-    rate: Rate
-    convention: str
-    recovery: NumberLike | Sequence[NumberLike]
-    notionals: NotRequired[Sequence[NumberLike]]
 
 
 @dataclass(frozen=True)
@@ -46,6 +40,7 @@ class Market:
     quotes_path: str | None
     options: TermOptions
     files: FileOptions
+    _portfolios: dict[datetime.date | None, Portfolio] = field(default_factory=dict)
 
     @classmethod
     def of_words(cls, words: Sequence[str], options: TermOptions, files: FileOptions) -> Self:
@@ -86,27 +81,65 @@ class Market:
         tell_notes(next(x.notes for x in days.values() if isinstance(x, Quotes)))
         return days
 
-    @cached_property
+    @property
+    def has_portfolio(self) -> bool:
+        return is_table(self.model) or bool(self.options.portfolio)
+
+    @property
     def portfolio(self) -> Portfolio | None:
+        """As it was last read."""
+        return self._portfolio_on(next(reversed(self._portfolios), None))
+
+    def _portfolio_on(self, day: datetime.date | None) -> Portfolio | None:
+        """A file of several dates gives the rows of the day."""
         _, path = self._model_and_portfolio()
         if path is None:
             return None
+        for known in (None, day):  # one that needed no day serves for all
+            if known in self._portfolios:
+                return self._portfolios[known]
         options = self.options
         recovery = parse_value(options.recovery) if options.recovery else options.recovery
+        reader = partial(read_portfolio, path, recovery=recovery, ratings=options.ratings)
         with self._reading("portfolio") as files:
-            portfolio = read_portfolio(path, recovery=recovery, ratings=options.ratings, **files)
-        tell_notes(portfolio.notes)
+            portfolio = read_as_of(day, reader, files)
+        if not self._portfolios:
+            tell_notes(portfolio.notes)
+        self._portfolios[day] = portfolio
         return portfolio
 
     def model_and_terms(self, instruments: Sequence[Instrument]) -> tuple[Description, Terms]:
-        """The model's description and the terms of pricing, each with what a portfolio adds.
+        """The model's description and the terms of pricing, each with what a portfolio adds."""
+        description, terms, hazards = self.parts(instruments)
+        if hazards is None:
+            return description, terms
+        kind = find_model(description["model"])
+        if kind in LIKE_NAMES:
+            return averaged(description, terms, hazards, instruments, is_guess=False)
+        if kind is SystematicDefault:
+            if "systematic" not in description:
+                raise ParameterError(
+                    "a portfolio does not tell which part of a hazard is systematic: fit that "
+                    "with calibrate systematic-default QUOTES --portfolio NAMES --save fit.toml, "
+                    "and give fit.toml as the model"
+                )
+            tell("the model keeps its hazards; the portfolio gives the notionals and recoveries")
+            return description, terms
+        return with_hazards(description, hazards), terms
 
-        Its spreads are bootstrapped as of the instruments that are to be priced.
+    def parts(
+        self, instruments: Sequence[Instrument]
+    ) -> tuple[Description, Terms, Sequence[Hazard] | None]:
+        """The model as it was given, the terms, and the hazards of the portfolio's names, if any.
+
+        The rates and the portfolio are taken as of the instruments that are to be priced.
         """
         options = self.options
+        day = min((x.trade_date for x in instruments if x.trade_date), default=None)
         recovery = parse_value(options.recovery) if options.recovery else options.recovery
+        rate = options.rate.on(day)
         terms = Terms(
-            rate=options.rate, convention=options.convention, recovery=recovery or _USUAL_RECOVERY
+            rate=rate, convention=options.convention, recovery=recovery or _USUAL_RECOVERY
         )
         model, path = self._model_and_portfolio()
         description = describe_model(model, self.settings)
@@ -115,20 +148,20 @@ class Market:
                 warn_unused("--ratings", "no portfolio is read")
             if not self.quotes_path:
                 self._warn_of_no_file(instruments)
-            return description, terms
+            return description, terms, None
 
         check_takes_marginals(description, path)
-        for key in ("names", "p", "hazard"):
+        has_own_rate = find_model(description["model"]) is Contagion  # no name's whole hazard
+        for key in ("names", "p") if has_own_rate else ("names", "p", "hazard"):
             if key in description:
                 warn_unused(f"{key}=", f"the names and their hazards come from {path}")
-        assert self.portfolio is not None
-        portfolio = self.portfolio._dated_as(instruments)
-        hazards = portfolio._each(portfolio.curves(options.rate, options.convention))
-        description.pop("p", None)
-        description |= {"names": len(hazards), "hazard": hazards}
+                del description[key]
+        portfolio = self._portfolio_on(day)
+        assert portfolio is not None
+        portfolio = portfolio._dated_as(instruments)
         terms["recovery"] = portfolio.terms["recovery"]
         terms["notionals"] = portfolio.terms["notionals"]
-        return description, terms
+        return description, terms, portfolio._each(portfolio.curves(rate, options.convention))
 
     def _model_and_portfolio(self) -> tuple[str, str | None]:
         """A portfolio in the model's place means a Gaussian copula on its names."""
@@ -143,8 +176,7 @@ class Market:
 
     @property
     def _has_two_files(self) -> bool:
-        has_portfolio = is_table(self.model) or bool(self.options.portfolio)
-        return has_portfolio and bool(self.quotes_path)
+        return self.has_portfolio and bool(self.quotes_path)
 
     @contextmanager
     def _reading(self, file: Literal["quotes", "portfolio"]) -> Iterator[FileOptions]:
@@ -168,6 +200,8 @@ class Market:
             if target not in (None, file):
                 warn_unused("--for", f"the only file to read is the {file}")
             return self.files
+        if target is None and list(self.files) == ["date"]:
+            return self.files if file == "quotes" else {}  # the portfolio follows the quotes
         if self.files and target is None:
             raise ParameterError(
                 "there are two files to read: add --for quotes or --for portfolio, to say which "

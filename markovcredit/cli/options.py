@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 import click
 
@@ -12,7 +12,7 @@ from ..arithmetic import NumberLike
 from ..curves.conventions import CONVENTIONS
 from ..curves.discount import DiscountCurve
 from ..files.contracts import Maturity, maturity_of
-from .rates import read_rate
+from .rates import GivenRate
 from .values import by_column
 
 Command: TypeAlias = Callable[..., None]
@@ -28,7 +28,7 @@ _USUAL_MATURITY = "5Y"
 class TermOptions:
     """What `term_options` gives a command, as ``terms``."""
 
-    rate: Rate
+    rate: GivenRate
     recovery: str | None
     convention: str
     portfolio: str | None
@@ -39,6 +39,15 @@ class TermOptions:
 
     def maturities(self) -> list[Maturity]:
         return [maturity_of(text) for text in (self.maturity or _USUAL_MATURITY).split(",")]
+
+
+class Terms(TypedDict):
+    """The keywords that `price`, `calibrate` and `implied_correlations` share."""
+
+    rate: Rate
+    convention: str
+    recovery: NumberLike | Sequence[NumberLike]
+    notionals: NotRequired[Sequence[NumberLike]]
 
 
 class FileOptions(TypedDict, total=False):
@@ -91,8 +100,8 @@ def _keep(context: click.Context, _: click.Parameter, pairs: Sequence[str]) -> N
     context.meta[_RATE_OPTIONS] = pairs
 
 
-def _rate(context: click.Context, _: click.Parameter, text: str) -> Rate:
-    return read_rate(text, context.meta[_RATE_OPTIONS])
+def _rate(context: click.Context, _: click.Parameter, text: str) -> GivenRate:
+    return GivenRate(text, context.meta[_RATE_OPTIONS])
 
 
 def _writable(_: click.Context, option: click.Parameter, path: str | None) -> str | None:

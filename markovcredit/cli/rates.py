@@ -1,8 +1,11 @@
 """``--rate``: a number, zero rates by year, or a file with options of its own."""
 
+import datetime
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import click
@@ -12,6 +15,7 @@ from ..errors import FileFormatError, ParameterError
 from ..files.rate_reader import read_rates
 from ..tables.cells import read_cell
 from ..tables.options import RATE_OPTIONS
+from .days import read_as_of
 from .output import tell, tell_notes, warn_unused
 from .settings import is_table
 from .values import by_column, parse_value
@@ -22,26 +26,40 @@ _REPEATED = ("column", "unit", "skip-row")
 _FLAG = re.compile(r"\(--(column|unit|skip-row|decimal|encoding|sheet|date)\b ?|or --(encoding)")
 
 
-def read_rate(text: str, pairs: Sequence[str]) -> RateLike:
-    """``pairs`` are those of ``--rate-option``."""
-    if is_table(text) or (read_cell(text) is None and ":" not in text and Path(text).is_file()):
-        return _read_file(text, pairs)
-    if pairs:
-        warn_unused("--rate-option", "--rate is no file")
-    rate = parse_value(text)
-    return DiscountCurve.from_zero_rates(rate) if isinstance(rate, dict) else rate
+@dataclass(frozen=True)
+class GivenRate:
+    """``--rate``, with the ``pairs`` of ``--rate-option``."""
+
+    text: str
+    pairs: Sequence[str]
+
+    @property
+    def is_file(self) -> bool:
+        text = self.text
+        is_number = read_cell(text) is not None or ":" in text
+        return is_table(text) or (not is_number and Path(text).is_file())
+
+    def on(self, day: datetime.date | None) -> RateLike:
+        """A file that needs a date takes the day of the trade."""
+        if self.is_file:
+            return _read_file(self.text, self.pairs, day)
+        if self.pairs:
+            warn_unused("--rate-option", "--rate is no file")
+        rate = parse_value(self.text)
+        return DiscountCurve.from_zero_rates(rate) if isinstance(rate, dict) else rate
 
 
-def _read_file(path: str, pairs: Sequence[str]) -> DiscountCurve:
-    keywords = _keywords(pairs)
+def _read_file(path: str, pairs: Sequence[str], day: datetime.date | None) -> DiscountCurve:
     try:
         with warnings.catch_warnings(record=True) as caught:
-            curve = read_rates(path, **keywords)  # type: ignore[arg-type]  # it checks them
+            curve = read_as_of(day, partial(read_rates, path), _keywords(pairs))
     except FileFormatError as error:
         raise FileFormatError(_with_own_flags(str(error))) from None
     for warning in caught:
         tell(f"warning: {_with_own_flags(str(warning.message))}")
     tell_notes(map(_with_own_flags, curve.notes))
+    if day and curve._date not in (None, day):
+        tell(f"warning: the rates are of {curve._date}, but are used on {day}")
     return curve
 
 

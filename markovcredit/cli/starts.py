@@ -6,32 +6,28 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import FloatArray, Floats
-from ..curves.hazard import Hazard, HazardCurve, cumulative_hazards, knots_of, read_hazard
-from ..errors import ParameterError
+from ..arithmetic import Floats
+from ..curves.hazard import Hazard
 from ..files.model_files import Description, build, fields_of, find_model
 from ..fitting.clusters import counts_at_points
-from ..fitting.problem import maturity_of
 from ..models import (
-    BetaBinomial,
     CommonShock,
     Contagion,
-    CorrelatedBinomial,
     Model,
     SystematicDefault,
 )
 from ..models.systematic.systematic_default import MAX_NAMES
 from ..pricing.quotes import Quote
-from .market import USUAL_NAMES, Market, Terms
+from .market import USUAL_NAMES, Market
+from .options import Terms
 from .output import tell, warn_unused
+from .pools import LIKE_NAMES, averaged, with_hazards
 
 # A search starts near an investment-grade index, with a little dependence.
 _COLD_RATE = "30bp"
 _COLD_STARTS: Description = {"hazard": _COLD_RATE, "rho": 0.1, "q": 0.01, "df": 5}
 # Herbertsson's bands: the first default, and those that reach 3, 6, 9, 12 and 22% of the iTraxx.
 _JUMP_BANDS = (1, 7, 13, 19, 25, 46)
-_RECOVERY_DECIMALS = 12  # drops the rounding of an average, so that 40% for all stays 40%
-_LIKE_NAMES = (BetaBinomial, CorrelatedBinomial, Contagion, CommonShock)
 
 
 class Start(NamedTuple):
@@ -41,12 +37,16 @@ class Start(NamedTuple):
 
 
 def start_of(market: Market, quotes: Sequence[Quote], by_maturity: bool) -> Start:
-    description, terms = market.model_and_terms([quote.instrument for quote in quotes])
+    instruments = [quote.instrument for quote in quotes]
+    description, terms, hazards = market.parts(instruments)
     kind = find_model(description["model"])
-    if market.portfolio and kind is SystematicDefault:
-        return Start(_unsplit(description), terms, keeps_marginals=True)
-    if market.portfolio and kind in _LIKE_NAMES:
-        description, terms = _averaged(description, terms, quotes)
+    if hazards is not None:
+        if kind is SystematicDefault:
+            return Start(_unsplit(description, hazards), terms, keeps_marginals=True)
+        if kind in LIKE_NAMES:
+            description, terms = averaged(description, terms, hazards, instruments, is_guess=True)
+        else:
+            description = with_hazards(description, hazards)
 
     if kind is SystematicDefault:
         guesses = _clusters(description, terms, quotes)
@@ -109,55 +109,9 @@ def _names(description: Description) -> int:
     return read.size(description.get("names", USUAL_NAMES), "names", MAX_NAMES)
 
 
-def _unsplit(description: Description) -> SystematicDefault:
+def _unsplit(description: Description, hazards: Sequence[Hazard]) -> SystematicDefault:
     """The portfolio's names, with all of each hazard still its own."""
-    for key in sorted(description.keys() - {"model", "names", "hazard"}):
+    for key in sorted(description.keys() - {"model"}):
         warn_unused(f"{key}=", "the names come from the portfolio, and their split is fitted")
     tell("each name keeps its curve, up to a basis for each maturity; fitting the split")
-    return SystematicDefault(idiosyncratic=_hazards(description), systematic=0)
-
-
-def _hazards(description: Description) -> Sequence[Hazard]:
-    return read.sequence(description["hazard"], "hazard", read_hazard)
-
-
-def _averaged(
-    description: Description, terms: Terms, quotes: Sequence[Quote]
-) -> tuple[Description, Terms]:
-    """Like names of one size, with the pool's average recovery and chance of default."""
-    hazards = _hazards(description)
-    description = {key: value for key, value in description.items() if key != "hazard"}
-    sizes = Floats().array(read.sequence(terms["notionals"], "notionals", read.non_negative))
-    if not sizes.any():
-        raise ParameterError("the notionals are all 0: give some name a notional above 0")
-    recoveries = Floats().array(read.sequence(terms["recovery"], "recovery", read.fraction))
-    recovery = round(float(np.average(recoveries, weights=sizes)), _RECOVERY_DECIMALS)
-    maturities = sorted({float(maturity_of(quote)) for quote in quotes})
-    curve = _average_curve(hazards, sizes, maturities)
-    mean = float(curve._exact_integral(maturities[-1])) / maturities[-1]
-
-    kind = find_model(description["model"])
-    if "p" in fields_of(kind):
-        description["hazard"] = curve
-        use = "its curve is held"
-    else:  # a rate of the model is only a part of a name's hazard
-        description.setdefault("own" if kind is CommonShock else "hazard", mean)
-        use = "that is only a first guess"
-    tell(
-        f"{description['model']} has like names, so it takes the pool's average: {len(sizes)} "
-        f"names, a recovery of {recovery:.2%}, and a hazard of {1e4 * mean:.2f} bp; {use}"
-    )
-    return description, Terms(rate=terms["rate"], convention=terms["convention"], recovery=recovery)
-
-
-def _average_curve(
-    hazards: Sequence[Hazard], sizes: FloatArray, maturities: Sequence[float]
-) -> HazardCurve:
-    """At each knot and maturity, its survival is the names' average."""
-    from scipy.special import logsumexp
-
-    times = sorted({*map(float, knots_of(hazards)), *maturities})
-    each = cumulative_hazards(Floats(), hazards, times)
-    totals = -logsumexp(-each, b=sizes[:, None] / sizes.sum(), axis=0)
-    rates = np.diff(totals, prepend=0) / np.diff(times, prepend=0)
-    return HazardCurve(times, rates.clip(0).tolist())
+    return SystematicDefault(idiosyncratic=hazards, systematic=0)

@@ -81,8 +81,8 @@ def calibrate(
     if by_date:
         days = market.quotes_by_date()
         readable = (day for day in days.values() if not isinstance(day, Exception))
-        # A portfolio is bootstrapped anew on each date.
-        fitter = fit_to if market.portfolio else fitter_for([x for day in readable for x in day])
+        has_other_files = market.has_portfolio or terms.rate.is_file  # which follow each date
+        fitter = fit_to if has_other_files else fitter_for([x for day in readable for x in day])
         click.get_current_context().exit(0 if fit_by_date(fitter, days, style, save, plot) else 1)
 
     quotes = market.quotes()

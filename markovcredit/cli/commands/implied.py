@@ -15,10 +15,11 @@ from ...models import Model
 from ...pricing.conversion import hazard_from_quotes
 from ...pricing.instruments import Index, Instrument, Tranche
 from ...pricing.quotes import Quote
-from ..market import USUAL_NAMES, Market, Terms, check_takes_marginals
+from ..market import USUAL_NAMES, Market, check_takes_marginals
 from ..options import (
     FileOptions,
     TermOptions,
+    Terms,
     file_options,
     format_option,
     plot_option,
@@ -115,10 +116,10 @@ def _with_index_hazard(
 
 
 def _index_hazard(quotes: Sequence[Quote], terms: Terms) -> HazardCurve:
-    """Par spreads with no dates are taken as those of a CDS; other quotes as the index's own."""
+    """Par spreads alone, with no dates, are taken as a CDS's; other quotes as the index's own."""
     recovery = read.fraction(terms["recovery"], "recovery")  # the index has one for all names
     spreads = {x.instrument.maturity: x.spread for x in quotes if x.spread is not None}
-    if spreads and not any(quote.instrument.trade_date for quote in quotes):
+    if len(spreads) == len(quotes) and not any(quote.instrument.trade_date for quote in quotes):
         return HazardCurve.from_spreads(spreads, terms["rate"], recovery, terms["convention"])
     return hazard_from_quotes(quotes, terms["rate"], recovery, terms["convention"])
 

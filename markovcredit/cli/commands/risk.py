@@ -22,7 +22,6 @@ from ...risk.tail_risk import TailRisk
 from ..contributions import as_json, money, write_csv, write_tables
 from ..options import (
     FileOptions,
-    Rate,
     file_options,
     format_option,
     plot_option,
@@ -31,6 +30,7 @@ from ..options import (
 )
 from ..output import Style, tell, tell_notes, warn_unused, working, write_json, write_rows
 from ..pictures import draw
+from ..rates import GivenRate
 
 _DECADES_DRAWN = 6  # below the chance of passing the highest value at risk
 _MOST_FOR_A_LAW = 4_000  # loans. The whole law of more takes far longer than its tail.
@@ -86,7 +86,7 @@ def risk(
     grid: str | None,
     pool_p: str | None,
     ratings: str | None,
-    rate: Rate,
+    rate: GivenRate,
     style: Style,
     plot: str | None,
     files: FileOptions,
@@ -111,7 +111,7 @@ def risk(
     if book.p is not None and t is not None:
         tell(f"taking the default probabilities as {book.horizon}-year ones, at a constant hazard")
     views = _views(book, contributions, by)
-    model, horizon = book._model_at(rho, t, df, rate)
+    model, horizon = book._model_at(rho, t, df, rate.on(book.trade_date))
     title = printable(Path(portfolio).name)
 
     if views and grid:
