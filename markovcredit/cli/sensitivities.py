@@ -25,7 +25,10 @@ class Row(NamedTuple):
 def choose_views(portfolio: Portfolio | None, by: str | None) -> list[str]:
     """What the slopes are summed by."""
     if by and portfolio is None:
-        raise ParameterError(f"--by is {by}, but no portfolio is read: give one, or leave it out")
+        raise ParameterError(
+            f"--by is {by}, but no portfolio is read name by name: give one with a copula, or "
+            "leave it out"
+        )
     if portfolio is None:
         return ["parameter"]
     if by == "sector" and portfolio.sectors is None:

@@ -18,10 +18,11 @@ from ...pricing.valuation import FIGURES, Value
 from ...risk.sensitivities import by_name
 from ...tables.cells import read_day
 from ...tables.labels import read_label
-from ..market import Market, Terms
+from ..market import Market
 from ..options import (
     FileOptions,
     TermOptions,
+    Terms,
     digits_option,
     file_options,
     format_option,
@@ -99,16 +100,18 @@ def price(
     instruments = [*_instruments(labels, terms, _trade_date(market, quoted)), *quoted]
     if not instruments:
         raise ParameterError("there is nothing to price: add --tranche 0-3,3-7 or --quotes FILE")
-    views = choose_views(market.portfolio, by) if sensitivities or by else []
     with working("Pricing"):
         description, pricing = market.model_and_terms(instruments)
+        has_each_hazard = isinstance(description.get("hazard"), list)  # not an average or a split
+        portfolio = market.portfolio if has_each_hazard else None
+        views = choose_views(portfolio, by) if sensitivities or by else []
         built = build(description)
         values = valuation.price(instruments, built, digits=read_digits(digits), **pricing)
     report = None
     if views:
         slopes = _slopes(instruments, built, pricing, values[0].digits)
         titles = list(map(str, instruments))
-        report = Report(titles, slopes, market.portfolio, views, values[0].digits)
+        report = Report(titles, slopes, portfolio, views, values[0].digits)
     if any(value.on_grid for value in values):
         tell("the losses have no usable common unit, so they are on a grid that keeps their mean")
 
