@@ -15,7 +15,7 @@ from ..errors import ParameterError, PrecisionError
 from .budget import SYMPY_FAILURES
 from .domain import Domain
 from .exact.matrices import ExponentialEntry, is_exponential
-from .points import cell_points, random_points
+from .points import cell_points, random_points, small_whole_points
 from .proof import vanishes
 from .sides import Pair, conditions_of, holds_floats, read_pairs
 from .switches import edges_in
@@ -95,9 +95,10 @@ def glance(
 ) -> Verdict | None:
     """A refutation at one of a few points; or else, if it is kept, the evidence of those."""
     points = itertools.islice(random_points(domain), _GLANCE_POINTS)
+    bits = _TEST_BITS if keeps_evidence else _GLANCE_BITS
     # An estimate that looks different must not stand in the way of a proof.
-    with balls_at(_GLANCE_BITS), suppress(PrecisionError):
-        trial = Trial(pairs, _GLANCE_BITS, digits)
+    with balls_at(bits), suppress(PrecisionError):
+        trial = Trial(pairs, bits, digits)
         refutation = trial.refute(points)
         return trial.tested() if refutation is None and keeps_evidence else refutation
     return None
@@ -107,6 +108,8 @@ def _test(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict:
     with balls_at(_TEST_BITS):
         trial = Trial(pairs, _TEST_BITS, digits)
         refutation = trial.refute(cell_points(domain, _formulas(pairs)))
+        if refutation is None:
+            refutation = trial.refute(small_whole_points(domain))
         if refutation is None:
             refutation = trial.refute(random_points(domain), enough=_TEST_POINTS)
         verdict = trial.tested() if refutation is None else refutation

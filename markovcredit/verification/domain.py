@@ -68,6 +68,10 @@ class Domain:
                 point[variable] = draw(rng, attempt, low, high, bool(whole))
         return point
 
+    def is_whole(self, variable: sympy.Expr) -> bool:
+        """Whether it is an integer, or counts terms or entries."""
+        return bool(variable.is_integer) or variable in self._counters
+
     def move(self, point: Point, moved: sympy.Expr, value: sympy.Expr, budget: Budget) -> Point:
         """The point with one variable changed, and those that depend on it kept in range."""
         point = {**point, moved: value}

@@ -31,7 +31,7 @@ from .estimates import WORKING_DIGITS, estimate_function, estimate_integral
 from .exact.closing import closed_at
 from .special import SPECIAL_FUNCTIONS
 from .substitution import build, differentiate, substitute
-from .switches import corners
+from .switches import corners, holds_mass
 from .values import NoValueError, Value
 from .variables import Point, depends, is_entry
 
@@ -161,6 +161,8 @@ class Enclosure:
 
     def estimated_integral(self, node: sympy.Integral) -> Value:
         if len(node.limits) > 1 or node.function.has(sympy.Integral):
+            return self.unknown(node)
+        if holds_mass(node.function):  # a quadrature would step over it
             return self.unknown(node)
         x, *ends = node.limits[0]
         low, high = map(self._end, ends)

@@ -24,6 +24,8 @@ from .variables import Point, parts
 
 _DRAWS = 200  # conditions may rule out most of them
 _DRAW_STEPS = 1_000_000  # for the ends and conditions at all the draws
+_SMALL_WHOLES = 5  # values of each whole variable, from the end of its range or from 0
+_SMALL_POINTS = 25  # all of those, for two variables
 _WALKS = 3  # each from its own start, lest the sides agree by chance at the point of a cell
 _WALK_STEPS = 150_000  # about a second
 _MOVE_STEPS = 20  # what making a point costs
@@ -36,6 +38,25 @@ def random_points(domain: Domain) -> Iterator[Point]:
     budget = Budget(_DRAW_STEPS)
     with suppress(OverBudgetError):
         for point in _draws(domain, budget):
+            if domain.contains(Enclosure(point, budget)):
+                yield point
+
+
+def small_whole_points(domain: Domain) -> Iterator[Point]:
+    """The least values of the whole variables, where formulas fail most and chance may not look."""
+    wholes = [x for x in domain.variables if domain.is_whole(x) and x not in domain.values]
+    start = next(random_points(domain), None)
+    if not wholes or start is None:
+        return
+    budget = Budget(_DRAW_STEPS)
+    choices = itertools.islice(itertools.product(range(_SMALL_WHOLES), repeat=len(wholes)), _DRAWS)
+    for steps in sorted(choices, key=sum)[:_SMALL_POINTS]:
+        with suppress(NoValueError, OverBudgetError):
+            point = start
+            for variable, step in zip(wholes, steps, strict=True):
+                low = domain.ends(variable, point, budget).low
+                least = sympy.S.Zero if low.is_infinite else sympy.ceiling(low)
+                point = domain.move(point, variable, least + step, budget)
             if domain.contains(Enclosure(point, budget)):
                 yield point
 

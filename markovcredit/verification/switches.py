@@ -94,3 +94,9 @@ def corners(derivative: sympy.Derivative) -> Iterator[sympy.Expr]:
     """Formulas that are 0 where the derivative may not exist, though SymPy gives it a value."""
     for part in parts(derivative.expr):
         yield from (x for x in own_switches(part) if x.has(*derivative.variables))
+
+
+def holds_mass(formula: sympy.Expr) -> bool:
+    """Whether it may hold Dirac's delta, in so many words or as the derivative of a corner."""
+    derivatives = formula.atoms(sympy.Derivative)
+    return formula.has(sympy.DiracDelta) or any(list(corners(x)) for x in derivatives)

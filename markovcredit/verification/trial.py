@@ -117,10 +117,10 @@ def _refutation(pair: Pair, at: Enclosure, sides: tuple[arb, ...]) -> Verdict:
 
 
 def _agreeing_digits(left: arb, right: arb, gap: arb) -> float:
-    """The digits in which two balls surely agree; decimals, if they hold 0 or pass 1."""
+    """The digits in which two balls surely agree; decimals, if both hold 0 or they pass 1."""
     if gap.is_zero():
         return math.inf
     scale = arb(1)
-    if not (left.contains(0) or right.contains(0)):
-        scale = scale.min(left.abs_lower())
+    if not (left.contains(0) and right.contains(0)):
+        scale = scale.min(left.abs_lower().max(right.abs_lower()))
     return float((scale / gap.abs_upper()).log_base(10))

@@ -34,6 +34,7 @@ x, y, t, p, j = sp.symbols("x y t p j")
 f = sp.Function("f")
 UNIT = {p: (0, 1)}
 POISSON = exp(-a) * a**k / factorial(k)
+BINOMIAL = binomial(n, k) * p**k * (1 - p) ** (n - k)
 
 TRUE = [
     (gamma(y + 1), y * gamma(y), None),
@@ -63,6 +64,8 @@ TRUE = [
     (Sum(y**k, (k, 0, oo)), 1 / (1 - y), None),
     (Sum(p**k, (k, 0, n)), (1 - p ** (n + 1)) / (1 - p), UNIT),
     (Sum(binomial(k + a - 1, k) * p**k, (k, 0, oo)), (1 - p) ** -a, UNIT),
+    (Sum(binomial(n, k) * x**k * y ** (n - k), (k, 0, n)), (x + y) ** n, None),
+    (Sum((k - n * p) ** 2 * BINOMIAL, (k, 0, n)), n * p * (1 - p), None),
     (Sum(1 / k**2, (k, 1, oo)), pi**2 / 6, None),
     (Sum(a / (k * (k + 2)), (k, 1, oo)), 3 * a / 4, None),
     (Limit(sin(x) / x, x, 0), 1, None),
@@ -92,6 +95,10 @@ def test_proved_and_refuted_when_changed(left, right, where):
         (Integral(Max(x - a, 0), (x, 0, 1)), (1 - a) ** 2 / 2),  # not past a = 1
         (Integral(exp(-(x**3)), (x, 0, 1)), 0.8),
         (Limit(Abs(x) / x, x, 0, "-"), 1),
+        (Sum((-1) ** k * binomial(n, k), (k, 0, n)), 0),  # 1 at n = 0
+        (Sum((-1) ** k * k * (k - 1) * binomial(n, k), (k, 0, n)), 0),  # 2 at n = 2
+        (Sum((-1) ** k * k * binomial(n, k), (k, 0, n)), 0),  # -1 at n = 1
+        (Integral(exp((Abs(y - 50) - y + 50) * x), (x, 0, Abs(y - 50) + y - 50)), 0),  # past y = 50
     ],
     ids=str,
 )
@@ -124,6 +131,21 @@ def test_traps_are_refuted(left, right):
 def test_what_diverges_gets_no_verdict(left, right):
     with pytest.raises(mc.PrecisionError):
         mc.verify(left, right)
+
+
+@pytest.mark.parametrize(
+    "left",
+    [
+        Integral(exp(sp.I * n * x), (x, 0, 2 * pi)),  # 2π at n = 0
+        Sum(exp(2 * pi * sp.I * k / (n + 1)), (k, 0, n)),  # 1 at n = 0
+        Integral(sp.DiracDelta(x - Rational(1, 3)), (x, -1, 1)),  # 1
+        Integral(sp.Derivative(sp.Heaviside(x - Rational(1, 3)), x), (x, -1, 1)),  # 1
+    ],
+    ids=str,
+)
+def test_what_is_not_0_at_one_point_does_not_pass_for_0(left):
+    with pytest.raises(mc.PrecisionError):
+        mc.verify(left, 0)
 
 
 def test_matrix_exponential():

@@ -129,3 +129,12 @@ def test_a_pole_or_a_kink_stops_the_proof():
     assert mc.verify(law, Lambda(k, BINOMIAL * hole), {n: (19, 22)}).status == "tested"
     kink = sympy.sqrt((t - 3) ** 2) / (3 - t)  # 1, up to t = 3
     mc.verify(law, Lambda(k, BINOMIAL * kink)).require("refuted")
+
+
+def test_a_fault_far_in_the_tail_is_seen():
+    """The last state also holds all that Poisson's law has beyond it, though both are tiny."""
+    law = mc.DefaultChain(names=n, rates=Lambda(k, a)).defaults(t)
+    poisson = (a * t) ** k * exp(-a * t) / factorial(k)
+    verdict = mc.verify(law, Lambda(k, poisson), where={k: (200, sympy.oo)})
+    assert verdict.status == "refuted"
+    assert verdict.counterexample[k] == verdict.counterexample[n]

@@ -17,7 +17,14 @@ from ..substitution import substitute
 from ..switches import own_switches
 from ..variables import parts
 from .limits import limit
-from .signs import NoClosedFormError, UndecidedError, is_smooth, known_sign, needed_sign
+from .signs import (
+    NoClosedFormError,
+    UndecidedError,
+    is_smooth,
+    known_sign,
+    need_rarely_zero,
+    needed_sign,
+)
 from .terms import exponential_polynomials, with_signs_settled
 
 _MOST_KINKS = 8
@@ -103,6 +110,7 @@ def _of_exponentials(
 def _antiderivative(polynomial: sympy.Poly, rate: sympy.Expr) -> sympy.Expr:
     if rate == 0:
         return polynomial.integrate().as_expr()
+    need_rarely_zero(rate)
     x = polynomial.gen
     orders = range(polynomial.degree() + 1)
     terms = (polynomial.as_expr().diff(x, j) * (-1) ** j / rate ** (j + 1) for j in orders)

@@ -1,11 +1,12 @@
 """Sums in closed form. With θ = z d/dz and G(z) = Σ g(k) zᵏ, the sum Σ kᵐ g(k) zᵏ is θᵐ G."""
 
 import sympy
+from sympy.functions.combinatorial.numbers import stirling
 
 from ...algebra import factored, is_zero
 from ..budget import LARGEST_ARGUMENT
 from ..substitution import bounded_power, substitute
-from .signs import NoClosedFormError, needed_sign
+from .signs import NoClosedFormError, need_rarely_zero, needed_sign
 from .terms import is_monomial, linear_parts, multiplied_out
 
 _LONGEST_HEAD = 50  # terms before the first of a series, which are taken off
@@ -28,6 +29,8 @@ def closed_sum(
         and not term.is_polynomial(k)
     ):
         return _of_rational(term, k)
+    if last != sympy.oo and any(x.has(k) for x in term.atoms(sympy.binomial)):
+        return sympy.Add(*(_of_binomial(x, k, last - first) for x in multiplied_out(term, k)))
     groups: dict[tuple[sympy.Expr, sympy.Expr], sympy.Expr] = {}
     for part in multiplied_out(term, k):
         polynomial, ratio, kernel = _taken_apart(part, k)
@@ -77,6 +80,45 @@ def _of_rational(term: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:
             total += weight * sympy.zeta(-exponent, shift)
     if not (is_zero(fractions - term) and is_zero(weights)):
         raise NoClosedFormError
+    return constant * total
+
+
+def _of_binomial(term: sympy.Expr, k: sympy.Symbol, n: sympy.Expr) -> sympy.Expr:
+    """Σ C(n, k) kᵐ uᵏ vⁿ⁻ᵏ = Σ_r S(m, r) n (n - 1) … (n - r + 1) uʳ (u + v)ⁿ⁻ʳ, for k = 0 … n.
+
+    The S(m, r) are Stirling's numbers of the second kind.
+    """
+    constant = u = v = kernel = sympy.S.One
+    degree = 0
+    for factor in sympy.Mul.make_args(term):
+        base, exponent = factor.as_base_exp()
+        if not factor.has(k):
+            constant *= factor
+        elif is_monomial(factor, k):
+            degree += int(exponent)
+        elif base.has(k):
+            kernel *= factor
+        else:
+            slope, start = linear_parts(exponent, k)
+            if not (slope.is_Integer or factored(base).is_positive):
+                raise NoClosedFormError
+            if slope.could_extract_minus_sign():  # so that nothing divides by the base
+                v *= bounded_power(base, -slope)
+                constant *= bounded_power(base, sympy.expand(start + slope * n))
+            else:
+                u *= bounded_power(base, slope)
+                constant *= bounded_power(base, start)
+    is_binomial = kernel in (sympy.binomial(n, k), sympy.binomial(n, n - k))
+    if not is_binomial or degree > _HIGHEST_ORDER or needed_sign(n + 1) <= 0:
+        raise NoClosedFormError
+    both = factored(u + v)
+    if degree:
+        if both == 0:
+            raise NoClosedFormError
+        need_rarely_zero(both)
+    total = sympy.S.Zero
+    for r in range(degree + 1):
+        total += stirling(degree, r) * sympy.ff(n, r) * u**r * bounded_power(both, n - r)
     return constant * total
 
 
@@ -144,6 +186,7 @@ def _finite(
         bernoulli = {m: sympy.bernoulli(m + 1, x) / (m + 1) for (m,) in polynomial.monoms()}
         steps = sympy.Add(*(c * bernoulli[m] for (m,), c in polynomial.terms()))
         return steps.subs(x, count) - steps.subs(x, 0)
+    need_rarely_zero(1 - ratio)
     bounded_power(ratio, count)
     z = sympy.Dummy("z")
     value = _weighted(polynomial, (1 - z**count) / (1 - z), z, ratio)

@@ -1,6 +1,7 @@
 """Signs that follow from the assumptions of symbols, and the errors that ask for a case split."""
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from ...algebra import factored
 
@@ -32,6 +33,28 @@ def needed_sign(formula: sympy.Expr) -> int:
     if sign is None:
         raise UndecidedError(formula)
     return sign
+
+
+def need_rarely_zero(divisor: sympy.Expr) -> None:
+    """A closed form may divide by what is real and analytic, since continuity bridges its zeros.
+
+    Any other divisor must never be 0. The integral of exp(imx) over a period would come out as 0
+    for every whole m, and |a| - a is 0 on a whole range.
+    """
+    if divisor.is_zero is not False and not _is_real_analytic(divisor):
+        needed_sign(divisor)
+
+
+def _is_real_analytic(node: sympy.Basic) -> bool:
+    """In its symbols, entries and unknown functions, wherever it is defined."""
+    if node.is_Atom or isinstance(node, (sympy.Indexed, AppliedUndef)):
+        return node is not sympy.I
+    if isinstance(node, sympy.log) or (node.is_Pow and not node.exp.is_Integer):
+        if known_sign(node.args[0]) != 1:
+            return False
+    elif not isinstance(node, (sympy.Add, sympy.Mul, sympy.Pow, *_ENTIRE)):
+        return False
+    return all(map(_is_real_analytic, node.args))
 
 
 def is_smooth(node: sympy.Expr, x: sympy.Symbol, place: sympy.Expr) -> bool:
