@@ -88,7 +88,7 @@ def test_a_law_with_no_general_formula():
 
 
 def test_what_is_not_proved_says_what_was_shown():
-    whole = Sum(binomial(n, j), (j, 0, n)) / 2**n * sympy.floor(n) / n  # 1, by a road that is shut
+    whole = Sum(binomial(n, j) ** 2, (j, 0, n)) / binomial(2 * n, n)  # 1, by a road that is shut
     law = mc.BetaBinomial(names=n, p="1/3", rho=0).defaults()
     verdict = mc.verify(law, Lambda(k, whole * binomial(n, k) * 2 ** (n - k) / 3**n))
     assert "exact for n = 1 … 12" in str(verdict.require("tested"))

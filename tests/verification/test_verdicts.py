@@ -82,7 +82,8 @@ def test_a_slight_change_is_refuted_at_a_rational_point(slip):
         (0.1 + 0.2, 0.3, None, "refuted"),
         (sympy.atan(x) + sympy.atan(1 / x), sympy.pi / 2, {x: (0, oo)}, "tested"),
         (sympy.atan(x) + sympy.atan(1 / x) + TINY, sympy.pi / 2, {x: (0, oo)}, "refuted"),
-        (Sum(binomial(n, k) * x**k, (k, 0, n)), (1 + x) ** n, None, "tested"),
+        (Sum(binomial(n, k) * x**k, (k, 0, n)), (1 + x) ** n, None, "proved"),
+        (Sum(binomial(n, k) ** 2, (k, 0, n)), binomial(2 * n, n), None, "tested"),
         (Sum(binomial(n, k) * x**k, (k, 1, n)), (1 + x) ** n, None, "refuted"),
         (sympy.Integral(exp(-x * t), (t, 0, 1)), (1 - exp(-x)) / x, {x: "1/3"}, "proved"),
         (
