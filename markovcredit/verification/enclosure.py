@@ -6,7 +6,6 @@ import random
 from collections.abc import Callable
 from contextlib import suppress
 
-import mpmath
 import sympy
 from flint import arb, ctx, fmpq
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -16,29 +15,28 @@ from sympy.logic.boolalg import BooleanFunction
 
 from ..algebra import factored
 from ..arithmetic import enclose
-from ..arithmetic.balls import GUARD_BITS, to_mpf
+from ..arithmetic.balls import GUARD_BITS
 from ..arithmetic.complex_balls import is_wave, root_sum, through_roots
 from ..arithmetic.enclosure import is_enclosable
 from ..errors import ParameterError
-from . import values
+from . import operands, values
 from .bounds.integrals import integral
 from .bounds.series import infinite_product, series
 from .bounds.setting import NoBoundError
 from .budget import MOST_TERMS, SYMPY_FAILURES, Budget, OverBudgetError
 from .columns import column, extend_running
 from .draws import draw_freely
-from .estimates import WORKING_DIGITS, estimate_function, estimate_integral
+from .estimates import estimate_function, estimate_integral
 from .exact.closing import closed_at
 from .special import SPECIAL_FUNCTIONS
-from .substitution import build, differentiate, substitute
-from .switches import corners, holds_mass
+from .substitution import build, substitute
+from .switches import holds_mass
 from .values import NoValueError, Value
 from .variables import Point, depends, is_entry
 
 _FUNCTION_STEPS = 500  # what SymPy takes for a special function, in plain operations
 _ALGEBRA_STEPS = 2_000  # and for showing that a small formula is an integer
 _CLOSING_STEPS = 20_000  # and for seeking a closed form
-_LONGEST_EXACT_ARGUMENT = 64  # in bits; SymPy gets a longer one rounded
 _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -165,7 +163,7 @@ class Enclosure:
         if holds_mass(node.function):  # a quadrature would step over it
             return self.unknown(node)
         x, *ends = node.limits[0]
-        low, high = map(self._end, ends)
+        low, high = (operands.for_mpmath(end, self) for end in ends)
         self.estimated.append(node)
         return estimate_integral(lambda value: self.inside(x, value)(node.function), low, high)
 
@@ -183,8 +181,11 @@ class Enclosure:
             return through_roots(node, lambda x: arb(self(x)))
         if node.func in values.OPERATIONS:
             return self._operation(node)
+        if node.func in SPECIAL_FUNCTIONS and _NOT_FINITE.isdisjoint(node.args):
+            self.budget.spend(_SPECIAL_STEPS)
+            return SPECIAL_FUNCTIONS[node.func](*operands.for_arb(node, self))
         if node.func in SPECIAL_FUNCTIONS:
-            return self._special(node)
+            return self._function(node)
         if is_enclosable(node):
             return enclose(node, {x: arb(self(x)) for x in node.args})
         if is_entry(node):
@@ -213,20 +214,10 @@ class Enclosure:
         except NoValueError:
             return operation(*map(self._sharpened, node.args))
 
-    def _special(self, node: sympy.Function) -> Value:
-        self.budget.spend(_SPECIAL_STEPS)
-        if any(x in _NOT_FINITE for x in node.args):
-            return self._function(node)
-        arguments = [
-            [arb(self(y)) for y in x] if isinstance(x, sympy.Tuple) else arb(self(x))
-            for x in node.args
-        ]
-        return SPECIAL_FUNCTIONS[node.func](*arguments)
-
     def _sharpened(self, node: sympy.Expr) -> Value:
         """A ball at a jump settles nothing, but cheap algebra may show that it is an integer."""
         value = self(node)
-        if isinstance(value, fmpq) or self._indices or not abs(value) < 2**_LONGEST_EXACT_ARGUMENT:
+        if isinstance(value, fmpq) or self._indices or not abs(value) < 2**operands.LONGEST_EXACT:
             return value
         whole = value.unique_fmpz()
         if whole is None:
@@ -237,21 +228,9 @@ class Enclosure:
                 return fmpq(whole)
         return value
 
-    def _end(self, end: sympy.Expr) -> mpmath.mpf:
-        if end in (sympy.oo, -sympy.oo):
-            return mpmath.mpf(float(end))
-        return to_mpf(arb(self(end)))
-
     def _entry(self, node: sympy.Expr) -> Value:
         """Entries with equal indices have one value, however the indices are written."""
-        array, *indices = node.args
-        place = [self(index) for index in indices]
-        if not all(map(values.is_whole, place)):
-            raise NoValueError
-        for index, size in zip(place, array.shape or (), strict=False):
-            if index < 0 or (size.is_Integer and index >= int(size)):
-                raise NoValueError
-        entry = node.func(array, *map(values.to_rational, place))
+        entry = operands.entry(node, self)
         value = self.point[entry] if entry in self.point else self.free_entry(entry)
         self.entries[entry if self._indices else node] = value
         return self(value)
@@ -298,19 +277,13 @@ class Enclosure:
         return self._closed(node, otherwise=self.unknown)
 
     def _derivative(self, node: sympy.Derivative) -> Value:
-        self(node.expr)  # what is undefined has no derivative
-        if any(values.sign(self(switch)) == 0 for switch in corners(node)):
-            raise NoValueError
-        try:
-            derivative = differentiate(node, self.budget)
-        except SYMPY_FAILURES:
-            return self.unknown(node)
+        derivative = operands.derivative(node, self)
         return self.unknown(node) if derivative == node else self(derivative)
 
     def _function(self, node: sympy.Function) -> Value:
         self.budget.spend(_FUNCTION_STEPS)
         try:
-            arguments = [self._argument(x) for x in node.args]
+            arguments = [operands.for_sympy(x, self) for x in node.args]
             call = build(node, arguments)
         except (OverBudgetError, *SYMPY_FAILURES):
             return self.unknown(node)
@@ -318,16 +291,6 @@ class Enclosure:
         if is_exact and not call.has(node.func):
             return self(call)
         return self._estimate(node, call)
-
-    def _argument(self, node: sympy.Basic) -> sympy.Basic:
-        if isinstance(node, sympy.Tuple):
-            return sympy.Tuple(*map(self._argument, node))
-        if node in (sympy.oo, -sympy.oo):
-            return node
-        value = self(node)
-        if isinstance(value, fmpq) and value.height_bits() <= _LONGEST_EXACT_ARGUMENT:
-            return values.to_rational(value)
-        return sympy.Float(values.to_rational(value), 2 * WORKING_DIGITS)
 
     def _estimate(self, node: sympy.Basic, call: sympy.Expr) -> Value:
         try:
