@@ -133,3 +133,13 @@ def test_values_that_define_no_law_are_refused(digits):
     law = mc.CorrelatedBinomial(names=3, p=a, rho=b).defaults()
     with pytest.raises(mc.InadmissibleError, match="entry 2"):
         mc.evaluate(law, {a: 0.1, b: -0.9}, digits)
+
+
+def test_a_law_of_n_names_takes_n_from_the_values():
+    law = mc.Contagion(names=n, hazard=a, jumps=0).defaults(t)
+    p = -np.expm1(-0.5)
+    found = mc.evaluate(law, {n: 2, a: 0.1, t: 5})
+    assert found == pytest.approx([(1 - p) ** 2, 2 * p * (1 - p), p**2], rel=1e-14)
+    for names in ([2, 3], 0, 2.5):
+        with pytest.raises(mc.ParameterError, match=r"values\[n\]"):
+            mc.evaluate(law, {n: names, a: 0.1, t: 5})

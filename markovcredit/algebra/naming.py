@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from .widths import Widths
 
@@ -13,7 +15,7 @@ _LEAST_WIDTH = 14  # in characters: a shorter part is read faster than it is loo
 _NAME_WIDTH = len("x1")
 _LINE_WIDTH = len("where x1 = ")
 # Parts of these may be named. A RootSum, say, needs its polynomial written out.
-_OPEN = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Function, sympy.Integral)
+_OPEN = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Function, ExprWithLimits, ExprCondPair)
 
 
 class Named(NamedTuple):
@@ -25,6 +27,8 @@ class Named(NamedTuple):
 
 def name_repeats(formulas: Sequence[sympy.Expr]) -> Named:
     """Call x1, x2, … each part whose name makes the whole shorter.
+
+    A name stands for its text, which may hold the variable of a sum or integral around it.
 
     >>> a, b = sympy.symbols("a b")
     >>> part = sympy.exp(-a - 2 * b) + a

@@ -6,9 +6,10 @@ import mpmath
 import numpy as np
 import sympy
 
+from .. import parameters as read
 from ..arithmetic import Array, Digits, Scalar, Symbols, resolve_digits
-from ..distribution import Distribution
-from ..errors import InadmissibleError
+from ..distribution import Distribution, GeneralLaw
+from ..errors import InadmissibleError, ParameterError
 from ..verification.sides import conditions_of, read_array
 from ..verification.variables import Point
 from .points import read_points
@@ -20,6 +21,8 @@ def evaluate_all(formula: object, values: object, digits: Digits) -> Scalar:
     digits = resolve_digits(digits)
     if isinstance(formula, Mapping):
         return {key: evaluate_all(item, values, digits) for key, item in formula.items()}
+    if isinstance(formula, GeneralLaw):
+        formula = _listed(formula, values)
     formulas = read_array(formula, "formula")
     conditions = conditions_of(formula)
     points = read_points(values, [*formulas.flat, *conditions])
@@ -36,6 +39,18 @@ def evaluate_all(formula: object, values: object, digits: Digits) -> Scalar:
         matrix = sympy.Matrix if digits == "exact" else mpmath.matrix
         return matrix(results.tolist())
     return results.tolist()
+
+
+def _listed(law: GeneralLaw, values: object) -> Distribution:
+    """The same model's law for the number of names that is among the values."""
+    n = law._general.names
+    points = read_points(values, [n])
+    if points.ndim:
+        raise ParameterError(
+            f"values[{n}] is an array, but laws of unlike sizes make none: give one number, or "
+            "evaluate the law's pmf(k)"
+        )
+    return law._with_names(read.integer(points[()][n], f"values[{n}]", 1))
 
 
 def _refuse_negative(probabilities: Array, point: Point, digits: Digits) -> None:

@@ -64,3 +64,14 @@ def test_repeated_parts_get_names(run, model):
         point = dict.fromkeys(integrands[0].free_symbols, sympy.Rational(1, 3))
         laws.append([float(x.subs(point)) for x in integrands])
     assert laws[1] == pytest.approx(laws[0], rel=1e-12)
+
+
+def test_parts_get_names_for_any_number_of_names(run):
+    line = "formula contagion names=n hazard=alpha jumps=beta --t t --format python"
+    scripts = [run(f"{line} {flag}").out for flag in ("", "--where")]
+    assert "\nx1 = " in scripts[1]
+    chances = []
+    for script in scripts:
+        Path("out.py").write_text(script)
+        chances.append(runpy.run_path("out.py")["probability"])
+    assert chances[0] == chances[1]

@@ -58,13 +58,15 @@ def formula(model: str, settings: list[str], t: str | None, style: str, where: b
     horizon = _symbol(t.strip()) if t else t
     law = chosen.defaults(horizon, "exact")
     writers = {"text": _text, "latex": _latex, "python": _python}
-    if isinstance(law, GeneralLaw):  # the parts that repeat hold indices, and cannot leave a sum
+    if isinstance(law, GeneralLaw):
         k, chance, conditions = law._statement()
-        print(writers[style](Named([chance], {}), conditions, k))
-        return
-    formulas = list(law.probabilities)
+        formulas = [chance]
+    else:
+        k = None
+        formulas = list(law.probabilities)
+        conditions = list(law.conditions)
     named = name_repeats(formulas) if where else Named(formulas, {})
-    print(writers[style](named, law.conditions))
+    print(writers[style](named, conditions, k))
 
 
 def _symbol(word: str) -> Symbol | str:
