@@ -303,7 +303,9 @@ def mapping(
         raise ParameterError(f"{name} is {brief(value)}: give a dictionary")
     items = {}
     for pair in pairs:
-        given, entry = sequence(pair, f"a (key, value) pair of {name}", lambda x, _: x, 2)
+        if type(pair) is not tuple or len(pair) != 2:
+            pair = sequence(pair, f"a (key, value) pair of {name}", lambda x, _: x, 2)
+        given, entry = pair
         key = read_key(given, f"a key of {name}")
         if key in items:
             raise ParameterError(f"{name} has the key {brief(key)} twice: give it once")

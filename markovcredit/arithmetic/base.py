@@ -1,7 +1,7 @@
 """What an arithmetic is: the few operations over which every model is written once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -93,6 +93,10 @@ class Arithmetic(ABC):
     def complements(self, values: Iterable[Number]) -> Array:
         """``1 - x`` for stated numbers, which is accurate even where x is nearly 1."""
         return self.array(1 - exact(value) for value in values)
+
+    def with_complements(self, values: Sequence[Number]) -> tuple[Array, Array]:
+        """Stated numbers x, and each ``1 - x``."""
+        return self.array(values), self.complements(values)
 
     def exp(self, x: Scalar) -> Scalar:
         return self.apply("exp", x)

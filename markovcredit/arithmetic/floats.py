@@ -1,7 +1,7 @@
 """Fast floats, which borrow balls for the steps that would cancel."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import ParamSpec, TypeVar
 
@@ -57,11 +57,14 @@ class Floats(Arithmetic):
             raise _too_large() from None
 
     def complements(self, values: Iterable[Number]) -> Array:
-        values = tuple(values)
-        result = 1 - self.array(values)
-        close = np.flatnonzero(result < _CANCELS)
-        result[close] = self.array(1 - exact(values[i]) for i in close)
-        return result
+        return self.with_complements(tuple(values))[1]
+
+    def with_complements(self, values: Sequence[Number]) -> tuple[Array, Array]:
+        numbers = self.array(values)
+        rests = 1 - numbers
+        close = np.flatnonzero(rests < _CANCELS)
+        rests[close] = self.array(1 - exact(values[i]) for i in close)
+        return numbers, rests
 
     def apply(self, function: str, x: Scalar) -> Scalar:
         return getattr(np, function)(x)

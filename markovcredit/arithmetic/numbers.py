@@ -54,6 +54,8 @@ class _LongFraction(Fraction):
 
 def is_expression(value: object) -> TypeGuard["Expr"]:
     """Whether this is a SymPy expression. Asking does not import SymPy."""
+    if type(value) in _PLAIN:  # which is most of the calls, and much quicker
+        return False
     core = sys.modules.get("sympy.core.expr")
     return isinstance(value, getattr(core, "Expr", ()))
 
@@ -88,11 +90,19 @@ def exact(number: Number) -> Exact:
 
 def over_one_denominator(numbers: Iterable[Number]) -> tuple[list[Union[int, "Expr"]], int]:
     """Integers and their denominator, which add up far faster than fractions. Formulas get 1."""
-    values = list(map(exact, numbers))
+    values = list(numbers)
     if any(map(is_expression, values)):
-        return values, 1
-    common = math.lcm(*(value.denominator for value in values))
-    return [value.numerator * (common // value.denominator) for value in values], common
+        return list(map(exact, values)), 1
+    ratios = list(map(_integer_ratio, values))
+    common = math.lcm(*(denominator for _, denominator in ratios))
+    return [numerator * (common // denominator) for numerator, denominator in ratios], common
+
+
+def _integer_ratio(number: int | float | Fraction) -> tuple[int, int]:
+    """The terms of `exact`, without the cost of making a ``Fraction``."""
+    if isinstance(number, float):
+        return Decimal(repr(float(number))).as_integer_ratio()
+    return int(number.numerator), int(number.denominator)
 
 
 def sign(number: Number) -> int | None:

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Limits
+from ..arithmetic import Arithmetic, Array, Floats, Limits
 from ..arithmetic.base import SizeError
 from .convolution import convolve, multiply
 from .independent import add_item
 from .lattice import Lattice
 
+_MANY_COLUMNS = 256  # from here on a sparse product repays its setting up
 # For a law of formulas, so only the exact limits apply.
 _MOMENTS = Limits(floats=0, digits=0, exact=30, symbols=30)
 # In entries of laws that are updated.
@@ -84,12 +85,23 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     rows = weights_given_counts(ar, groups[:split], lattice.size)
     columns = weights_given_counts(ar, groups[split:], lattice.size)
 
+    by_weight = _sparse_if_faster(ar, rows)
+
     def weigh(joint: Array) -> Array:
-        # For each state of the first groups: its chance times the law of the others' weight.
-        rest = columns @ joint.reshape(rows.shape[1], -1).T
-        return lattice.fold(ar, convolve(ar, rows, rest, lattice.size).sum(axis=1))
+        # For each state of the last groups: its chance times the law of the others' weight.
+        rest = by_weight @ joint.reshape(rows.shape[1], -1)
+        return lattice.fold(ar, convolve(ar, columns, rest, lattice.size).sum(axis=1))
 
     return weigh
+
+
+def _sparse_if_faster(ar: Arithmetic, laws: Array) -> Array:
+    """Where each group's items weigh the same, every column has a single entry."""
+    if not isinstance(ar, Floats) or laws.shape[1] < _MANY_COLUMNS:
+        return laws
+    from scipy.sparse import csr_array
+
+    return csr_array(laws) if np.count_nonzero(laws) == laws.shape[1] else laws
 
 
 def weights_given_counts(ar: Arithmetic, groups: Sequence[Lattice], size: int) -> Array:

@@ -68,9 +68,8 @@ class WithMarginals(Model):
         """Default and survival, with a row for each marginal and a column for each time."""
         if self.has_time_axis:
             return chances(ar, cumulative_hazards(ar, self._marginals, times))
-        p = ar.array(self._marginals)[:, None]
-        q = ar.complements(self._marginals)[:, None]
-        return p.repeat(len(times), axis=1), q.repeat(len(times), axis=1)
+        p, q = ar.with_complements(self._marginals)
+        return p[:, None].repeat(len(times), axis=1), q[:, None].repeat(len(times), axis=1)
 
     def _p_formula(self, t: Time) -> "Expr":
         """The exact chance that a name defaults by t, where all names have the same."""

@@ -8,6 +8,7 @@ from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
+import markovcredit as mc
 from markovcredit.arithmetic import Floats, balls_at
 from markovcredit.kernels.chains import Chain, ProductChain, births, poisson
 from markovcredit.kernels.chains.residues import Residues
@@ -17,6 +18,7 @@ from markovcredit.kernels.chains.uniformization import Uniformization
 from markovcredit.kernels.factor import Factor
 from markovcredit.kernels.independent import binomial, independent_sum, one_by_one
 from markovcredit.kernels.lattice import Lattice
+from markovcredit.kernels.loops import cores
 from markovcredit.kernels.loops.binomials import binomial_laws
 from markovcredit.kernels.loops.sums import add_items
 
@@ -26,7 +28,7 @@ CHAINS = {
     "births": Chain.births([3, 1, 0, 2, 5, 5], 2),
     "jumps": Chain.of(6, [(0, 1, 2), (0, 4, 0.5), (1, 2, 2.5), (2, 5, 1e-9), (1, 3, 1), (4, 5, 3)]),
     "product": ProductChain([2, 1, 3], [0.5, 1, 0], [[0.1, -0.2, 0], [0.3, 9, -0.1], [1, 0, 0.2]]),
-    "wide product": ProductChain([2, *[1] * 9], [0.1] * 10, RNG.uniform(-0.01, 0.1, (10, 10))),
+    "wide product": ProductChain([2, *[1] * 10], [0.1] * 11, RNG.uniform(-0.009, 0.1, (11, 11))),
 }
 
 
@@ -142,3 +144,20 @@ def test_binomial_laws(n, size):
         whole = binomial(ar, n, ar.array(p), ar.array(1 - p)) if n else ar.zeros(1, len(p)) + 1
         expected = Lattice(np.ones(n, int), size).fold(ar, whole)
     assert_same(binomial_laws(n, p, 1 - p, size).T, expected)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        mc.NetworkContagion(hazard=[0.01] * 12, jumps=RNG.uniform(0, 0.02, (12, 12))),
+        mc.GaussianCopula(names=30, hazard=RNG.uniform(0.001, 0.1, 30), rho=0.3),
+    ],
+    ids=["network", "copula"],
+)
+def test_cores_change_no_bit(model, monkeypatch):
+    alone = model.defaults(5).probabilities
+    shared = []
+    monkeypatch.setattr(cores, "_LEAST_WORK", 1)
+    monkeypatch.setattr(cores, "_threads", lambda: shared.append(3) or 3)
+    assert (model.replace().defaults(5).probabilities == alone).all()
+    assert shared

@@ -25,7 +25,7 @@ each_model_and_arithmetic = pytest.mark.parametrize(
         (name, digits)
         for name, case in CASES.items()
         for digits in ARITHMETICS
-        if digits != "exact" or case.model._proven
+        if digits != "exact" or not isinstance(case.model, (mc.GaussianCopula, mc.StudentCopula))
     ],
 )
 

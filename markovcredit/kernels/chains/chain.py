@@ -111,9 +111,12 @@ class Chain(AnyChain):
     @classmethod
     def births(cls, counts: Sequence[Number], period: int = 1) -> Self:
         """The chain that moves from k to k + 1 at the rate ``counts[k] / period``."""
-        moving = [k for k, count in enumerate(counts) if count != 0]
-        sources = np.array(moving, dtype=np.int64)
-        return cls(len(counts) + 1, sources, sources + 1, [counts[k] for k in moving], period)
+        size = len(counts) + 1
+        sources = np.arange(len(counts), dtype=np.int64)
+        if 0 in counts:
+            sources = sources[[count != 0 for count in counts]]
+            counts = [count for count in counts if count != 0]
+        return cls(size, sources, sources + 1, counts, period)
 
     @property
     def listed(self) -> "Chain":

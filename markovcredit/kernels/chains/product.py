@@ -24,13 +24,14 @@ from ...arithmetic import (
     over_one_denominator,
     sign,
 )
-from ..loops.steps import product_steps
+from ..loops.cores import in_parts
+from ..loops.steps import product_step
 from . import work
 from .chain import AnyChain, Chain, Stepper
 
 Vector: TypeAlias = tuple[int, ...]  # the value of each counter
 
-_ROW_STATES = 512  # at least: enough for long runs of a loop, and few enough to stay in the cache
+_ROW_STATES = 1_024  # at least: enough for long runs of a loop, and few enough to stay in the cache
 
 
 def risen(vector: Vector, g: int) -> Vector:
@@ -90,7 +91,15 @@ class ProductChain(AnyChain):
             return self.listed.stepper(ar, rate)
         first, last = (half._replace(effect=half.effect / rate) for half in self._halves)
         strides = np.array(self._strides, dtype=np.int64)
-        return partial(product_steps, strides, *first, *last, self._exits(first, last))
+        leave = self._exits(first, last)
+        step = partial(product_step, strides, *first, *last, leave)
+
+        def take_steps(law: FloatArray, rows: FloatArray) -> None:
+            for before, after in itertools.pairwise([law, *rows]):
+                tables = before.reshape(leave.shape), after.reshape(leave.shape)
+                in_parts(partial(step, *tables), len(leave), self.step_work(ar))
+
+        return take_steps
 
     def vectors(self) -> Iterator[Vector]:
         return itertools.product(*(range(n + 1) for n in self.sizes))

@@ -7,6 +7,7 @@ import numpy as np
 from ...arithmetic import Arithmetic, Array, FloatArray, Symbols
 from ..independent import independent_sum
 from ..lattice import Lattice
+from ..loops.cores import in_parts
 from ..loops.normal import normal_sums, taylor_table
 from ..special import normal_density, normal_tails
 
@@ -64,8 +65,15 @@ class Factor(NamedTuple):
         nodes = z.shape[-1]
         case_of = np.arange(self.cases).repeat(nodes)
         every_z = np.broadcast_to(z, (self.cases, nodes)).ravel()
-        items = offsets, slopes, case_of, every_z, lattice.steps
-        return normal_sums(taylor_table(), *items, lattice.size).reshape(-1, self.cases, nodes)
+        table = taylor_table()
+
+        def laws(begin: int, end: int) -> FloatArray:
+            lanes = case_of[begin:end], every_z[begin:end]
+            return normal_sums(table, offsets, slopes, *lanes, lattice.steps, lattice.size)
+
+        parts = in_parts(laws, len(every_z), len(every_z) * len(offsets) * lattice.size)
+        joined = np.hstack(parts) if len(parts) > 1 else parts[0]
+        return joined.reshape(-1, self.cases, nodes)
 
     def chances(self, ar: Arithmetic, z: Array) -> tuple[Array, Array]:
         """p = Φ((c - a z) / b) and q = 1 - p, by item, case and node. Where b = 0, Φ is a step."""

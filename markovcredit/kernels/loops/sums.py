@@ -52,8 +52,12 @@ def add_items(
             same = law[low:high]
             lower = law[low - step : high - step]
             lowest = law[low - step - 1 : high - step - 1]
-            for k in range(len(after)):
-                after[k] = stay * same[k] + move * lower[k] + move_more * lowest[k]
+            if move_more > 0:
+                for k in range(len(after)):
+                    after[k] = stay * same[k] + move * lower[k] + move_more * lowest[k]
+            else:
+                for k in range(len(after)):
+                    after[k] = stay * same[k] + move * lower[k]
             law, grown = grown, law
 
             while low < high and law[low] < NEGLIGIBLE:

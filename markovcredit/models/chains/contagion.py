@@ -1,5 +1,7 @@
 """Herbertsson's default contagion in a homogeneous portfolio."""
 
+import itertools
+import operator
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
@@ -128,18 +130,17 @@ class Contagion(CountChain):
         steps = self._steps
         rates = [rate_after(rate, t) for rate in (self.hazard, *steps.values())]
         (hazard, *sizes), period = over_one_denominator(rates)
-        changes = dict(zip(steps, sizes, strict=True))
-        intensities = [hazard]
-        jump = 0
-        for k in range(1, self.names):
-            jump = changes.get(k, jump)
-            intensities.append(intensities[-1] + jump)
-        return intensities, period
+        jumps: list[Number] = []
+        spans = itertools.pairwise([1, *steps, self.names])
+        for (first, end), size in zip(spans, [0, *sizes], strict=True):
+            jumps += [size] * (end - first)
+        return list(itertools.accumulate(jumps, initial=hazard)), period
 
     def _births(self, t: Number) -> tuple[list[Number], int]:
         """The rate from each k to k + 1 just after t, per a period, and that period."""
         intensities, period = self._intensities(t)
-        return [(self.names - k) * x for k, x in enumerate(intensities)], period
+        survivors = range(self.names, 0, -1)
+        return list(map(operator.mul, survivors, intensities)), period
 
     def _birth_rates(self, t: Number) -> list[Number]:
         counts, period = self._births(t)
