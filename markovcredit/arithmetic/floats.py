@@ -63,7 +63,7 @@ class Floats(Arithmetic):
         numbers = self.array(values)
         rests = 1 - numbers
         close = np.flatnonzero(rests < _CANCELS)
-        rests[close] = self.array(1 - exact(values[i]) for i in close)
+        rests[close] = self.array(1 - exact(values[i]) for i in close.tolist())
         return numbers, rests
 
     def apply(self, function: str, x: Scalar) -> Scalar:

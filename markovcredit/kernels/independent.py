@@ -17,7 +17,7 @@ from .loops.sums import add_items
 # Items are added one by one in blocks of this many. Merging the blocks by halves is then faster,
 # since it is a product of polynomials.
 _BLOCK = 128
-_COMPILED_BLOCK = 1_024
+_COMPILED_BLOCK = 2_048
 
 
 def independent_sum(ar: Arithmetic, p: Array, q: Array, lattice: Lattice) -> Array:
@@ -37,7 +37,7 @@ def independent_sum(ar: Arithmetic, p: Array, q: Array, lattice: Lattice) -> Arr
 
     p, q = (np.broadcast_to(x, (items, cases)) for x in (p, q))
     block = _COMPILED_BLOCK if ar.is_compiled else _BLOCK
-    if min(items, lattice.size) <= 2 * block:
+    if min(items, lattice.size) <= max(block, 2 * _BLOCK):
         return one_by_one(ar, p, q, lattice)
     lightest_first = np.argsort(lattice.steps, kind="stable")  # which keeps most blocks short
     blocks = np.array_split(lightest_first, math.ceil(items / block))

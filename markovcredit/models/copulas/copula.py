@@ -137,9 +137,9 @@ class Copula(WithMarginals, WithDefaultTimes):
         kept = lattice.weighty()
         part = lattice.select(kept)
         p, q = self._chances(ar, times)
-        if len(p) > 1:
+        if len(p) > max(len(kept), 1):
             p, q = p[kept], q[kept]
-        correlations, signs = self._one_factor(kept.tolist())
+        correlations, signs = self._one_factor(kept)
 
         if len(kept) <= 1 or self._are_independent(correlations):
             return independent_sum(ar, p, q, part)
@@ -219,7 +219,7 @@ class Copula(WithMarginals, WithDefaultTimes):
                 laws[: len(fallen), columns] += fallen * weight
         return laws
 
-    def _one_factor(self, names: list[int]) -> tuple[Sequence[Number], Array]:
+    def _one_factor(self, names: Sequence[int] | IndexArray) -> tuple[Sequence[Number], Array]:
         """The ρ_i of some names, or one for all, and the signs of their loadings."""
         if not isinstance(self.rho, tuple):
             return [self.rho], np.array([1])
@@ -231,7 +231,7 @@ class Copula(WithMarginals, WithDefaultTimes):
                 "sample_times or simulate_price; or give one correlation for each name"
             )
         # Any two names have one factor, with the loadings √|ρ| and ±√|ρ|.
-        rho = read.for_each(self.rho[names[0]], self.names)[names[-1]] if names else 0
+        rho = read.for_each(self.rho[names[0]], self.names)[names[-1]] if len(names) else 0
         return [abs(exact(rho))] * 2, np.array([1, -1 if sign(rho) == -1 else 1])
 
     def _nth_payout(self, n: int, severities: Sequence[Exact]) -> Payout | None:
