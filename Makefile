@@ -27,14 +27,15 @@ docs: $(VENV)/.installed-dev
 # SLOW=1 adds mpmath.expm, which takes minutes.
 bench: $(VENV)/.installed $(PEERS)/.installed
 	$(BIN)/python benchmarks/speed.py $(PEERS)/bin/python $(if $(SLOW),--slow)
+	$(BIN)/python benchmarks/machine.py
 
 growth: $(VENV)/.installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/growth.py
 
-# The peers have their own environment: FinancePy is GPL, and pins an older NumPy.
+# The peers have their own environment: FinancePy and Storm are GPL, and one pins an older NumPy.
 $(PEERS)/.installed:
 	$(PYTHON) -m venv $(PEERS)
-	$(PEERS)/bin/pip install -q financepy==1.1.2 fast-poibin==0.4.3
+	$(PEERS)/bin/pip install -q financepy==1.1.2 fast-poibin==0.4.3 stormpy==2.0.0
 	touch $@
 
 # Each "name>=floor", from the dependencies down to the dask extra, is pinned as name==floor.

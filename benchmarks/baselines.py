@@ -1,5 +1,6 @@
 """What a competent user would write without markovcredit."""
 
+import heapq
 import itertools
 import math
 
@@ -11,7 +12,7 @@ import scipy.optimize
 import scipy.sparse
 import scipy.special
 import sympy
-from inputs import DATES, HAZARDS, POINTS, RATE, RECOVERY, RHO, midpoint_spreads
+from inputs import DATES, LEVEL, LOAN_CHANCES, LOAN_LOSSES, LOAN_RHO, POINTS, RATE, RECOVERY
 
 STEPS = [1, 7, 13, 19, 25, 46]
 POOL_LOSS = np.arange(126) * (1 - RECOVERY) / 125
@@ -110,26 +111,23 @@ def alternating_sum(names):
         return [mpmath.mpf(x.mid()) for x in law]
 
 
-def gaussian_spreads():
-    """The yardstick for accuracy: a plain recursion on 400 Gauss-Legendre nodes."""
-    z, weights = np.polynomial.legendre.leggauss(400)
-    z, weights = 10 * z, 10 * weights * np.exp(-50 * z**2) / np.sqrt(2 * np.pi)
-    law = np.zeros((126, len(DATES), len(z)))
-    law[0] = 1
-    for hazard in HAZARDS:
-        threshold = scipy.special.ndtri(-np.expm1(-hazard * DATES))[:, None]
-        p = scipy.special.ndtr((threshold - RHO**0.5 * z) / (1 - RHO) ** 0.5)
-        law = law * (1 - p) + np.roll(law, 1, axis=0) * p
-    return midpoint_spreads(TRANCHE_LOSS @ (law @ weights))
-
-
-def poisson_binomial(chances):
-    """The yardstick for accuracy: name by name in long doubles, on the counts that can matter."""
-    law = np.zeros(5_000, np.longdouble)
-    law[0] = 1
-    for p in chances.astype(np.longdouble):
-        law[1:], law[0] = law[1:] * (1 - p) + law[:-1] * p, law[0] * (1 - p)
-    return law
+def simulated_tail_risk(paths=1_000_000, batch=100):
+    """In single precision and in batches that fit the cache, keeping only the worst paths."""
+    rng = np.random.default_rng(0)
+    thresholds = (scipy.special.ndtri(LOAN_CHANCES) / (1 - LOAN_RHO) ** 0.5).astype(np.float32)
+    losses = LOAN_LOSSES.astype(np.float32)
+    tail = round(paths * (1 - LEVEL))
+    worst = []  # a heap of the total, the path's number, and who defaulted
+    for first in range(0, paths, batch):
+        latent = rng.standard_normal((batch, len(losses)), np.float32)
+        latent += rng.standard_normal((batch, 1), np.float32) * (LOAN_RHO / (1 - LOAN_RHO)) ** 0.5
+        defaulted = latent < thresholds
+        for path, total in enumerate((defaulted @ losses).tolist()):
+            if len(worst) < tail:
+                heapq.heappush(worst, (total, first + path, defaulted[path].copy()))
+            elif total > worst[0][0]:
+                heapq.heapreplace(worst, (total, first + path, defaulted[path].copy()))
+    return worst[0][0], np.mean([who for *_, who in worst], axis=0) * LOAN_LOSSES
 
 
 def network(hazards, jumps):

@@ -7,6 +7,9 @@ DATES = np.arange(1, 21) / 4
 HAZARDS = np.geomspace(0.002, 0.03, 125)
 RHO, RATE, RECOVERY = 0.3, 0.03, 0.4
 CHANCES = np.random.default_rng(0).uniform(0.001, 0.05, 100_000)
+LOAN_CHANCES = np.exp(np.random.default_rng(1).uniform(np.log(0.001), np.log(0.05), 10_000))
+LOAN_LOSSES = np.random.default_rng(2).lognormal(10, 1, 10_000)
+LOAN_RHO, LEVEL = 0.2, 0.999
 
 
 def midpoint_spreads(losses):

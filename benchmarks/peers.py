@@ -4,6 +4,8 @@ import contextlib
 import itertools
 import json
 import sys
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from inputs import CHANCES, DATES, HAZARDS, POINTS, RECOVERY, RHO, midpoint_spreads
@@ -38,8 +40,34 @@ def poibin():
     return lambda: PoiBin(CHANCES).pmf
 
 
+def storm(query, builds):
+    """``F[5,5]`` asks for the state at five years, and ``F<=5`` for a visit by then."""
+    import stormpy
+
+    def build():
+        program = stormpy.parse_prism_program(str(Path(__file__).with_name("sectors.prism")))
+        return stormpy.build_model(program)
+
+    def solve(model):
+        [formula] = stormpy.parse_properties_without_context(f'P=? [{query} "many"]')
+        return np.array(stormpy.model_checking(model, formula).get_value(model.initial_states[0]))
+
+    if builds:
+        return lambda: solve(build())
+    return partial(solve, build())
+
+
+PEERS = {
+    "tranches": partial(financepy, by_base_tranches=True),
+    "recursion": partial(financepy, by_base_tranches=False),
+    "poibin": poibin,
+    "built": partial(storm, "F[5,5]", builds=True),
+    "solved": partial(storm, "F[5,5]", builds=False),
+    "reached": partial(storm, "F<=5", builds=False),
+}
+
 with contextlib.redirect_stdout(sys.stderr):  # FinancePy prints a banner
-    work = poibin() if sys.argv[1] == "poibin" else financepy(sys.argv[1] == "tranches")
+    work = PEERS[sys.argv[1]]()
     work()  # compiles
     result, seconds = best_time(work)
 print(json.dumps({"seconds": seconds, "result": result.tolist()}))
