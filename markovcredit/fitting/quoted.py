@@ -28,6 +28,7 @@ class Quoted:
         self._backward = Backward(book)
         self._columns: list[int] = []  # of the unknowns, among the numbers of the model
         self._last: dict[bytes, tuple[Model, FloatArray]] = {}
+        self._last_slopes: dict[bytes, FloatArray | None] = {}
 
     def levels(self, values: FloatArray) -> FloatArray:
         """The spread or upfront of each quote."""
@@ -41,6 +42,12 @@ class Quoted:
         """
         if not self._backward.is_open:
             return None
+        key = values.tobytes()
+        if key not in self._last_slopes:
+            self._last_slopes = {key: self._by_backward_pass(values)}
+        return self._last_slopes[key]
+
+    def _by_backward_pass(self, values: FloatArray) -> FloatArray | None:
         model, legs = self._priced(values)
         if legs[1].min() <= LEAST_ANNUITY:  # the level is then held at a cap
             return None

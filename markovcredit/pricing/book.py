@@ -24,6 +24,7 @@ from .time_integrals import exact_integrals, numerical_integrals
 if TYPE_CHECKING:
     from sympy import Basic
 
+Laws: TypeAlias = dict[tuple[Hashable, int], Array]  # by the key and the size of their lattice
 _Payouts: TypeAlias = list[tuple[int, Payout]]  # each with the row of its curve
 
 
@@ -84,14 +85,22 @@ class Book:
         """The protection, the annuity and the expected loss, with a column for each instrument."""
         return self.legs_of(ar, self.expected(ar, model, allow_quadrature))
 
-    def expected(self, ar: Arithmetic, model: Model, allow_quadrature: bool = True) -> Array:
-        """The curves, a row each: at the dates, and then their integrals if the legs need them."""
+    def expected(
+        self, ar: Arithmetic, model: Model, allow_quadrature: bool = True, known: Laws | None = None
+    ) -> Array:
+        """The curves, a row each: at the dates, and then their integrals if the legs need them.
+
+        Books with the same dates may share the laws of one model in one arithmetic, as ``known``.
+        """
         payouts = self._payouts(model)
         if not allow_quadrature and any(payout.by_quadrature for _, payout in payouts):
             raise NeedsQuadrature
         if self.grid.is_continuous:
             return self._with_integrals(ar, model, payouts, allow_quadrature)
-        return self._at(ar, model, payouts, self._times(model))
+        if known is None or payouts:
+            return self._at(ar, model, payouts, self._times(model))
+        laws = functools.partial(model._checked_laws, ar, self._times(model))
+        return self._expect(ar, laws, known)
 
     def legs_of(self, ar: Arithmetic, curves: Array, with_base: bool = True) -> Array:
         """`legs`, from the curves. Without the base, it takes their slopes to those of the legs."""
@@ -178,9 +187,17 @@ class Book:
             curves[row] += integrals
         return curves
 
-    def _expect(self, ar: Arithmetic, laws: Callable[[Lattice], Array]) -> Array:
+    def _expect(
+        self, ar: Arithmetic, laws: Callable[[Lattice], Array], known: Laws | None = None
+    ) -> Array:
         """Σ payoffs · laws, over the lattices."""
-        parts = (payoffs @ laws(self.lattices[key]) for key, payoffs in self.payoffs(ar).items())
+        known = {} if known is None else known
+        parts = []
+        for key, payoffs in self.payoffs(ar).items():
+            lattice = self.lattices[key]
+            if (key, lattice.size) not in known:
+                known[key, lattice.size] = laws(lattice)
+            parts.append(payoffs @ known[key, lattice.size])
         return functools.reduce(np.add, parts)
 
     def _make_payoffs(self, ar: Arithmetic) -> dict[Hashable, Array]:

@@ -153,28 +153,42 @@ class ChainPass:
         grid = self._book.grid
         steps = self._steps(span)
         rows = np.zeros((3 if grid.is_continuous else 1, len(self._dates), steps))
-        for piece, (a, b) in enumerate(itertools.pairwise([0, *self._dates.tolist()])):
-            if span.begin < b <= span.end:
-                rows[0, piece] = poisson_law(span.rate * (b - span.begin), 0, steps)
-            if grid.is_continuous and a < span.end and span.begin < b:
-                r = Floats().number(grid.forwards[piece])
-                rows[1:, piece] = _of_integrals(span, a, b, r, steps)
-        at_end = poisson_law(span.rate * (span.end - span.begin), 0, steps)
+        ends = self._dates - span.begin
+        length = span.end - span.begin
+        is_inside = (self._dates > span.begin) & (self._dates <= span.end)
+        rows[0, is_inside] = _poisson_laws(span.rate * ends[is_inside], steps)
+        if grid.is_continuous:
+            starts = np.append(-span.begin, ends[:-1])
+            met = (starts < length) & (ends > 0)
+            rates = Floats().array(grid.forwards)[met, None]
+            rows[1:, met] = _of_integrals(span, starts[met, None], ends[met, None], rates, steps)
+        at_end = poisson_law(span.rate * length, 0, steps)
         weights = np.vstack([*rows, at_end])
         weights[abs(weights) < _NEGLIGIBLE] = 0
         return weights
 
 
-def _of_integrals(span: _Span, a: float, b: float, r: float, steps: int) -> list[FloatArray]:
-    """The weights for ∫ e^(-r(s-a)) p(s) ds and ∫ (s-a) e^(-r(s-a)) p(s) ds, over a span's part
-    of (a, b]. They are differences of those of `poisson.of_integrals`, taken in the small tail.
+def _poisson_laws(means: FloatArray, steps: int) -> FloatArray:
+    """A row for each mean."""
+    distinct, places = np.unique(means.ravel(), return_inverse=True)
+    laws = [poisson_law(mean, 0, steps) for mean in distinct.tolist()]
+    return np.reshape(laws, (-1, steps))[places]
+
+
+def _of_integrals(
+    span: _Span, a: FloatArray, b: FloatArray, r: FloatArray, steps: int
+) -> list[FloatArray]:
+    """The weights for ∫ e^(-r(s-a)) p(s) ds and ∫ (s-a) e^(-r(s-a)) p(s) ds, a row for each piece.
+
+    Times count from the beginning of the span, and the integrals run over its part of (a, b].
+    They are differences of those of `poisson.of_integrals`, taken in the tail that is small.
     """
     rate = span.rate
-    means = [(rate + r) * (t - span.begin) for t in (max(a, span.begin), min(b, span.end))]
-    early, late = (poisson_law(mean, 0, steps + 2) for mean in means)
+    means = (rate + r) * np.clip([a, b], 0, span.end - span.begin)
+    early, late = np.split(_poisson_laws(means, steps + 2), 2)
     j = np.arange(steps + 1)
-    from_below = np.cumsum(early - late)[:-1]
-    from_above = np.cumsum((late - early)[::-1])[-2::-1]
-    between = np.where(j < sum(means) / 2, from_below, from_above)
-    plain = np.exp(r * (a - span.begin) - j * math.log1p(r / rate)) * between / (rate + r)
-    return [plain[:-1], plain[1:] * j[1:] / rate - (a - span.begin) * plain[:-1]]
+    from_below = np.cumsum(early - late, axis=1)[:, :-1]
+    from_above = np.cumsum((late - early)[:, ::-1], axis=1)[:, -2::-1]
+    between = np.where(j < means.mean(axis=0), from_below, from_above)
+    plain = np.exp(r * a - j * np.log1p(r / rate)) * between / (rate + r)
+    return [plain[:, :-1], plain[:, 1:] * j[1:] / rate - a * plain[:, :-1]]

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -57,7 +57,8 @@ class Slopes:
         self._figure = figure
         self._names = names
         self._progress = progress
-        self._curves = Memo(partial(book.expected, model=model))
+        self._laws = Memo(lambda ar: {})  # which the recovery's book can often use again
+        self._curves = Memo(lambda ar: book.expected(ar, model, known=self._laws(ar)))
         self._legs = Memo(lambda ar: book.legs_of(ar, self._curves(ar)))
 
     def in_floats(self) -> FloatArray:
@@ -67,7 +68,7 @@ class Slopes:
         errors = np.where(np.isnan(slopes), np.inf, 0)
         if "recovery" in self._names:
             column = self._names.index("recovery")
-            legs = RecoveryBook(self._book, self._model, 0).slopes(ar, self._model)
+            legs = RecoveryBook(self._book, self._model, 0).slopes(ar, self._model, self._laws(ar))
             slopes[:, column] = (on_legs * legs).sum(axis=0)
             errors[:, column] = 0
         for share in FLOAT_STEPS:

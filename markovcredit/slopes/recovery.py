@@ -14,7 +14,7 @@ import numpy as np
 from ..arithmetic import Arithmetic, Array, Exact, Number, exact
 from ..kernels.lattice import Lattice
 from ..models.base import Model
-from ..pricing.book import Book
+from ..pricing.book import Book, Laws
 from ..pricing.contract import Instrument
 from ..pricing.payoffs import Curve, States, Term
 from ..pricing.pool import Pool, Weight
@@ -38,9 +38,9 @@ class RecoveryBook(Book):
         super().__init__(book.instruments, model, grid.curve, recovery, grid.convention, notionals)
         self._legs = book._legs
 
-    def slopes(self, ar: Arithmetic, model: Model) -> Array:
+    def slopes(self, ar: Arithmetic, model: Model, known: Laws | None = None) -> Array:
         """As `legs`."""
-        gains, losses = np.split(self.expected(ar, model), 2)
+        gains, losses = np.split(self.expected(ar, model, known=known), 2)
         return self.legs_of(ar, gains - losses, with_base=False)
 
     def _terms(self, instrument: Instrument, convention: str) -> Sequence[Curve]:

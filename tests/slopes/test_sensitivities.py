@@ -63,14 +63,18 @@ def test_every_model(case):
 
 
 def test_student_copula():
-    """Forty digits of this double integral take minutes, so the differences are of floats."""
-    model = CASES["student"].model
-    found = mc.sensitivities(TRANCHE, model)
-    for place, value in numbers_of(model):
-        h = value / 1000
-        prices = [mc.price(TRANCHE, moved(model, place.name, value, k * h)) for k in (-2, -1, 1, 2)]
-        slope = np.dot([1, -8, 8, -1], [x.upfront for x in prices]) / (12 * h)
-        assert found[place.name] == pytest.approx(slope, abs=1e-8)
+    """These are what `differences` gives at 40 digits, which takes it a minute."""
+    expected = {
+        "hazard[0]": 0.3506580378738753,
+        "hazard[1]": 0.36875338588539697,
+        "hazard[2]": 0.166641493178151,
+        "rho": 0.015407358141246308,
+        "df": 2.4245482121082514e-05,
+        "rate": -0.02959189166863536,
+        "recovery": -0.41618584801458375,
+    }
+    tranche = mc.Tranche(0.1, 0.5, 1, coupon=0.05, frequency=1)
+    assert_close(mc.sensitivities(tranche, CASES["student"].model), expected)
 
 
 @pytest.mark.parametrize("of", ["protection", "annuity", "spread", "upfront", "expected_loss"])
@@ -156,6 +160,18 @@ def test_unequal_recoveries(model, digits):
     after = mc.price(swaps, model, **terms | {"recovery": [0.21, 0.41, 0.51]})
     for slopes, x, y in zip(found, before, after, strict=True):
         assert float(slopes["recovery"]) == pytest.approx((y.upfront - x.upfront) * 100, abs=1e-10)
+
+
+def test_unequal_recoveries_under_a_copula():
+    test_unequal_recoveries(COPULA, None)
+
+
+def test_stiff_chain_in_continuous_time():
+    """Its steps take several spans, whose ends fall inside the periods."""
+    model = mc.Contagion(names=6, hazard=0.05, jumps={1: 0.1, 3: 5000})
+    terms = {"convention": "continuous", "rate": -0.3}
+    found = mc.sensitivities(SWAPS[2], model, **terms)
+    assert_close(found, differences(SWAPS[2], model, **terms))
 
 
 def test_unequal_recoveries_exactly():
