@@ -1,24 +1,29 @@
-"""The main job: fit default contagion to iTraxx quotes, and read its far tail to 50 digits."""
+"""The three main jobs: derive a formula, verify one for every N, and get proven digits."""
 
-from pathlib import Path
+import mpmath
+import sympy as sp
 
 import markovcredit as mc
 
-quotes = mc.read_quotes(Path(__file__).with_name("itraxx-2004.csv"))
-start = mc.Contagion(names=125, hazard="30bp", jumps=dict.fromkeys([1, 7, 13, 19, 25, 46], "30bp"))
-fit = mc.calibrate(start, quotes, rate="3%", recovery="40%", convention="continuous")
-print(f"iTraxx Europe on 4 August 2004, fitted from a cold start\n\n{fit}\n")
+a, b, c, t, n, k = sp.symbols("a b c t n k")
 
-law = fit.model.defaults(5, digits=50)
-print(f"The number of defaults in five years\n\n{law}\n")
+print("1. Derive a formula for a chain of your own")
+print("A loan falls late at the rate a. It then cures at the rate b, or defaults at the rate c.")
+loan = mc.MarkovChain(
+    start="paying", moves={("paying", "late"): a, ("late", "paying"): b, ("late", "default"): c}
+)
+print("   mean time to default:", loan.time_to({"default"}).mean())
 
-saved = mc.load(Path(__file__).with_name("itraxx-2004.toml")).defaults(5, digits=50)
-print("The quotes leave the far tail open. This is the chain in itraxx-2004.toml, which fits too\n")
-print(saved)
+print("\n2. Verify a closed form for every number of names")
+print("Defaults come at the rate a + b·k after k of them. Is their number negative binomial?")
+law = mc.DefaultChain(names=n, rates=sp.Lambda(k, a + b * k)).defaults(t)
+yule = sp.rf(a / b, k) / sp.factorial(k) * sp.exp(-a * t) * (1 - sp.exp(-b * t)) ** k
+misprint = yule.subs(sp.exp(-a * t), sp.exp(-b * t))
+print("   Yule's law:", mc.verify(law, sp.Lambda(k, yule), where={k: (-1, n)}))
+print("   a misprint:", mc.verify(law, sp.Lambda(k, misprint), where={k: (-1, n)}))
 
-independent = fit.model.replace(hazard="70bp", jumps=0).defaults(5)
-ax = mc.plot({"fitted here": law, "itraxx-2004.toml": saved, "independent names": independent})
-ax.set(ylim=(-8, 0), title="iTraxx Europe, 4 August 2004: defaults in five years")
-Path("build").mkdir(exist_ok=True)
-ax.figure.savefig("build/demo.png", dpi=130)
-print("\nDrew build/demo.png")
+print("\n3. Get proven digits, however far into the tail")
+print("125 names default at 30 bp a year, and each default adds 5 bp to that.")
+tail = mc.Contagion(names=125, hazard="30bp", jumps="5bp").defaults(5, digits=50)
+print("   P(all within five years):", mpmath.nstr(tail.pmf(125), 50))
+print("   certified:", tail.certified)

@@ -10,7 +10,8 @@ import pytest
 from tests.reference import ROOT
 
 NOTEBOOKS = [*sorted(ROOT.glob("symbolic/*.py")), ROOT / "examples/tour.py"]
-STUDIES = sorted(set(ROOT.glob("examples/*.py")) - set(NOTEBOOKS))
+DEMO = ROOT / "examples/demo.py"
+STUDIES = sorted(set(ROOT.glob("examples/*.py")) - {*NOTEBOOKS, DEMO})
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -25,3 +26,10 @@ def test_a_study_prints_its_tables_and_draws_its_figure(path, capsys):
     runpy.run_path(str(path))
     assert len(capsys.readouterr().out.splitlines()) > 5
     assert [picture.stem for picture in Path().rglob("*.png")] == [path.stem]
+
+
+def test_the_demo_derives_verifies_and_certifies(capsys):
+    runpy.run_path(str(DEMO))
+    shown = capsys.readouterr().out
+    for part in "(a + b + c)/(a*c)", "law: proved for every", "print: refuted", "certified: True":
+        assert part in shown
