@@ -1,17 +1,24 @@
-"""Time and peak memory of each model in floats, at its usual size and at ten times that.
+"""Time and peak memory of each model and each larger job, at the usual size and ten times that.
 
 Each case runs in a process of its own under a cap on memory and time, and so does each refusal.
+Usage: growth.py [WORD ...], where the words pick rows by their titles.
 """
 
 import itertools
 import multiprocessing
 import resource
+import sys
 import time
+from functools import partial
 
 import numpy as np
-import scipy.special  # noqa: F401 (so that no case pays for the import)
+import scipy.linalg
+import sympy
 
 import markovcredit as mc
+
+MOST_BYTES = 4 * 2**30
+MOST_SECONDS = 600
 
 
 def hazards(n):
@@ -40,22 +47,87 @@ def chain(n):
     return mc.DefaultChain(names=n, rates=moves)
 
 
-def loan_tail(n):
-    exposures = np.random.default_rng(0).lognormal(size=n)
-    return mc.tail_risk(mc.GaussianCopula(names=n, hazard=hazards(n), rho=0.2), exposures, 0.999, 1)
-
-
 def loans(n):
     exposures = np.random.default_rng(0).lognormal(10, 1, n)
     return mc.GaussianCopula(names=n, hazard=hazards(n), rho=0.2).losses(1, exposures)
 
 
+def regimes(n):
+    def moves(state):
+        k, is_bad = state
+        return {(k + 1, is_bad): (n - k) * (0.03 if is_bad else 0.005), (k, not is_bad): 0.3}
+
+    chain = mc.MarkovChain(start=(0, False), moves=moves)
+    return mc.ChainModel(chain=chain, names=n, count=lambda state: state[0])
+
+
+def gaussian(n):
+    return mc.GaussianCopula(names=n, hazard=hazards(n), rho=0.3)
+
+
+def grid_chain(states):
+    """Two sectors of like names, which default and cure."""
+    names = round(states**0.5) - 1
+
+    def moves(state):
+        x, y = state
+        defaults = {(x + 1, y): 0.01 * (names - x), (x, y + 1): 0.02 * (names - y)}
+        return defaults | {(x - 1, y): 0.01 * x, (x, y - 1): 0.01 * y}
+
+    return mc.MarkovChain(start=(0, 0), moves=moves)
+
+
+def long_wait(states):
+    wait = grid_chain(states).time_to(lambda state: state[0] > states**0.5 / 3)
+    return wait.mean(), wait.ppf(0.5)
+
+
+def ring(states, rate=1):
+    return mc.MarkovChain(start=0, moves=lambda k: {(k + 1) % states: rate * (1 + k % 3)})
+
+
+def ratings(grades):
+    distances = abs(np.subtract.outer(range(grades), range(grades)))
+    rates = 0.1 / (1 + distances) ** 2
+    year = scipy.linalg.expm(rates - np.diag(rates.sum(axis=1)))
+    return mc.MarkovChain.from_transition(year).law(5)
+
+
+def general_law(names):
+    a, b, t, n, k = sympy.symbols("a b t n k")
+    chance = mc.Contagion(names=n, hazard=a, jumps=b).defaults(t).pmf(k)
+    return mc.evaluate(chance, {n: names, k: names // 2, a: 0.003, b: 0.0017, t: 5})
+
+
+def standard_curves(names):
+    for spread in hazards(names):
+        spreads = {"1Y": spread / 2, "3Y": 0.8 * spread, "5Y": spread, "10Y": 1.1 * spread}
+        mc.HazardCurve.from_spreads(spreads, trade_date="2026-10-14", convention="isda")
+
+
+def surface(maturities):
+    years = np.linspace(10 / maturities, 10, maturities)
+    rising = mc.HazardCurve(years, np.linspace(0.003, 0.006, maturities))
+    market = mc.Contagion(names=125, hazard=rising, jumps={1: 0.002, 7: 0.008})
+    tranches = [mc.Tranche(*ends, t) for t in years for ends in [(0, 0.03), (0.03, 0.07), (0, 1)]]
+    quotes = [mc.Quote(x, mc.price(x, market).spread) for x in tranches]
+    start = market.replace(hazard=0.003, jumps={1: 0.003, 7: 0.003})
+    assert not mc.calibrate(start, quotes, by_maturity=True).missed
+
+
+def loan_tail(n):
+    exposures = np.random.default_rng(0).lognormal(size=n)
+    return mc.tail_risk(gaussian(n).replace(rho=0.2), exposures, 0.999, 1)
+
+
+TRANCHE = mc.Tranche(0.03, 0.06, 5)
 MODELS = {
     "`Contagion`": (
         lambda n: mc.Contagion(names=n, hazard=0.004, jumps=1 / n),
         [125, 1250, 10_000],
     ),
     "`DefaultChain`": (chain, [125, 1250]),
+    "`ChainModel`, two regimes": (regimes, [125, 1250, 12_500]),
     "`NetworkContagion`, single names": (lambda n: network([1] * n), [12, 20, 24]),
     "`NetworkContagion`, four groups": (
         lambda n: network([n // 4] * 3 + [n - 3 * (n // 4)]),
@@ -74,6 +146,7 @@ MODELS = {
         lambda n: mc.SectorBinomial(sectors=[sector(n // 5)] * 5, factor_p=0.09, loadings=0.01),
         [125, 1250],
     ),
+    "`DavisLo`": (lambda n: mc.DavisLo(names=n, p=0.01, q=1 / n), [125, 1250]),
     "`Shocks`": (shocks, [125, 1250]),
     "`CommonShock`": (
         lambda n: mc.CommonShock(names=n, own=hazards(n), common=0.001),
@@ -85,15 +158,44 @@ MODELS = {
     ),
     "`Independent`": (lambda n: mc.Independent(models=[sector(25)] * (n // 25)), [125, 1250]),
     "`GaussianCopula`": (
-        lambda n: mc.GaussianCopula(names=n, hazard=hazards(n), rho=0.3),
+        gaussian,
         [125, 1250, 12_500],
     ),
     "`GaussianCopula`, unequal losses": (loans, [1000, 10_000]),
-    "`tail_risk`, unequal losses": (loan_tail, [10_000, 100_000]),
     "`StudentCopula`": (
         lambda n: mc.StudentCopula(names=n, hazard=hazards(n), rho=0.3, df=4),
         [125, 1250],
     ),
+}
+JOBS = {
+    "`MarkovChain`, built and solved; states": (
+        lambda n: grid_chain(n).law(5),
+        [10_000, 100_000, 1_000_000],
+    ),
+    "`time_to`, its mean and a quantile; states": (
+        long_wait,
+        [250, 2_500],
+    ),
+    "a cycle to 30 digits; states": (lambda n: ring(n).law(5, 30), [50, 500]),
+    "`from_transition`; ratings": (ratings, [20, 200, 500]),
+    "`evaluate` of the formula for any n; names": (general_law, [40, 400]),
+    "`GaussianCopula` to 30 proven digits; unequal names": (
+        lambda n: gaussian(n).defaults(5, 30),
+        [12, 125],
+    ),
+    "ISDA curves of four tenors; names": (standard_curves, [125, 1250]),
+    "`calibrate` by maturity; maturities": (surface, [2, 20]),
+    "`sensitivities`, Gaussian; names": (
+        lambda n: mc.sensitivities(TRANCHE, gaussian(n)),
+        [125, 1250],
+    ),
+    "`sensitivities` to each jump of `Contagion`; names": (
+        lambda n: mc.sensitivities(
+            TRANCHE, mc.Contagion(names=n, hazard=0.004, jumps=[0.2 / n] * (n - 1))
+        ),
+        [125, 1250],
+    ),
+    "`tail_risk` with contributions; unequal loans": (loan_tail, [10_000, 100_000]),
 }
 REFUSALS = {
     "a billion names": lambda: sector(10**9),
@@ -116,11 +218,29 @@ REFUSALS = {
     ).defaults(5),
     "a lattice of 1e12 points": lambda: sector(125).losses(5, unit=1e-10),
     "a billion paths at once": lambda: chain(125).sample_times(10**9),
+    "moves that never end": lambda: mc.MarkovChain(start=0, moves=lambda k: {k + 1: 1}),
+    "states that grow without end": lambda: mc.MarkovChain(
+        start=(), moves=lambda path: {(*path, 0): 1}
+    ),
+    "a stiff cycle of 10,000 states": lambda: ring(10_000, 1e9).law(5),
+    "a formula for a cycle of 13 states": lambda: ring(13, sympy.Symbol("a")).law(5),
+    "the `transition` of 10,000 states": lambda: ring(10_000).transition(5),
+    "a rating matrix of 501 states": lambda: mc.MarkovChain.from_transition(np.eye(501)),
+    "`evaluate` at a billion names": lambda: general_law(10**9),
+    "the whole law of 2,000 unequal loans that infect": lambda: mc.Contagion(
+        names=2000, hazard=0.004, jumps=1e-4
+    ).losses(1, np.random.default_rng(0).lognormal(size=2000)),
+    "digits of the contributions of 1,000 loans": lambda: mc.tail_risk(
+        gaussian(1000), list(range(1, 1001)), 0.999, 1, digits=20
+    ),
 }
 
 
-def law_of(model, names):
-    made = MODELS[model][0](names)
+def work(title, size):
+    if title in JOBS:
+        JOBS[title][0](size)
+        return
+    made = MODELS[title][0](size)
     law = made if isinstance(made, mc.Distribution) else made.defaults(5)
     assert abs(law.probabilities.sum() - 1) < 1e-9
 
@@ -133,29 +253,39 @@ def refuse(title):
     raise AssertionError(f"{title} was not refused")
 
 
-def capped(job, *arguments):
-    resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30,) * 2)
-    resource.setrlimit(resource.RLIMIT_CPU, (600, 600))
+def capped(warm_up, job):
+    """The warm-up pays for the imports, and for loading the compiled loops."""
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
+    warm_up()
     start = time.perf_counter()
-    job(*arguments)
+    job()
     return time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
 
 
-def measured(job, *arguments):
+def measured(warm_up, job):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        seconds, megabytes = pool.apply_async(capped, (job, *arguments)).get(600)
-    return (
-        f"{seconds:.2g} s, {megabytes:,} MB"
-        if seconds < 10
-        else f"{seconds:.0f} s, {megabytes:,} MB"
-    )
+        seconds, megabytes = pool.apply_async(capped, (warm_up, job)).get(MOST_SECONDS)
+    return f"{seconds:{'.2g' if seconds < 10 else '.0f'}} s, {megabytes:,} MB"
+
+
+def main(*words):
+    def picked(titles):
+        return [title for title in titles if not words or any(word in title for word in words)]
+
+    for heading, rows in ("model", MODELS), ("job; what is counted", JOBS):
+        print(f"| {heading} | usual | larger | far larger |\n| --- | --- | --- | --- |")
+        for title in picked(rows):
+            sizes = rows[title][1]
+            warm_up = partial(work, title, sizes[0])
+            cells = [f"{n:,}: {measured(warm_up, partial(work, title, n))}" for n in sizes]
+            print("|", " | ".join([title, *cells, ""][:4]), "|", flush=True)
+        print()
+    print("| refused | in |\n| --- | --- |")
+    warm_up = partial(work, "`Contagion`", 125)
+    for title in picked(REFUSALS):
+        print(f"| {title} | {measured(warm_up, partial(refuse, title))} |", flush=True)
 
 
 if __name__ == "__main__":
-    print("| model | usual | larger | far larger |\n| --- | --- | --- | --- |")
-    for model, (_, sizes) in MODELS.items():
-        cells = [f"{n:,}: {measured(law_of, model, n)}" for n in sizes]
-        print("|", " | ".join([model, *cells, ""][:4]), "|", flush=True)
-    print("\n| refused | in |\n| --- | --- |")
-    for title in REFUSALS:
-        print(f"| {title} | {measured(refuse, title)} |", flush=True)
+    main(*sys.argv[1:])
