@@ -146,7 +146,7 @@ MODELS = {
         lambda n: mc.SectorBinomial(sectors=[sector(n // 5)] * 5, factor_p=0.09, loadings=0.01),
         [125, 1250],
     ),
-    "`DavisLo`": (lambda n: mc.DavisLo(names=n, p=0.01, q=1 / n), [125, 1250]),
+    "`DavisLo`": (lambda n: mc.DavisLo(names=n, hazard=0.002, q=1 / n), [125, 1250]),
     "`Shocks`": (shocks, [125, 1250]),
     "`CommonShock`": (
         lambda n: mc.CommonShock(names=n, own=hazards(n), common=0.001),
