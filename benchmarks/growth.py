@@ -248,7 +248,7 @@ def work(title, size):
 def refuse(title):
     try:
         REFUSALS[title]()
-    except mc.LimitError:
+    except (mc.LimitError, mc.PrecisionError):
         return
     raise AssertionError(f"{title} was not refused")
 

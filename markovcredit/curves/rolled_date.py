@@ -5,18 +5,19 @@ import math
 import operator
 from collections.abc import Callable
 from numbers import Real
-from typing import Self, SupportsIndex
+from typing import Any, Self, SupportsIndex
 
 from ..arithmetic import Number
 
-_Comparison = Callable[["RolledDate", object], bool]
+_Method = Callable[["RolledDate", object], Any]
 
 
-def _as_tenor_or_date(compare: Callable[..., bool]) -> _Comparison:
-    def comparison(self: "RolledDate", other: object) -> bool:
-        return compare(self._as_number if isinstance(other, Real) else self._plain, other)
+def _as_tenor_or_date(operation: Callable[..., object], is_right: bool = False) -> _Method:
+    def method(self: "RolledDate", other: object) -> object:
+        own = self._as_number if isinstance(other, Real) else self._plain
+        return operation(other, own) if is_right else operation(own, other)
 
-    return comparison
+    return method
 
 
 class RolledDate(datetime.date):
@@ -26,7 +27,7 @@ class RolledDate(datetime.date):
     maturity on to a curve or an instrument. It must work whether or not the file has a date.
     """
 
-    # A date that is derived from this one, as by adding days, has neither.
+    # A date that is derived from this one, as by ``replace``, has neither.
     _as_number: Number = math.nan
     _trade_date: datetime.date | None = None
 
@@ -48,6 +49,15 @@ class RolledDate(datetime.date):
     __le__ = _as_tenor_or_date(operator.le)
     __gt__ = _as_tenor_or_date(operator.gt)
     __ge__ = _as_tenor_or_date(operator.ge)
+    __add__ = __radd__ = _as_tenor_or_date(operator.add)
+    __mul__ = __rmul__ = _as_tenor_or_date(operator.mul)
+    __sub__ = _as_tenor_or_date(operator.sub)
+    __rsub__ = _as_tenor_or_date(operator.sub, is_right=True)
+    __truediv__ = _as_tenor_or_date(operator.truediv)
+    __rtruediv__ = _as_tenor_or_date(operator.truediv, is_right=True)
+
+    def __int__(self) -> int:
+        return int(self._as_number)
 
     def __float__(self) -> float:
         return float(self._as_number)

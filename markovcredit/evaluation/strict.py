@@ -33,7 +33,8 @@ class Strict(Enclosure):
             raise UnsettledError(
                 PrecisionError(
                     f"{brief(node)} has no proven bound{located(self.point)}: check that it "
-                    "converges and that its limits run forwards, or work it out first"
+                    f"converges, or runs forwards over at most {self.most_terms:,} terms; or work "
+                    "it out first"
                 )
             )
         raise PrecisionError(

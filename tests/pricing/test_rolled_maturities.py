@@ -45,3 +45,16 @@ def test_curves_of_another_date_give_a_warning(quotes):
     dated = mc.HazardCurve.from_spreads({5: 0.03}, trade_date="2026-10-14")
     with pytest.warns(UserWarning, match="give the instruments trade_date='2026-10-14'"):
         mc.price(mc.CDS(5), mc.Contagion(names=1, hazard=dated, jumps=0))
+
+
+def test_a_rolled_maturity_calculates_as_its_tenor_or_as_a_date():
+    maturity = mc.CDS("5Y", trade_date="2026-10-14").maturity
+    assert [4 * maturity, maturity / 2, 7 - maturity, maturity + 1, int(maturity)] == [
+        20,
+        2.5,
+        2,
+        6,
+        5,
+    ]
+    assert maturity - datetime.date(2031, 12, 19) == datetime.timedelta(1)
+    assert maturity + datetime.timedelta(1) == datetime.date(2031, 12, 21)
