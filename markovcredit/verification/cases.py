@@ -16,7 +16,7 @@ def where_defined(formula: sympy.Expr, values: Point) -> sympy.Expr:
 
     That settles Max(t, 5) and its kin.
     """
-    conditions = list(dict.fromkeys(_needed_conditions(formula)))[:_MOST_CONDITIONS]
+    conditions = list(dict.fromkeys(needed_conditions(formula)))[:_MOST_CONDITIONS]
     formula = substitute(formula, values)
     conditions = [substitute(condition, values) for condition in conditions]
     while conditions:
@@ -26,17 +26,17 @@ def where_defined(formula: sympy.Expr, values: Point) -> sympy.Expr:
     return formula
 
 
-def _needed_conditions(node: sympy.Basic) -> Iterator[sympy.Basic]:
+def needed_conditions(node: sympy.Basic) -> Iterator[sympy.Basic]:
     """Those of lone cases. One inside another case, or inside a sum, may never be reached."""
     if isinstance(node, sympy.Piecewise):
         if len(node.args) == 1:
             value, condition = node.args[0]
             yield from condition.args if isinstance(condition, sympy.And) else [condition]
-            yield from _needed_conditions(value)
+            yield from needed_conditions(value)
     elif isinstance(node, (sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log)):
         for argument in node.args:
             if argument.has(sympy.Piecewise):
-                yield from _needed_conditions(argument)
+                yield from needed_conditions(argument)
 
 
 def _solve(condition: sympy.Basic) -> Point:

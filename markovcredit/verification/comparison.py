@@ -20,7 +20,7 @@ from .proof import vanishes
 from .sides import Pair, conditions_of, holds_floats, read_pairs
 from .switches import edges_in
 from .trial import Trial, never_defined
-from .variables import Point, refuse_twins
+from .variables import Point, parts, refuse_twins
 from .verdict import Verdict
 
 _GLANCE_POINTS = 2  # most false identities fail at once, which saves the algebra
@@ -116,11 +116,24 @@ def _test(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict:
         if verdict is not None:
             return verdict
         _refuse_empty(pairs, domain)
+    _refuse_multiple_integrals(pairs)
     raise PrecisionError(
         "the sides can be neither proved equal nor compared at any point: check that both are "
         "defined, real and finite in the ranges given with where=, or work out what is left "
         "unevaluated"
     )
+
+
+def _refuse_multiple_integrals(pairs: Sequence[Pair]) -> None:
+    for part in parts(*_formulas(pairs)):
+        is_integral = isinstance(part, sympy.Integral)
+        if is_integral and (len(part.limits) > 1 or part.function.has(sympy.Integral)):
+            raise PrecisionError(
+                f"the sides hold the multiple integral {read.brief(part)}, and were neither proved "
+                "equal nor compared: such an integral needs a closed form. Check that it "
+                "converges, cut its region at each kink so that no Max, Min or Abs is left, or "
+                "work out the inner integral"
+            )
 
 
 def refuse_undefined(pairs: Sequence[Pair], domain: Domain) -> None:

@@ -109,10 +109,13 @@ class Domain:
             images[variable] = substitute(value, images)
         return images
 
-    def from_positives(self) -> Point:
-        """Each variable in terms of positive ones, which makes the signs of factors plain."""
-        images: Point = {}
-        for variable in self.variables:
+    def from_positives(self, known: Point | None = None) -> Point:
+        """Each variable in terms of positive ones, which makes the signs of factors plain.
+
+        Those that are ``known`` keep the images given.
+        """
+        images = dict(known or {})
+        for variable in (x for x in self.variables if x not in images):
             if variable in self.values:
                 images[variable] = substitute(self.values[variable], images)
             else:

@@ -11,9 +11,11 @@ from .cases import where_defined
 from .domain import Domain
 from .exact.closing import OPEN, closed
 from .exact.gamma_ratios import normal_form
+from .exact.induction import COUNTED, vanishes_at_every_count
 from .exact.signs import known_sign
 from .exact.splitting import split_on
 from .exact.terms import SWITCHED, with_signs_settled
+from .orthant import on_orthant
 from .substitution import build, substitute
 from .switches import own_switches
 from .variables import parts
@@ -48,7 +50,11 @@ def vanishes(difference: sympy.Expr, domain: Domain) -> bool:
     if difference.has(*OPEN, *SWITCHED, *_SHIFTED):
         with suppress(OverBudgetError, *SYMPY_FAILURES):
             positive = substitute(difference, domain.from_positives())
-            return _by_cases(positive, Budget(_CASE_STEPS)) is True
+            if _by_cases(positive, Budget(_CASE_STEPS)):
+                return True
+    if difference.has(*COUNTED):
+        with suppress(OverBudgetError, *SYMPY_FAILURES):
+            return vanishes_at_every_count(on_orthant(difference, domain))
     return False
 
 

@@ -50,12 +50,19 @@ def _closed_form(node: sympy.Expr, undecided: list[sympy.Expr]) -> sympy.Expr:
         return closed_limit(node)
     if not isinstance(node, OPEN) or len(node.limits[-1]) != 3:
         raise NoClosedFormError
-    *inner, limits = node.limits
-    term = closed(node.func(node.function, *inner) if inner else node.function, undecided)
+    *inner, (x, low, high) = node.limits
+    term = node.func(node.function, *inner) if inner else node.function
+    is_nested = isinstance(node, sympy.Integral) and term.has(sympy.Integral)
+    if is_nested and low.is_extended_nonnegative and high.is_extended_nonnegative:
+        # The kinks of an inner integral can be placed once the sign of x is known.
+        positive = sympy.Dummy(positive=True)
+        term = term.subs(x, positive)
+        x = positive
+    term = closed(term, undecided)
     if term.has(sympy.nan, sympy.zoo):
         raise NoClosedFormError
     close = closed_integral if isinstance(node, sympy.Integral) else closed_sum
-    value = close(term, *limits)
+    value = close(term, x, low, high)
     if value.has(sympy.zoo):
         raise NoClosedFormError
     return value

@@ -26,9 +26,9 @@ def normal_form(formula: sympy.Expr) -> sympy.Expr:
     a*(a + 1)
     """
     formula = _with_common_ranges(formula)
-    formula = _replaced(formula, _as_rising_factorials)
+    formula = replaced(formula, _as_rising_factorials)
     safe = _continuous_quotients(formula)
-    formula = _replaced(formula, lambda x: _by_gammas(x) if x in safe or not _counted(x) else x)
+    formula = replaced(formula, lambda x: _by_gammas(x) if x in safe or not _counted(x) else x)
     return _with_common_gammas(formula)
 
 
@@ -50,17 +50,17 @@ def term_ratio(term: sympy.Expr, k: sympy.Symbol) -> sympy.Expr | None:
             ratio *= base**step
         elif exponent.is_Integer:
             quotient = _with_common_ranges(base.subs(k, k + 1) / base)
-            ratio *= _with_common_gammas(_replaced(quotient, _by_gammas)) ** exponent
+            ratio *= _with_common_gammas(replaced(quotient, _by_gammas)) ** exponent
         else:
             return None
     return ratio if ratio.is_rational_function(k) else None
 
 
-def _leaves(node: sympy.Expr) -> Iterator[sympy.Expr]:
+def leaves(node: sympy.Expr) -> Iterator[sympy.Expr]:
     """The parts of which the formula is a rational function."""
     if _is_arithmetic(node):
         for argument in node.args:
-            yield from _leaves(argument)
+            yield from leaves(argument)
     else:
         yield node
 
@@ -69,9 +69,9 @@ def _is_arithmetic(node: sympy.Expr) -> bool:
     return node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer)
 
 
-def _replaced(node: sympy.Expr, change: Callable[[sympy.Expr], sympy.Expr]) -> sympy.Expr:
+def replaced(node: sympy.Expr, change: Callable[[sympy.Expr], sympy.Expr]) -> sympy.Expr:
     if _is_arithmetic(node):
-        return node.func(*(_replaced(argument, change) for argument in node.args))
+        return node.func(*(replaced(argument, change) for argument in node.args))
     return change(node)
 
 
@@ -90,7 +90,7 @@ def _continuous_quotients(formula: sympy.Expr) -> set[sympy.Expr]:
     At a pole above the bar that is so only while the count stands still: C(2n - 1, n) is
     C(2n, n) / 2 for all n but 0. So a symbol that is in no count must be able to move the pole.
     """
-    counted = {x: pair for x in _leaves(formula) if (pair := _counted(x))}
+    counted = {x: pair for x in leaves(formula) if (pair := _counted(x))}
     at_risk = {x: pair for x, pair in counted.items() if not factored(pair[0]).is_positive}
     still = set().union(*(count.free_symbols for _, count in at_risk.values()))
 
@@ -124,7 +124,7 @@ def _by_gammas(node: sympy.Expr) -> sympy.Expr:
 
 
 def _with_common_gammas(formula: sympy.Expr) -> sympy.Expr:
-    gammas = sympy.ordered({x for x in _leaves(formula) if isinstance(x, sympy.gamma)})
+    gammas = sympy.ordered({x for x in leaves(formula) if isinstance(x, sympy.gamma)})
     families: dict[sympy.Expr, dict[sympy.Expr, int]] = {}  # each member's shift from the first
     for gamma in gammas:
         (argument,) = gamma.args
@@ -141,12 +141,12 @@ def _with_common_gammas(formula: sympy.Expr) -> sympy.Expr:
         for gamma, shift in shifts.items():
             steps = sympy.Mul(*(first + i for i in range(least, shift)))
             images[gamma] = steps * sympy.gamma(first + least)
-    return _replaced(formula, lambda x: images.get(x, x))
+    return replaced(formula, lambda x: images.get(x, x))
 
 
 def _with_common_ranges(formula: sympy.Expr) -> sympy.Expr:
     """Sums or products of one term, as that over their common range and the terms at the ends."""
-    ranges = {x for x in _leaves(formula) if isinstance(x, _RANGES) and len(x.limits) == 1}
+    ranges = {x for x in leaves(formula) if isinstance(x, _RANGES) and len(x.limits) == 1}
     if len(ranges) > _MOST_RANGES:
         raise OverBudgetError
     families: dict[sympy.Expr, dict[sympy.Expr, tuple[int, int]]] = {}
@@ -168,7 +168,7 @@ def _with_common_ranges(formula: sympy.Expr) -> sympy.Expr:
             ends = [low + i for i in range(below, start)]
             ends += [high + i for i in range(stop + 1, above + 1)]
             images[node] = join(core, *(first.function.subs(index, end) for end in ends))
-    return _replaced(formula, lambda x: images.get(x, x))
+    return replaced(formula, lambda x: images.get(x, x))
 
 
 def _offsets(node: sympy.Expr, first: sympy.Expr) -> tuple[int, int] | None:

@@ -25,7 +25,7 @@ from .signs import (
     need_rarely_zero,
     needed_sign,
 )
-from .terms import exponential_polynomials, with_signs_settled
+from .terms import exponential_polynomials, multiplied_out, with_signs_settled
 
 _MOST_KINKS = 8
 _MOST_OPERATIONS = 14  # of a term that SymPy is asked to integrate,
@@ -82,7 +82,7 @@ def _between(f: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.Expr) 
 
 def _of_smooth(f: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.Expr) -> sympy.Expr:
     failures = []
-    for rule in (_of_exponentials, _of_euler_or_gauss, _by_antiderivative):
+    for rule in (_of_exponentials, _of_euler_or_gauss, _term_by_term, _by_antiderivative):
         try:
             return rule(f, x, low, high)
         except NoClosedFormError as error:
@@ -155,6 +155,11 @@ def _of_euler_or_gauss(
     if is_moment and needed_sign(curvature) < 0:
         return constant * _normal_moment(int(s), rate, curvature)
     raise NoClosedFormError
+
+
+def _term_by_term(f: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.Expr) -> sympy.Expr:
+    """Euler's and Gauss's integrals of a product of sums, if that of each term converges."""
+    return _of_euler_or_gauss(sympy.Add(*multiplied_out(f, x)), x, low, high)
 
 
 def _of_gamma(s: sympy.Expr, exponent: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
