@@ -23,6 +23,9 @@ class InadmissibleError(ParameterError):
 class LimitError(MarkovCreditError):
     """The request is past a stated size, and is refused before the work starts."""
 
+    # If the limit is that of one arithmetic: the message, without the arithmetic and the remedy.
+    _excess: str | None = None
+
 
 class PrecisionError(MarkovCreditError):
     """The promised accuracy could not be reached, so no number is given."""

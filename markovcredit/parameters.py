@@ -117,8 +117,13 @@ def size(value: object, name: str, limit: int) -> int:
 
 def names(value: object, name: str, limit: int) -> int:
     """A `size`, or a symbol for one, with which only `Model._general` may calculate."""
-    if not is_expression(value) or not value.is_Symbol:
+    if not is_expression(value) or not value.free_symbols:
         return size(value, name, limit)
+    if not value.is_Symbol:
+        raise ParameterError(
+            f"{name} is {brief(value)}: give a whole number of 1 or more, or a plain symbol, "
+            "which you can replace in the answer with subs"
+        )
     if value.is_integer is False or value.is_positive is False:
         raise ParameterError(f"{name} is {value}, which cannot be 1, 2, …: drop its assumptions")
     return cast(int, value)

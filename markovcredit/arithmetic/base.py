@@ -31,12 +31,6 @@ class Limits(NamedTuple):
     unasked: int = 12
 
 
-class SizeError(LimitError):
-    """A size is past its limit in one arithmetic."""
-
-    excess: str  # the message, without the arithmetic and the remedy
-
-
 _WAYS = {
     "floats": "floats",
     "digits": "proven digits",
@@ -128,8 +122,8 @@ class Arithmetic(ABC):
             excess = f"{size:,} {what} is past the limit of {limit:,}"
             roomier = [way for kind, way in _WAYS.items() if getattr(limits, kind) >= size]
             remedy = f", or ask for {roomier[-1]}" if roomier else ""
-            error = SizeError(f"{excess} for {_WAYS[self.kind]}: use fewer{remedy}")
-            error.excess = excess
+            error = LimitError(f"{excess} for {_WAYS[self.kind]}: use fewer{remedy}")
+            error._excess = excess
             raise error
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import LimitError
 from .balls import Differences, refine, to_floats
-from .base import Arithmetic, Array, Compute, SizeError
+from .base import Arithmetic, Array, Compute
 from .numbers import Number, Scalar, exact, is_expression
 
 BITS = 56  # a float's 53, and three more so that it is nearly always the nearest one
@@ -74,9 +74,11 @@ class Floats(Arithmetic):
     ) -> Scalar:
         try:
             return to_floats(refine(compute, BITS, lost_bits, differences).balls)
-        except SizeError as error:
+        except LimitError as error:
+            if error._excess is None:
+                raise
             raise LimitError(
-                f"{error.excess} for ball arithmetic, which these floats need, since they would "
+                f"{error._excess} for ball arithmetic, which these floats need, since they would "
                 "cancel or underflow: use fewer"
             ) from None
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Floats, Limits
-from ..arithmetic.base import SizeError
+from ..errors import LimitError
 from .convolution import convolve, multiply
 from .independent import add_item
 from .lattice import Lattice
@@ -125,7 +125,7 @@ def _halve(sizes: Sequence[int]) -> int:
 def _check_work(ar: Arithmetic, unequal: int, items: int, points: int) -> None:
     try:
         ar.check_size(unequal * items * points, _SUBSET_WORK, "steps for unequal losses")
-    except SizeError as error:
+    except LimitError as error:
         error.args = (
             f"{error}. The steps are {unequal:,} unequal names × {items:,} names × {points:,} "
             "points, so a larger unit helps; and tail_risk in floats seldom needs the whole law",

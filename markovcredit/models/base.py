@@ -23,9 +23,8 @@ from ..arithmetic import (
     is_expression,
     resolve_digits,
 )
-from ..arithmetic.base import SizeError
 from ..distribution import Distribution, GeneralLaw, GridLaw, LargeLaw, Origin
-from ..errors import ParameterError
+from ..errors import LimitError, ParameterError
 from ..kernels.lattice import Lattice
 from ..substitution import Values, substitution
 from .contract import Contract, Time
@@ -172,8 +171,8 @@ class Model(Contract):
         origin = origin._replace(formulas=partial(self._general, t))
         try:
             return Distribution._computed(origin, digits)
-        except SizeError:
-            lowest = self._lowest_counts(t)
+        except LimitError as error:
+            lowest = None if error._excess is None else self._lowest_counts(t)
             if lowest is None or not has_symbols(origin.inputs):
                 raise
             return LargeLaw(origin, self.names + 1, lowest)

@@ -40,6 +40,7 @@ IDENTITIES = [
         2 * harmonic(n + 1) / (b * (n + 1)),
         {},
     ),
+    (Sum(binomial(n, j) * z**j, (j, 0, n)), (1 + z) ** n, (1 + z) ** n - z**n, {}),
     (Sum(j * factorial(j), (j, 0, m)), factorial(m + 1) - 1, factorial(m + 1), {}),
     (Sum(harmonic(j), (j, 1, n)), (n + 1) * harmonic(n) - n, n * harmonic(n), {}),
     (Sum(1 / i, (i, 1, j), (j, 1, n)) / n, (1 + 1 / n) * harmonic(n) - 1, harmonic(n), {}),

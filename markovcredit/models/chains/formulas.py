@@ -6,8 +6,10 @@ import sympy
 from sympy import Basic, Eq, Expr, Lambda, Piecewise, Product, Sum, binomial, exp, factorial
 
 from ...distribution.formulas import Binomial, CountFormulas, index_unlike
+from ...errors import warn
 
 _MOST_DEGREE = 2  # of a rule that is read off a list of rates: that of contagion
+_NAMES_TRIED = range(2, 13)  # for equal rates, when the number of names is a symbol
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +107,8 @@ def birth_formulas(n: Expr, births: Lambda, t: Expr) -> CountFormulas | None:
         return Yule(**given)
     if n.is_Integer and len({sympy.expand(births(j)) for j in range(n)} - {0}) < n:
         return None
+    if n.is_Symbol:
+        _warn_of_equal_rates(n, births)
     if sympy.denom(intensity).has(k):
         return Births(**given)
     return Survivors(intensity=Lambda(k, intensity), **given)
@@ -140,6 +144,22 @@ def waiting_time(births: Lambda, k: Expr) -> Expr:
     j = index_unlike("j", births, k)
     rate = births(j)
     return Sum(1 / rate, (j, 0, k - 1)) if rate.has(j) else k / rate
+
+
+def _warn_of_equal_rates(n: Expr, births: Lambda) -> None:
+    """Such as Bailey's b (k + 1)(n - k), which is the same at k and at n - 1 - k."""
+    for names in _NAMES_TRIED:
+        first_with: dict[Expr, int] = {}
+        for k in range(names):
+            first = first_with.setdefault(sympy.expand(births(k).subs(n, names)), k)
+            if first != k:
+                warn(
+                    f"the formula for any {n} needs distinct rates, but at {n} = {names} those out "
+                    f"of the counts {first} and {k} are equal. It is undefined wherever two are: "
+                    f"give the number first, as in model.subs({{{n}: {names}}}). "
+                    "expected_ordered_time holds for equal rates too"
+                )
+                return
 
 
 def _factored(formula: Expr, *variables: Expr) -> Expr:

@@ -93,9 +93,20 @@ def default_correlation(p: NumbersLike, rho: NumberLike, digits: Digits = None) 
     pair = _read_uncertain(p)
     rho = read.correlation(rho, "rho")
     if sign(rho) == -1:  # counting the survival of one name turns both correlations round
-        turned = GaussianCopula(names=2, p=(pair[0], 1 - exact(pair[1])), rho=-exact(rho))
-        return _negated(turned.correlation(digits=digits), digits)
-    return GaussianCopula(names=2, p=pair, rho=rho).correlation(digits=digits)
+        turned = (pair[0], 1 - exact(pair[1]))
+        return _negated(_gaussian_correlation(turned, -exact(rho), digits), digits)
+    return _gaussian_correlation(pair, rho, digits)
+
+
+def _gaussian_correlation(pair: tuple[Number, ...], rho: Number, digits: Digits) -> Scalar:
+    model = GaussianCopula(names=2, p=pair, rho=rho)
+    if digits != "exact" and not has_symbols((pair, rho)):
+        return model.correlation(digits=digits)
+    # A formula loses nothing to cancellation, so it needs only the integral in which both default.
+    both = model.defaults(digits=digits).pmf(2)
+    return evaluate(
+        lambda ar: (ar.number(both) - ar.array(pair).prod()) / _spread(ar, pair), "exact"
+    )
 
 
 def asset_correlation(p: NumbersLike, rho: NumberLike, digits: int | None = None) -> Scalar:
