@@ -19,6 +19,7 @@ from .terms import multiplied_out
 
 _MOST_COMPARISONS = 200  # of two terms, in one formula
 _MOST_OPERATIONS = 30  # of a term that SymPy splits into partial fractions,
+_MOST_SYMBOLS = 4  # its symbols, with the index,
 _HIGHEST_DEGREE = 6  # and the degree of its denominator
 _LONGEST_SHIFT = 50  # between two harmonic numbers; each step is a term
 
@@ -89,6 +90,8 @@ def _pieces(term: sympy.Expr, i: sympy.Symbol) -> Iterator[sympy.Expr]:
 
 def _is_small_fraction(term: sympy.Expr, i: sympy.Symbol) -> bool:
     if not term.is_rational_function() or term.count_ops() > _MOST_OPERATIONS:
+        return False
+    if len(term.free_symbols) > _MOST_SYMBOLS:
         return False
     if any(abs(power.exp) > _HIGHEST_DEGREE for power in term.atoms(sympy.Pow)):
         return False
