@@ -25,7 +25,7 @@ from ..arithmetic import (
     resolve_digits,
     usual_float_errors,
 )
-from ..errors import ParameterError, warn
+from ..errors import LimitError, ParameterError, warn
 from ..formatting import show
 from ..models.base import Model, read_model
 from ..models.fields import NumbersLike, TimeLike
@@ -33,6 +33,8 @@ from .tails.choice import tail_of
 from .tails.route import Tail
 from .tails.search import CONTRIBUTION_TOLERANCE, TOLERANCE
 from .tails.severities import Severities
+
+_LEAST_SIDE = 1e-200  # of a level: the search in floats needs room for far smaller chances
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,6 +168,8 @@ def _read_level(level: object) -> Fraction:
     confidence = exact(read.plain(read.probability(level, "level"), "level"))
     if confidence == 1:
         raise ParameterError("level is 1, which leaves no tail: give one below 1, such as 0.99")
+    if 0 < min(confidence, 1 - confidence) < _LEAST_SIDE:
+        raise LimitError(f"level is within {_LEAST_SIDE} of 0 or 1: give one that is less extreme")
     return confidence
 
 
@@ -183,8 +187,8 @@ def _warn_if_rough(tail: Tail, digits: Digits) -> None:
         )
     elif tail.contribution_error > CONTRIBUTION_TOLERANCE:
         warn(
-            f"a contribution may be off by {tail.contribution_error:.0%} of itself, since no grid "
-            f"within the limits tells apart the losses near the value at risk: {remedy}"
+            f"a contribution may be off by {tail.contribution_error:.0%} of itself or more, since "
+            f"no grid within the limits tells apart the losses near the value at risk: {remedy}"
         )
     elif digits and tail.error > (0 if digits == "exact" else Fraction(1, 10 ** int(digits))):
         warn(

@@ -46,7 +46,7 @@ def _route(model: Model, t: Time, book: Severities, level: Fraction, digits: Dig
     is_few = len(book.weighty) <= enumeration.MOST_NAMES
     scenarios = None if digits or is_one_kind or is_few else _scenarios(model, t, level)
     if scenarios is None:
-        return Marking(model, t, level, kinds)
+        return Marking(model, t, level, kinds, digits)
     return Conditioning(scenarios, model.names, level)
 
 

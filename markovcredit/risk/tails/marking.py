@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Floats, IndexArray, Limits, Scalar
+from ...arithmetic import Arithmetic, Array, Digits, Floats, IndexArray, Limits, Scalar, evaluate
 from ...distribution import Distribution
 from ...kernels.exchangeable import subset_shares
 from ...kernels.lattice import Lattice, usable_points
@@ -19,6 +19,7 @@ from .route import Law, Route, payoff, states_of
 
 # Kinds × names × points. Each limit is some minutes.
 _WORK = Limits(floats=10**11, digits=10**9, exact=10**7, symbols=10**7)
+_NODES = 100  # a law that is an integral costs at least so many that are not
 _LAWS_IN_A_BACKWARD_PASS = 3
 _LEAST_TAIL = 1e-6  # a float that is a difference of chances still has four digits of it
 
@@ -31,11 +32,14 @@ class Marking(Route):
     t: Time
     level: Fraction
     kinds: IndexArray
+    digits: Digits = None
     first_points = 4_096
     needs_bracket = False
 
     def law(self, lattice: Lattice, low: int, is_rough: bool) -> Law:
-        return Law(states_of(self.model, partial(self._law, lattice=self._trimmed(lattice))))
+        lattice = self._trimmed(lattice)
+        evaluate(partial(self._checked_work, lattice), self.digits)  # before any of it is done
+        return Law(states_of(self.model, partial(self._law, lattice=lattice)))
 
     def chances(self, lattice: Lattice, law: Distribution, quantile: int, ar: Arithmetic) -> Array:
         lattice = self._trimmed(lattice)
@@ -52,21 +56,40 @@ class Marking(Route):
             chances[kinds] = full @ lost / (whole.size - 1)
             return chances[self.kinds] / tail
 
-        if self.model._is_exchangeable and len(kinds) > _LAWS_IN_A_BACKWARD_PASS:
+        if self._goes_backward(len(kinds)):
             counts = self._law(ar, Lattice.count(self.model.names))
             return subset_shares(ar, counts, lattice, paid) / tail
 
-        is_long = whole.size > max(usable_points(len(weighty)), 2 * lattice.size)
-        subtracts = is_long and isinstance(ar, Floats) and tail >= _LEAST_TAIL
-        points = lattice.size if subtracts else 2 * whole.size
-        what = "steps (kinds of names × names × points) for contributions"
-        ar.check_size(len(kinds) * len(weighty) * points, _WORK, what)
+        subtracts = self._subtracts(ar, lattice, whole)
         for kind, name in zip(kinds, weighty[firsts].tolist(), strict=True):
             if subtracts:
                 chances[kind] = self._by_union(ar, lattice, paid, name)
             else:
                 chances[kind] = self._by_mark(ar, whole, paid, name)
         return chances[self.kinds] / tail
+
+    def _checked_work(self, lattice: Lattice, ar: Arithmetic) -> Scalar:
+        """The steps in the marked laws. The other ways cost a few laws, which have their limits."""
+        weighty = lattice.weighty()
+        kinds = len(np.unique(self.kinds[weighty]))
+        if kinds <= 1 or self._goes_backward(kinds):
+            return ar.number(0)
+        whole = Lattice.of(lattice.steps, lattice.unit, lattice.excess)
+        points = lattice.size if self._subtracts(ar, lattice, whole) else 2 * whole.size
+        work = kinds * len(weighty) * points
+        factors = "kinds of names × names × points"
+        if self.model._by_quadrature:
+            work *= _NODES
+            factors += " × nodes"
+        ar.check_size(work, _WORK, f"steps ({factors}) for contributions")
+        return ar.number(work)
+
+    def _goes_backward(self, kinds: int) -> bool:
+        return self.model._is_exchangeable and kinds > _LAWS_IN_A_BACKWARD_PASS
+
+    def _subtracts(self, ar: Arithmetic, lattice: Lattice, whole: Lattice) -> bool:
+        is_long = whole.size > max(usable_points(len(lattice.weighty())), 2 * lattice.size)
+        return is_long and isinstance(ar, Floats) and 1 - self.level >= _LEAST_TAIL
 
     def _by_mark(self, ar: Arithmetic, whole: Lattice, paid: Array, name: int) -> Scalar:
         """The name weighs a whole lattice more, so the upper half of the law is where it fell."""

@@ -10,6 +10,7 @@ from ...arithmetic import FloatArray
 from ...kernels.lattice import Lattice
 
 _WIDTHS = 4  # deviations, within which nearly all of the noise lies
+_SURROUNDINGS = 4 * _WIDTHS  # a smooth law has four times the mass there, and a spike no more
 
 
 class Noise:
@@ -32,15 +33,24 @@ class Noise:
         """The states by which the quantile may be off: one, its shift, and a gap that is hidden."""
         return 1 + self._shift() + self._hidden_gap() if self._width else 1.0
 
+    def hides(self, gap: float) -> bool:
+        """Whether the quantile is at a spike, in which losses so many states apart look tied."""
+        width = max(self._width, 1)
+        spike = self._mass_within(_WIDTHS * width)
+        return gap < width and spike > self._mass_within(_SURROUNDINGS * width) / 2
+
     def mixing(self) -> float:
         """The relative error of a contribution, from the outcomes that change sides.
 
         A share m of the tail lies within the noise of its edge. Those outcomes trade places with
         others that are about as like them as m is small, so the error is of the order m².
         """
-        reach = math.ceil(self._width)
+        return min(self._mass_within(self._width) / float(1 - self._level), 1) ** 2
+
+    def _mass_within(self, states: float) -> float:
+        reach = math.ceil(states)
         near = self._law[:-1][max(self._quantile - reach, 0) : self._quantile + reach + 1]
-        return min(float(near.sum() / (1 - self._level)), 1) ** 2
+        return float(near.sum())
 
     def _shift(self) -> float:
         """Noise added again moves a smooth law's quantile as far, and an atom's √2 - 1 as far."""

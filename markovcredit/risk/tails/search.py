@@ -61,7 +61,7 @@ def search(route: Route, book: Severities, digits: Digits) -> Tail:
     points = route.first_points
     if found.lattice.excess is not None:
         found = find(found.around(), points)
-    tail = _tail(route, found, None)
+    tail = _tail(route, book, found, None)
     while points < _MOST_POINTS and found.law.error <= TOLERANCE:
         if tail.error > TOLERANCE:
             gain = np.clip(_LEAST_GAIN * tail.error / TOLERANCE, _LEAST_GAIN, _MOST_GAIN)
@@ -72,7 +72,7 @@ def search(route: Route, book: Severities, digits: Digits) -> Tail:
         points = min(math.ceil(points * gain), _MOST_POINTS)
         try:
             found = find(found.around(_LOCATED / 2), points)
-            tail = _tail(route, found, tail.chances(Floats()))
+            tail = _tail(route, book, found, tail.chances(Floats()))
         except LimitError:
             break
     return tail
@@ -102,7 +102,7 @@ def _find(route: Route, book: Severities, digits: Digits, bracket: _Bracket, poi
     )
 
 
-def _tail(route: Route, found: _Found, coarser: FloatArray | None) -> Tail:
+def _tail(route: Route, book: Severities, found: _Found, coarser: FloatArray | None) -> Tail:
     """The tail with its errors. ``coarser`` has the chances from the grid before, if any."""
     lattice, law, quantile = found
     chances = Memo(partial(route.chances, lattice, law.states, quantile))
@@ -114,7 +114,11 @@ def _tail(route: Route, found: _Found, coarser: FloatArray | None) -> Tail:
     noise = Noise(lattice, law.states._source(Floats()), quantile, route.level, in_floats)
     error = law.error + (law.shift + noise.blur()) / max(quantile, 1)
     mixing = noise.mixing()
-    if coarser is not None:  # noise that mixes only within one atom does no harm, which this shows
+    # Noise that mixes only within one atom does no harm, which a coarser grid shows. But two grids
+    # also agree if both take for an atom some losses that differ by a tiny name, or by a hair.
+    unit = float(lattice.unit)
+    is_blind = noise.hides(book.finest_gap(unit * (lattice.size - 1)) / unit)
+    if coarser is not None and not is_blind:
         change = abs(in_floats - coarser) / np.maximum(in_floats, _LEAST_CHANCE)
         mixing = min(mixing, change[lattice.weighty()].max())
     return Tail(value, chances, error, lattice.unit, mixing)

@@ -9,10 +9,14 @@ from fractions import Fraction
 import numpy as np
 
 from ...arithmetic import Exact, FloatArray, Floats, Number, exact
+from ...errors import LimitError
 from ...kernels.lattice import Lattice
 
 ROUNDING = 1e-12  # a severity that is so near to a multiple of the unit is one, but for rounding
 _GRID_DIGITS = 2  # of the unit of a grid
+# Lattices are found in floats, which need room for sums and for units far under a severity.
+_LEAST = 1e-290
+_MOST = 1e290
 
 
 class Severities:
@@ -21,6 +25,12 @@ class Severities:
     def __init__(self, stated: Sequence[Number]) -> None:
         self.stated = stated
         self.floats: FloatArray = Floats().array(stated)
+        for name in np.flatnonzero((self.floats < _LEAST) | (self.floats > _MOST)).tolist():
+            if stated[name] != 0:
+                raise LimitError(
+                    f"severities[{name}] is outside the limits of {_LEAST} and {_MOST}: "
+                    "state the severities in another unit, or give 0 for one that is nothing"
+                )
         self.total = float(self.floats.sum())
         self.weighty = np.flatnonzero(self.floats)
 
@@ -57,6 +67,12 @@ class Severities:
                 break
             parts *= finer
         return None
+
+    def finest_gap(self, reach: float) -> float:
+        """The least difference between 0 and the severities under ``reach``, beyond rounding."""
+        sizes = np.unique(np.append(self.floats[self.floats < reach], 0))
+        gaps = np.diff(sizes)
+        return float(gaps[gaps > ROUNDING * sizes[1:]].min(initial=math.inf))
 
     def lie_on(self, lattice: Lattice) -> bool:
         """Whether the names under the last state are multiples of the unit, with no rounding."""
