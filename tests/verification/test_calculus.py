@@ -181,3 +181,9 @@ def test_gaussian_copula_formula():
     expected = mc.GaussianCopula(names=3, p=1e-6, rho=0.3).defaults(digits=25).pmf(3)
     found = mc.evaluate(formula, {p: 1e-6, y: 0.3}, digits=25)
     assert abs(found - expected) < expected * mpmath.mpf("1e-24")
+
+
+def test_an_empty_sum_does_not_cancel_its_pole():
+    j, m = sp.symbols("j m", integer=True, nonnegative=True)
+    assert mc.verify(sp.Sum(1 / m, (j, 1, m)), 1).status == "refuted"
+    mc.verify(sp.Sum(1 / (m + 1), (j, 0, m)), 1).require("proved")

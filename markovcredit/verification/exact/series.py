@@ -22,6 +22,8 @@ def closed_sum(
         raise NoClosedFormError
     k = sympy.Dummy("k", integer=True, nonnegative=True)
     term = substitute(term, {index: first + k})
+    if last != sympy.oo and _may_have_a_pole_when_empty(term, last - first + 1):
+        raise NoClosedFormError
     if (
         last == sympy.oo
         and term != 0
@@ -53,6 +55,13 @@ def closed_sum(
     if total.has(sympy.nan, sympy.zoo):
         raise NoClosedFormError
     return total
+
+
+def _may_have_a_pole_when_empty(term: sympy.Expr, count: sympy.Expr) -> bool:
+    """An empty sum is 0 whatever its term is, but m · (1/m) would cancel to 1."""
+    divisors = (power.base for power in term.atoms(sympy.Pow) if not power.exp.is_nonnegative)
+    at_risk = (x for x in divisors if x.free_symbols & count.free_symbols)
+    return not count.is_positive and any(x.is_zero is not False for x in at_risk)
 
 
 def _of_rational(term: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:
