@@ -36,6 +36,7 @@ class Effort(NamedTuple):
     absolute_gain: float  # or less than this
     creep: float  # or if _PATIENCE steps together gained less than this
     steps: int
+    longest_step: float = np.inf  # in any one coordinate
 
 
 class Outcome(NamedTuple):
@@ -68,7 +69,9 @@ class Descent:
             slopes = self.slopes(point, _DIFFERENCE)
             hemmed_in = np.isnan(slopes).any()
             least_gain = max(effort.relative_gain * float(norm(here)), effort.absolute_gain)
-            better, reach = self._improve(point, np.nan_to_num(slopes), reach, least_gain)
+            better, reach = self._improve(
+                point, np.nan_to_num(slopes), reach, least_gain, effort.longest_step
+            )
             if better is None:
                 return Outcome(point, here, at_rest=not hemmed_in)
             point = better
@@ -94,13 +97,16 @@ class Descent:
         return slopes
 
     def _improve(
-        self, point: FloatArray, slopes: FloatArray, reach: float, least_gain: float
+        self, point: FloatArray, slopes: FloatArray, reach: float, least_gain: float, longest: float
     ) -> tuple[FloatArray | None, float]:
         """A lower point, or ``None`` if no step is worth taking, and the reach for the next."""
         here = self.residuals(point)
         while True:
             damping = float(norm(here)) / reach
             target = self.aim(point, here, slopes, damping)
+            if abs(target - point).max() > longest:
+                reach /= _GROWTH
+                continue
             promised = float(norm(here) - norm(here + slopes @ (target - point)))
             if promised <= least_gain:
                 return None, reach

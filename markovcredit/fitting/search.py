@@ -15,8 +15,9 @@ BP = 1e-4
 _SCALE = 10 * BP  # the search is linear below this, where bounds bind, and logarithmic above
 _RESOLUTION = 0.01  # in basis points: quotes are not stated more finely
 
+_STRIDE = 3.0  # a factor of 20 in a rate: a longer first step may land where no slope is left
 # The fit of ratios only has to find the valley. That of differences goes far below the resolution.
-_ROUGH = Effort(relative_gain=1e-2, absolute_gain=1e-2, creep=0, steps=30)
+_ROUGH = Effort(relative_gain=1e-2, absolute_gain=1e-2, creep=0, steps=30, longest_step=_STRIDE)
 _FINE = Effort(relative_gain=1e-6, absolute_gain=1e-7, creep=_RESOLUTION / 10, steps=200)
 # A polish has many unknowns, so each step is dear, and it stops once the gains no longer show.
 _POLISH = Effort(relative_gain=1e-3, absolute_gain=_RESOLUTION / 10, creep=_RESOLUTION, steps=100)

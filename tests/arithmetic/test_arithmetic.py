@@ -68,7 +68,7 @@ def test_limits_on_digits_and_symbols():
     with pytest.raises(mc.LimitError):
         ITRAXX_2004.defaults(5, 10**6)
     with pytest.raises(mc.LimitError, match="symbols"):
-        ITRAXX_2004.defaults(t)
+        _ = ITRAXX_2004.defaults(t).probabilities
     with pytest.raises(mc.ParameterError, match="symbol"):
         mc.Contagion(names=2, hazard=a, jumps=0).defaults(1, 20)
 

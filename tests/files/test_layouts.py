@@ -203,7 +203,8 @@ def test_the_picture_of_a_fit_shows_its_errors_by_maturity():
     from matplotlib.figure import Figure
 
     quotes = [mc.Quote(mc.Index(10), "80bp"), mc.Quote(mc.Index(5), "60bp")]
-    fit = mc.calibrate(mc.Contagion(names=3, hazard=0.01, jumps=0), quotes, fixed="jumps")
+    with pytest.warns(UserWarning, match="misses"):
+        fit = mc.calibrate(mc.Contagion(names=3, hazard=0.01, jumps=0), quotes, fixed="jumps")
     ax = mc.plot({"a": fit, "b": fit}, Figure().subplots())
     assert [text.get_text() for text in ax.texts] == ["5y", "10y"]
     assert [line.get_gid() for line in ax.lines] == ["a", "b"]

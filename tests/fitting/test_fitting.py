@@ -222,3 +222,11 @@ def test_a_warning_of_a_missed_quote_points_at_the_callers_line():
     with pytest.warns(UserWarning, match="misses") as caught:
         mc.calibrate(mc.Contagion(names=2, hazard=0.01, jumps=0), quotes, fixed="jumps")
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("jump", [0, 1e-4, 1e-3])
+def test_a_start_with_little_slope_does_not_overstep(jump):
+    market = mc.Contagion(names=6, hazard=0.02, jumps=0.05)
+    quotes = [mc.Quote(x, mc.price(x, market).spread) for x in (mc.CDS(5), mc.NthToDefault(3, 5))]
+    fit = mc.calibrate(market.replace(hazard=0.01, jumps=jump), quotes)
+    assert fit.parameters == pytest.approx({"hazard": 0.02, "jumps": 0.05}, rel=1e-7)

@@ -7,7 +7,17 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Exact, Floats, Number, Symbols, exact, sign
+from ...arithmetic import (
+    Arithmetic,
+    Array,
+    Exact,
+    Floats,
+    Number,
+    Symbols,
+    exact,
+    over_one_denominator,
+    sign,
+)
 from ...errors import LimitError
 from .ball_exponential import BallExponential
 from .chain import AnyChain
@@ -63,9 +73,12 @@ def integrals(
     The periods run from 0 through the dates, and each has its own rate to discount at.
     """
     ends = list(map(exact, dates))
-    lengths = [b - a for a, b in itertools.pairwise([0, *ends])]
-    alike = itertools.groupby(zip(lengths, rates, strict=True))
-    runs = [Periods(length, exact(rate), len(list(run))) for (length, rate), run in alike]
+    ticks, per_year = over_one_denominator(ends)
+    lengths = [b - a for a, b in itertools.pairwise([0, *ticks])]
+    runs = [
+        Periods(exact(length) / per_year, exact(rate), len(list(run)))
+        for (length, rate), run in itertools.groupby(zip(lengths, rates, strict=True))
+    ]
 
     def answer(route: Route) -> Array:
         return np.array(route.integrals(start_vector(route.ar, chain, start), runs))
