@@ -43,7 +43,9 @@ def in_floats(direction: Direction, here: FloatArray, share: float) -> Estimate 
             continue
         values = np.array([here, *there])
         terms = [-((-1) ** n) * np.diff(values, n, axis=0)[0] / n / h for n in range(1, _TERMS + 1)]
-        return np.sum(terms, axis=0), abs(terms[-1])
+        # A step from a tiny value may be lost in rounding, and then every term is 0.
+        unseen = np.spacing(abs(here)) / step
+        return np.sum(terms, axis=0), np.maximum(abs(terms[-1]), unseen)
     return None
 
 
