@@ -44,12 +44,13 @@ def storm(query, builds):
     """``F[5,5]`` asks for the state at five years, and ``F<=5`` for a visit by then."""
     import stormpy
 
+    program = stormpy.parse_prism_program(str(Path(__file__).with_name("sectors.prism")))
+    [formula] = stormpy.parse_properties(f'P=? [{query} "many"]', program)
+
     def build():
-        program = stormpy.parse_prism_program(str(Path(__file__).with_name("sectors.prism")))
         return stormpy.build_model(program)
 
     def solve(model):
-        [formula] = stormpy.parse_properties_without_context(f'P=? [{query} "many"]')
         return np.array(stormpy.model_checking(model, formula).get_value(model.initial_states[0]))
 
     if builds:
