@@ -1,9 +1,8 @@
 """Reading and checking what users pass in. Each reader takes the value and its name."""
 
 import math
-import operator
 import reprlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +14,7 @@ from . import frames
 from .arithmetic import Digits, Number, Scalar, exact, is_expression, read_number, sign, symbols_in
 from .arithmetic.numbers import WHOLE_FLOATS
 from .errors import LimitError, ParameterError, warn
+from .frozen_map import FrozenMap
 
 Given = TypeVar("Given")
 Stored = TypeVar("Stored")
@@ -269,28 +269,6 @@ def _in_bulk(values: object, read: Reader[Stored]) -> tuple[Stored, ...] | None:
         return None
     inside = (bounds.low <= values) & (values <= bounds.high) & (abs(values) < WHOLE_FLOATS)
     return tuple(values.tolist()) if inside.all() else None
-
-
-class FrozenMap(Mapping[Key, Stored]):
-    """A mapping that can be a parameter of an immutable, hashable model."""
-
-    def __init__(self, pairs: Iterable[tuple[Key, Stored]]) -> None:
-        self._items = dict(sorted(pairs, key=operator.itemgetter(0)))
-
-    def __getitem__(self, key: Key) -> Stored:
-        return self._items[key]
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __hash__(self) -> int:
-        return hash(tuple(self._items.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._items)
 
 
 def mapping(

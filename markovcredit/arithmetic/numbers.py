@@ -138,17 +138,19 @@ def symbols_in(value: object) -> set["Symbol"]:
     """The SymPy symbols in a number, or in any container or dataclass of numbers."""
     if "sympy" not in sys.modules or type(value) in _PLAIN:
         return set()
+    if isinstance(value, (list, tuple)):
+        if set(map(type, value)) <= _PLAIN:
+            return set()
+        return set().union(*(symbols_in(x) for x in value if type(x) not in _PLAIN))
     if is_expression(value):
         return value.free_symbols
     if isinstance(value, Mapping):
-        value = list(value.values())
-    elif hasattr(value, "_formulas"):  # a chain, which lists those that it holds
-        value = value._formulas
-    elif is_dataclass(value):
-        value = [getattr(value, field.name) for field in fields(value)]
-    if not isinstance(value, (list, tuple)) or set(map(type, value)) <= _PLAIN:
-        return set()
-    return set().union(*map(symbols_in, value))
+        return symbols_in(list(value.values()))
+    if hasattr(value, "_formulas"):  # a chain, which lists those that it holds
+        return symbols_in(value._formulas)
+    if is_dataclass(value):
+        return symbols_in([getattr(value, field.name) for field in fields(value)])
+    return set()
 
 
 def has_symbols(value: object) -> bool:

@@ -20,6 +20,7 @@ from .route import Observer, Periods, Route, observed
 _HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
 _LEAST_RATE = 1e-6  # so that Λ is above 0 where nothing moves
 _BLOCK_ENTRIES = 32_768  # steps are made and weighed in blocks that stay in the processor's cache
+_FEW_ENTRIES = 131_072  # steps that still fit that cache all at once: a megabyte
 _FEW_OBSERVED = 256  # values, as of a count: they cost less than a step, where a loss law need not
 _LEFT_OUT = 5e-13  # of any total: a twentieth of the error that is promised for floats
 
@@ -45,6 +46,8 @@ class Uniformization(Route):
         rate = self.uniform_rate()
         depth = self._depth(start)
         weights = [poisson.at_time(self.ar, rate, t, depth) for t in times]
+        if observe is None and isinstance(self.ar, Floats):
+            return self._summer(rate, weights)(start)
         if observe is not None and self._is_cheap_to_observe(start, times, observe):
             return self.weighted_sums(start, rate, weights, observe)
         laws = self.weighted_sums(start, rate, weights)
@@ -70,7 +73,7 @@ class Uniformization(Route):
     def _summer(self, rate: float, weights: Sequence[Weights]) -> Callable[[Array], Array]:
         """`weighted_sums` from any start. If the steps are few, all their set-up is shared."""
         stop = max(w.stop for w in weights)
-        if stop * self.chain.size > 2 * _BLOCK_ENTRIES:
+        if stop * self.chain.size > _FEW_ENTRIES:
             return lambda start: self.weighted_sums(start, rate, weights)
         take_steps = self.chain.stepper(self.ar, rate)
         window = _window(self.ar, weights, 0, stop)
