@@ -51,3 +51,11 @@ def test_small_names_beside_a_large_one_are_told_apart():
     model = mc.GaussianCopula(names=14, p=[0.1] + [0.01] * 13, rho=0)
     risk = mc.tail_risk(model, [1e5, *small], 0.95)
     assert risk.contributions == pytest.approx([1e5, *(small * 0.1 * 0.01 / 0.05)], rel=0.01)
+
+
+def test_a_tiny_name_among_close_losses_gives_a_warning(monkeypatch):
+    """The last name is in a quarter of the tail. A grid that cannot see it finds a tenth."""
+    monkeypatch.setattr(search, "_MOST_POINTS", 160_000)
+    severities = [8_000, *np.sqrt(np.linspace(1, 4, 12)), 1e-6]
+    with pytest.warns(UserWarning, match="a contribution may be off"):
+        mc.tail_risk(FOURTEEN, severities, 1 - Fraction(4, 10**14))

@@ -11,6 +11,7 @@ from ...kernels.lattice import Lattice
 
 _WIDTHS = 4  # deviations, within which nearly all of the noise lies
 _SURROUNDINGS = 4 * _WIDTHS  # a smooth law has four times the mass there, and a spike no more
+_MUCH = 1 / 3  # of the tail
 
 
 class Noise:
@@ -34,10 +35,11 @@ class Noise:
         return 1 + self._shift() + self._hidden_gap() if self._width else 1.0
 
     def hides(self, gap: float) -> bool:
-        """Whether the quantile is at a spike, in which losses so many states apart look tied."""
+        """Whether losses so many states apart look tied, in a spike or in much of the tail."""
         width = max(self._width, 1)
-        spike = self._mass_within(_WIDTHS * width)
-        return gap < width and spike > self._mass_within(_SURROUNDINGS * width) / 2
+        is_spike = self._mass_within(_WIDTHS * width) > self._mass_within(_SURROUNDINGS * width) / 2
+        is_much = self._mass_within(width) > _MUCH * (1 - self._level)
+        return gap < width and (is_spike or is_much)
 
     def mixing(self) -> float:
         """The relative error of a contribution, from the outcomes that change sides.
