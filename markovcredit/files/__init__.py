@@ -1,1 +1,1 @@
-"""Quotes, portfolios and model files, in and out."""
+"""Quotes, portfolios, rates and model files, in and out."""

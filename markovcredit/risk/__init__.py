@@ -1,1 +1,1 @@
-"""Portfolios, and the risk in them."""
+"""Portfolios and their tail risk; the sensitivities of prices, and hedges."""

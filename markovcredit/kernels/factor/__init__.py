@@ -2,8 +2,9 @@
 
 `items` gives that law for one value of the factor. `normal` integrates it over a normal factor, at
 the places that `nodes` picks, and `student` integrates the result over a random scale. When an
-integral has done enough is settled in `kernels/quadrature.py`. `bounded` is the
-normal integral in balls, with a proven error, and `layers` the limit for very many items.
+integral has done enough is settled in `kernels/quadrature.py`. `bounded` is the normal integral in
+balls, with a proven error, and `layers` the limit for very many items. `gains` has the slopes, and
+`scenarios` gives the nodes themselves.
 """
 
 from .bounded import bounded_laws

@@ -1,6 +1,6 @@
 """The few hot float loops: plain Python, compiled by Numba when each is first called.
 
-Each has a generic twin that serves balls and symbols, and the tests hold the two together.
+Where balls and symbols need one too, it has a generic twin, and the tests hold the two together.
 
 Numba makes vector instructions of an inner loop only if it counts from 0 over rows that it knows to
 be contiguous. So the loops take rows by index, and slice them before they run along them.

@@ -1,1 +1,1 @@
-"""Correlated binomials, alone and as coupled sectors."""
+"""Correlated binomials, alone and as coupled sectors, and Davis and Lo's infectious defaults."""
