@@ -267,3 +267,17 @@ def test_bad_input(changes, message):
     model = mc.Contagion(names=3, hazard=0.1, jumps=0.1)
     with pytest.raises(mc.ParameterError, match=message):
         mc.tail_risk(**{"model": model, "severities": 1, "level": 0.9, "t": 1, **changes})
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_small_names_among_few_are_right_on_a_grid(seed):
+    rng = np.random.default_rng(seed)
+    p, severities = 10 ** rng.uniform(-2.5, -0.7, 13), rng.lognormal(0, 2.5, 13)
+    defaulted = (np.arange(2**13)[:, None] >> np.arange(13)) & 1
+    worst_first = defaulted[np.argsort(-defaulted @ severities)]
+    chances = np.where(worst_first, p, 1 - p).prod(axis=1)
+    in_tail = np.clip(0.01 - (chances.cumsum() - chances), 0, chances) / 0.01
+    risk = mc.tail_risk(mc.GaussianCopula(names=13, p=p, rho=0), severities, 0.99)
+    assert risk.contributions / severities == pytest.approx(
+        in_tail @ worst_first, rel=0.01, abs=1e-6
+    )

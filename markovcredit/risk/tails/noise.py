@@ -11,6 +11,7 @@ from ...kernels.lattice import Lattice
 
 _WIDTHS = 4  # deviations, within which nearly all of the noise lies
 _SURROUNDINGS = 4 * _WIDTHS  # a smooth law has four times the mass there, and a spike no more
+_FEW_NAMES = 32  # more have so many sums that the law is smooth within the noise
 _MUCH = 1 / 3  # of the tail
 
 
@@ -45,9 +46,12 @@ class Noise:
         """The relative error of a contribution, from the outcomes that change sides.
 
         A share m of the tail lies within the noise of its edge. Those outcomes trade places with
-        others that are about as like them as m is small, so the error is of the order m².
+        others that are about as like them as m is small, so the error is of the order m². Among few
+        names neighbouring outcomes are not alike, and a name may owe them all its part in the tail.
         """
-        return min(self._mass_within(self._width) / float(1 - self._level), 1) ** 2
+        share = min(self._mass_within(self._width) / float(1 - self._level), 1)
+        chances = self._chances[(self._weights > 0) & (self._chances > 0)]
+        return min(share / chances.min(initial=1), 1) if len(chances) <= _FEW_NAMES else share**2
 
     def _mass_within(self, states: float) -> float:
         reach = math.ceil(states)
