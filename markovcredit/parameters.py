@@ -26,6 +26,7 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 _FLOAT_DIGITS = 15  # that every float holds
 _TYPED_DIGITS = 13  # a float that needs more is the result of a rounding
+_SHORT = 10**9  # a smaller integer is written in full
 _SPARE_BITS = 8  # a rounded mantissa hardly ever ends in so many zeros
 
 
@@ -41,7 +42,9 @@ class _Brief(reprlib.Repr):
         return f"{self.repr_int(x.numerator, level)}/{self.repr_int(x.denominator, level)}"
 
 
-brief = _Brief().repr  # a value, short enough for a message
+def brief(value: object) -> str:
+    """A value, short enough for a message. Most are keys in a label, which must cost little."""
+    return str(value) if type(value) is int and abs(value) < _SHORT else _Brief().repr(value)
 
 
 class Between:

@@ -26,8 +26,11 @@ class Reduced(NamedTuple):
 
 def read_event(moves: Moves, event: Event) -> Array:
     """For each state, whether it is in the event."""
-    if callable(event) and not _is_state(moves, event):
-        return np.array([_holds(event(state), state) for state in moves.states], dtype=bool)
+    if callable(event) and event not in moves.states:
+        truths = list(map(event, moves.states))
+        if set(map(type, truths)) != {bool}:
+            truths = list(map(_holds, truths, moves.states))
+        return np.array(truths, dtype=bool)
     is_many = isinstance(event, Collection) and not isinstance(event, (str, bytes))
     members: list[Any] = list(event) if isinstance(event, Collection) and is_many else [event]
     _refuse_a_mask(moves, event, members)
@@ -48,7 +51,7 @@ def for_probability(moves: Moves, event: Array) -> Reduced:
     """What is surely in the event from now on is one state, and so is what surely is not."""
     graph = moves.stages.every_move
     can_be_in, can_be_out = graph.before(event), graph.before(~event)
-    undecided = can_be_in & can_be_out & graph.after(moves.starts)
+    undecided = can_be_in & can_be_out & moves.reached
     labels = labelled(undecided, [~can_be_out])
     stages = moves.stages.merged(labels, int(undecided.sum()))
     return Reduced(stages, merged_start(moves.start, labels), labels)
@@ -91,8 +94,6 @@ def _is_state(moves: Moves, value: object) -> bool:
 
 
 def _holds(truth: object, state: State) -> bool:
-    if truth is True or truth is False:
-        return truth
     try:
         is_truth = truth in (0, 1) or getattr(truth, "is_Boolean", False)
         if is_truth:

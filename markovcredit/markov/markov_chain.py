@@ -183,7 +183,7 @@ class MarkovChain:
         times = read.sequence(t if read.is_sequence(t) else [t], "t", self._time)
         marks = read_event(self._moves, event)
         stages, start, labels = for_probability(self._moves, marks)
-        wanted = np.unique(labels[marks & self._moves.stages.every_move.after(self._moves.starts)])
+        wanted = np.unique(labels[marks & self._moves.reached])
 
         def chances(ar: Arithmetic) -> Array:
             if not (len(wanted) and times):

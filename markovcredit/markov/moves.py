@@ -73,6 +73,11 @@ class Moves:
         return marks
 
     @cached_property
+    def reached(self) -> IndexArray:
+        """For each state, whether the chain can get there."""
+        return self.stages.every_move.after(self.starts)
+
+    @cached_property
     def formulas(self) -> list[Hazard]:
         """The different rates and chances that hold a symbol."""
         suspects = [*self._unusual_rates, *self.start.values()]
