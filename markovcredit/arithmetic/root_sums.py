@@ -7,7 +7,7 @@ from ..errors import ParameterError
 from .balls import balls_at, to_mpf
 from .enclosure import enclose
 
-ROOT = sympy.Dummy("x", dummy_index=0)  # the same in every session, so equal sums look alike
+ROOT = sympy.Dummy("x", dummy_index=0)  # the same in every process, so equal sums look alike
 
 _SPARE_BITS = (64, 512, 4096, 16_384)  # for what cancels, tried in turn
 
