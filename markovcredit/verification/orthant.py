@@ -27,7 +27,7 @@ def on_orthant(formula: sympy.Expr, domain: Domain) -> sympy.Expr:
     whole = [x for x in domain.variables if x.is_integer and x not in fixed]
     images = {x: sympy.Dummy(integer=True) for x in whole}
     images |= _whole_ends(substitute(formula, fixed))
-    for excess, is_strict in _bounds(formula, domain):
+    for excess, is_strict in _inequalities(formula, domain):
         excess = sympy.expand_mul(substitute(substitute(excess, fixed), images))
         solution = _solved(excess, is_strict)
         images = {x: substitute(image, solution) for x, image in images.items()}
@@ -47,7 +47,7 @@ def _whole_ends(formula: sympy.Expr) -> Point:
     return images
 
 
-def _bounds(formula: sympy.Expr, domain: Domain) -> Iterator[_Bound]:
+def _inequalities(formula: sympy.Expr, domain: Domain) -> Iterator[_Bound]:
     for x in domain.variables:
         if x.is_nonnegative and x not in domain.values:
             yield _Bound(x, bool(x.is_positive))

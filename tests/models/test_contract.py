@@ -7,7 +7,17 @@ from markovcredit.models import MODELS, contract
 from tests.reference import ROOT
 
 SOURCE = ROOT / "markovcredit"
-FLOORS = {"pricing", "fitting", "risk", "files", "plots", "cli", "catalogue", "verification"}
+FLOORS = {
+    "pricing",
+    "slopes",
+    "fitting",
+    "risk",
+    "files",
+    "plots",
+    "cli",
+    "catalogue",
+    "verification",
+}
 
 
 def private(names):
