@@ -32,4 +32,6 @@ def _adjacency(size: int, sources: IndexArray, targets: IndexArray) -> "csr_arra
     from scipy.sparse import csr_array
 
     places = sources.astype(np.int32), targets.astype(np.int32)  # as SciPy's graph routines ask
-    return csr_array((np.ones(len(sources)), places), shape=(size, size))
+    adjacency = csr_array((np.ones(len(sources)), places), shape=(size, size))
+    adjacency.sum_duplicates()  # SciPy 1.13 keeps them, and its search for blocks then never ends
+    return adjacency
