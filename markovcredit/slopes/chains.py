@@ -14,6 +14,7 @@ import numpy as np
 from ..arithmetic import FloatArray, Floats, Number
 from ..curves.hazard import HazardCurve, knots_of
 from ..kernels.chains import Chain, poisson
+from ..kernels.chains.uniformization import HEADROOM
 from ..kernels.exchangeable import weights_given_counts
 from ..kernels.loops.gains import move_gains
 from ..kernels.loops.weights import poisson_law
@@ -21,7 +22,6 @@ from ..markov.moves import rate_after
 from ..models.structure import LinearRates
 from ..pricing.book import Book
 
-_HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
 _LEAST_RATE = 2  # twice any interest rate, so that Λ + r is well above 0
 _RATES_PER_DOUBLING = 8  # Λ is rounded up to one of these, so that the steps of a fit share weights
 _MOST_EVENTS = 20_000  # in one span, all of whose laws are held at once
@@ -119,7 +119,7 @@ class ChainPass:
             stated = Floats().array(rate_after(rate, begin) for rate in structure.rates)
             rates = (structure.matrix @ stated).clip(min=0)
             chain = Chain(self._size, structure.sources, structure.targets, rates.tolist())
-            needed = max(_HEADROOM * chain.fastest_exit, _LEAST_RATE)
+            needed = max(HEADROOM * chain.fastest_exit, _LEAST_RATE)
             rate = 2 ** (math.ceil(_RATES_PER_DOUBLING * math.log2(needed)) / _RATES_PER_DOUBLING)
             stages.append((_Span(float(begin), float(end), rate), chain, begin))
         return stages

@@ -17,7 +17,7 @@ from .chain import support
 from .poisson import Weights
 from .route import Observer, Periods, Route, observed
 
-_HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
+HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
 _LEAST_RATE = 1e-6  # so that Λ is above 0 where nothing moves
 _BLOCK_ENTRIES = 32_768  # steps are made and weighed in blocks that stay in the processor's cache
 _FEW_ENTRIES = 131_072  # steps that still fit that cache all at once: a megabyte
@@ -88,7 +88,7 @@ class Uniformization(Route):
 
     def uniform_rate(self, r: float = 0) -> float:
         """Λ, which also keeps Λ + r well above 0 for a negative rate r to discount at."""
-        return max(_HEADROOM * self.chain.fastest_exit, _LEAST_RATE, 2 * abs(r))
+        return max(HEADROOM * self.chain.fastest_exit, _LEAST_RATE, 2 * abs(r))
 
     def weighted_sums(
         self,
