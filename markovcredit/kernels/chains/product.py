@@ -25,7 +25,7 @@ from ...arithmetic import (
     sign,
 )
 from ..loops.cores import in_parts
-from ..loops.steps import product_step
+from ..loops.product import product_step
 from . import work
 from .chain import AnyChain, Chain, Stepper
 
