@@ -1,7 +1,9 @@
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pandas
 import pytest
 import scipy.stats
 import sympy
@@ -64,10 +66,24 @@ def test_a_quantity_can_ask_for_more_digits_than_its_law():
     assert_close(BINOMIAL.defaults().sf(59, digits=50), EXACT[60], 1e-50)
 
 
-@pytest.mark.parametrize("digits", [None, 30, "exact"])
+@pytest.mark.parametrize("digits", [None, 1, 30, "exact"])
 def test_points_of_the_support_are_found_again(digits):
     law = mc.Distribution([0.125] * 8, unit="1/3", digits=digits)
     assert [float(p) for p in law.pmf(law.support)] == [0.125] * 8
+    assert float(law.cdf(law.ppf(0.6))) == float(law.cdf(law.ppf(0.6, digits=1))) == 0.625
+
+
+def test_few_digits_do_not_move_a_point_to_its_neighbour():
+    law = BINOMIAL.losses(severities=0.6, digits=2)
+    assert_close(law.sf(17.9), sum(EXACT[30:]), 1e-2)  # 30 defaults lose 18
+    assert law.pmf(17.9) == 0
+
+
+@pytest.mark.parametrize("kind", [int, float, Decimal, str])
+def test_the_labels_of_a_series_are_points_however_they_are_written(kind):
+    series = pandas.Series([0.25, 0.75], index=[kind(5), kind(0)])
+    assert mc.Distribution(series).mean() == 1.25
+    assert mc.Distribution(series.set_axis(["low", "high"])).mean() == 0.75
 
 
 def test_sampling():
@@ -97,6 +113,7 @@ def test_printing():
         lambda: BINOMIAL.defaults().cdf(float("nan")),
         lambda: BINOMIAL.defaults().expected_shortfall(1),
         lambda: BINOMIAL.defaults().layer_loss(4, 3),
+        lambda: BINOMIAL.defaults().expect(3),
         lambda: mc.BetaBinomial(names=2, p=sympy.Symbol("p"), rho=0.1).defaults().ppf(0.5),
     ],
 )

@@ -81,6 +81,15 @@ def test_no_mass_lies_past_the_largest_loss(digits):
     assert law.sample(100, rng=0).max() == 2.74
 
 
+@pytest.mark.parametrize("severities", [(7, 6), (7, 5)])  # as floats, 1.3 is above and 1.2 below
+@pytest.mark.parametrize("kind", [int, float, str, sympy.Integer])
+def test_the_largest_loss_is_a_point_however_it_is_written(severities, kind):
+    law = mc.GaussianCopula(names=2, p=0.5, rho=0).losses(severities=severities, unit=10)
+    largest = kind(sum(severities))
+    assert law.pmf(largest) == law.at_least(largest) == law.probabilities[-1] > 0
+    assert (law.cdf(largest), law.sf(largest)) == (1, 0)
+
+
 def test_a_formula_on_a_grid_keeps_its_mean():
     p = sympy.Symbol("p")
     law = mc.BetaBinomial(names=2, p=p, rho=0).losses(severities=[0.7, 1.1], unit=1)

@@ -34,8 +34,8 @@ from .law import Distribution
 from .states import Origin
 
 TOLERANCE = 0.005  # of a value at risk, a shortfall or a tranche's loss, relative to itself
+MOST_POINTS = 200_000  # of a finer grid
 _MOST_ZOOMS = 12  # each gains a factor of hundreds, if that much is needed
-MOST_POINTS = 200_000
 # A wild error says little of the grid that is needed, so the gain that it asks for is bounded.
 _LEAST_GAIN = 2
 _MOST_GAIN = 8
@@ -107,7 +107,7 @@ class GridLaw(Distribution):
         return offsets
 
     def _place(self, point: object, name: str) -> Number:
-        place = super()._place(point, name)
+        place = exact(super()._place(point, name))
         last = self._size - 1
         if place == self._largest or self._is_rounding_of(point, place, self._largest):
             return last
@@ -120,7 +120,8 @@ class GridLaw(Distribution):
         self._warn_if_rough(zoom, zoom.quantile, "value at risk")
         if zoom.law is self:
             return super()._value_at_risk(level, digits)
-        return self._capped(zoom.law._quantile(level, digits or self.digits), zoom)
+        in_units = zoom.law._quantile(level, digits or self.digits) / self._units_in(zoom)
+        return exact(self.unit) * min(in_units, self._largest)
 
     def _shortfall(self, level: Fraction, digits: Digits) -> Compute:
         zoom = self._zoom(level)
@@ -141,10 +142,6 @@ class GridLaw(Distribution):
             return ar.least(shortfall, ar.number(self._point(self._size - 1)))
 
         return from_the_mean
-
-    def _capped(self, index: int, zoom: _Zoom) -> Number:
-        in_units = index * Fraction(exact(zoom.lattice.unit) / exact(self.unit))
-        return exact(self.unit) * min(in_units, self._largest)
 
     def _zoom(self, level: Fraction) -> _Zoom:
         """The first of ever finer grids on which the quantile is sharp, or else the last."""

@@ -24,7 +24,7 @@ from ..arithmetic import (
     sign,
     usual_float_errors,
 )
-from ..errors import ParameterError, warn
+from ..errors import ParameterError
 from ..formatting import data_frame
 from . import conditionals, printing
 from .generating import generating_function
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 OneOrMany: TypeAlias = NumberLike | Iterable[NumberLike]
 Verb: TypeAlias = Literal["pmf", "cdf", "sf"]
 
-_PAST_THE_ENDS = {"pmf": (0, 0), "cdf": (0, 1), "sf": (1, 0)}
+_PAST_THE_ENDS = {"pmf": (0, 0), "cdf": (0, 1), "sf": (1, 0)}  # below 0, and above the last point
 MAX_SAMPLE = 200_000_000  # 1.6 GB
 MAX_MOMENT = 10_000
 
@@ -85,7 +85,7 @@ class Distribution(StateLaw):
         """The points: integers for a count, and numbers like the probabilities for a loss."""
         if self._point(self._size - 1) == self._size - 1 and self.unit == 1:
             return np.arange(self._size)
-        return self._evaluate(self._points, None)
+        return self._evaluate_points(self._points, None)
 
     @property
     def conditions(self) -> tuple["Basic", ...]:
@@ -141,7 +141,7 @@ class Distribution(StateLaw):
         point = self._value_at_risk(self._level(q, "q"), digits)
         if self.unit == 1 and point == int(point):
             return int(point)
-        return self._evaluate(lambda ar: ar.number(point), digits)
+        return self._evaluate_points(lambda ar: ar.number(point), digits)
 
     def value_at_risk(self, level: NumberLike, *, digits: Digits = None) -> Scalar:
         """The quantile at ``level``, such as 0.999. The expected loss is not taken off."""
@@ -176,13 +176,9 @@ class Distribution(StateLaw):
         """E[f(X)]. Outside floats, f gets SymPy numbers, so that ``k / 3`` stays exact."""
         asked = resolve_digits(digits or self.digits)
         points = self.support.tolist() if asked is None else evaluate(self._points, "exact")
-        results = list(map(f, points))
+        results = list(map(read.function(f, "f"), points))
         values = [read.outcome(x, f"f({point})") for x, point in zip(results, points, strict=True)]
-        if asked is not None and any(read.is_rounded(x, asked) for x in results):
-            warn(
-                "f returns rounded numbers, so the expectation has fewer digits than were asked "
-                "for: write f with fractions and SymPy's functions"
-            )
+        read.warn_if_rounded(results, asked)
         has_both_signs = {-1, 1} <= set(map(sign, values))
         return self._evaluate(
             lambda ar: self._source(ar) @ ar.array(values),

@@ -16,7 +16,7 @@ from ..arithmetic import (
     is_expression,
     usual_float_errors,
 )
-from ..errors import InadmissibleError
+from ..errors import InadmissibleError, ParameterError
 from ..kernels.lattice import MAX_POINTS
 
 _MASS_TOLERANCE = 1e-9  # stated probabilities may have been rounded
@@ -26,9 +26,10 @@ def read_probabilities(given: object, unit: Number) -> tuple[Number, ...]:
     """A list; or a Series whose labels, if they are numbers and not just its places, are points."""
     values = read.sequence(given, "probabilities", read.probability)
     labels = frames.labels_of(given)
-    if labels is None or list(labels) == list(range(len(values))):
+    if labels is None:
         return values
-    if not all(isinstance(label, numbers.Real) for label in labels):
+    places = list(range(len(values)))
+    if list(labels) in (places, list(map(str, places))) or not all(map(_is_number, labels)):
         return values
 
     def read_place(label: object, name: str) -> int:
@@ -39,7 +40,19 @@ def read_probabilities(given: object, unit: Number) -> tuple[Number, ...]:
     return tuple(by_place.get(place, 0) for place in range(max(by_place) + 1))
 
 
+def _is_number(label: object) -> bool:
+    """Text may be one too: pandas leaves the titles of a CSV file's columns as text."""
+    if not isinstance(label, str):
+        return isinstance(label, numbers.Number)
+    try:
+        read.real(label, "a label")
+    except ParameterError:
+        return False
+    return True
+
+
 def in_arithmetic(values: Sequence[Number], ar: Arithmetic) -> Array:
+    """The source of a stated law. A lambda would not pickle."""
     return ar.array(values)
 
 

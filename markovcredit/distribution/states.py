@@ -99,6 +99,13 @@ class StateLaw:
         digits = self.digits if digits is None else digits
         return evaluate(compute, digits, self._inputs, more_inputs, differences=differences)
 
+    def _evaluate_points(self, points: Compute, digits: Digits) -> Scalar:
+        """With at least a float's digits, by which `_place` knows them again."""
+        asked = resolve_digits(self.digits if digits is None else digits)
+        if isinstance(asked, int):
+            asked = max(asked, _POINT_DIGITS)
+        return self._evaluate(points, asked)
+
     def _differences(self, what: str) -> Differences:
         return Differences.of(what, by_quadrature=self._origin.is_rough)
 
@@ -146,10 +153,7 @@ class StateLaw:
         is_rounded = isinstance(point, float) or hasattr(point, "_mpf_")
         if self._is_count or not is_rounded:
             return False
-        kept_digits = _POINT_DIGITS
-        if isinstance(self.digits, int):
-            kept_digits = min(kept_digits, self.digits)
-        return bool(abs(exact(place) - exact_place) * 10**kept_digits <= abs(place))
+        return bool(abs(exact(place) - exact_place) * 10**_POINT_DIGITS <= abs(place))
 
     def _above(self, place: Number) -> int:
         """The first state above a place, which is ``size`` if there is none."""
@@ -188,7 +192,6 @@ class StateLaw:
     def _quantile(self, level: Fraction, digits: Digits) -> int:
         """The first state at which the level is reached. Here ``None`` means floats."""
         digits = resolve_digits(digits)
-
         if level == 0:
             return 0
         if level == 1:
