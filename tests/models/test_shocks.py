@@ -1,3 +1,4 @@
+import functools
 import itertools
 import math
 
@@ -70,6 +71,15 @@ def test_joint_survival_is_proposition_1():
     assert (times > [1, 3, 2]).all(axis=1).mean() == pytest.approx(0.9 * 0.4**3, abs=0.003)
 
 
+@pytest.mark.parametrize("months", [1, 4, 10, 13])
+def test_a_float_of_whole_months_counts_them_all(months):
+    model = mc.CommonShock(names=2, own=0.1, common=0.2, discrete=True, frequency=12)
+    assert_close(model.joint_survival([months / 12] * 2), o.real(0.648) ** months, 1e-13)
+    for convention in ("one-period", "midpoint", "continuous"):
+        value = mc.price(mc.CDS(months / 12), model, 0, 0, convention)
+        assert_close(value.protection, 1 - o.real(0.72) ** months, 1e-11)
+
+
 @pytest.mark.parametrize("frequency", [None, 1, 12])
 def test_the_estimator_recovers_a_model_from_its_own_figures(frequency):
     model = mc.CommonShock(
@@ -88,6 +98,15 @@ def test_the_estimator_recovers_a_model_from_its_own_figures(frequency):
 def test_the_estimator_names_a_name_that_is_too_safe():
     with pytest.raises(mc.InadmissibleError, match="name 2"):
         mc.CommonShock.estimate([0.05, 0.05, 0.0001], 0.3, 12)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_estimator_warns_of_correlations_that_it_does_not_use():
+    estimate = functools.partial(mc.CommonShock.estimate, [0.02, 0.02])
+    for below in (0, 0.1 + 0.2):
+        assert estimate([[1, 0.3], [below, 1]]) == estimate(0.3)
+    with pytest.warns(UserWarning, match=r"rho\[1\]\[0\] is 0.3"):
+        estimate([[1, 0], [0.3, 1]])
 
 
 def test_a_hundred_thousand_unequal_names_keep_their_tail():

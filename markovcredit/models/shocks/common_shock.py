@@ -17,9 +17,10 @@ from ...arithmetic import (
     NumberLike,
     Symbols,
     evaluate,
+    has_symbols,
 )
 from ...curves.hazard import Hazard
-from ...errors import InadmissibleError, ParameterError
+from ...errors import InadmissibleError, ParameterError, warn
 from ..contract import Time
 from ..fields import HazardField, HazardsField, MatrixLike
 from .shock_model import MAX_FREQUENCY, MAX_NAMES, ShockModel
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from ...distribution.formulas import CountFormulas
 
 MAX_ESTIMATED = 2_000
+_ASYMMETRY = 1e-12  # that rounding leaves in a matrix which was estimated in floats
 
 
 @read.model_class
@@ -80,7 +82,8 @@ class CommonShock(ShockModel):
 
         Args:
             p: The one-year default probability of each name.
-            rho: The one-year default correlation, for all pairs or as a matrix.
+            rho: The one-year default correlation, for all pairs or as a matrix, which is read
+                above its diagonal.
             frequency: The periods in a year, T; or ``None`` for continuous time.
             digits: The arithmetic of the estimated parameters.
         """
@@ -91,11 +94,7 @@ class CommonShock(ShockModel):
             raise ParameterError(
                 f"p is {list(chances)[:9]}: give two or more probabilities below 1"
             )
-        if read.is_sequence(rho):
-            rows = read.matrix(rho, "rho", read.correlation, names)
-            pairs = [rows[i][j] for i, j in itertools.combinations(range(names), 2)]
-        else:
-            pairs = [read.correlation(rho, "rho")]
+        pairs = _read_pairs(rho, names)
         if frequency is not None:
             frequency = read.integer(frequency, "frequency", 1, MAX_FREQUENCY)
 
@@ -152,6 +151,26 @@ class CommonShock(ShockModel):
     @property
     def _shared(self) -> Sequence[tuple[Array, Hazard]]:
         return [(np.arange(self.names), self.common)]
+
+
+def _read_pairs(rho: object, names: int) -> list[Number]:
+    """The ρ_ij for i < j, or one for all. Below its diagonal, a matrix may be left at 0."""
+    if not read.is_sequence(rho):
+        return [read.correlation(rho, "rho")]
+    rows = read.matrix(rho, "rho", read.correlation, names)
+    for i, j in itertools.combinations(range(names), 2):
+        above = rows[i][j]
+        below = rows[j][i]
+        if below in (above, 0):
+            continue
+        gap = above - below
+        if has_symbols(gap) or abs(float(gap)) > _ASYMMETRY:
+            warn(
+                f"rho[{j}][{i}] is {below}, but only rho[{i}][{j}] is used, which is {above}: "
+                "give a symmetric matrix"
+            )
+            break
+    return [rows[i][j] for i, j in itertools.combinations(range(names), 2)]
 
 
 def _estimated_sizes(

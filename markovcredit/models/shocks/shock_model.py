@@ -23,6 +23,7 @@ from ...arithmetic import (
     exact,
     greatest,
     has_symbols,
+    read_number,
     sign,
 )
 from ...curves.hazard import (
@@ -135,8 +136,9 @@ class ShockModel(WithDefaultTimes):
         periods = exact(t) * self.frequency
         if has_symbols(periods):
             return periods
-        whole = isinstance(t, float) and math.isclose(periods, round(periods), rel_tol=_ROUNDING)
-        return round(periods) if whole else math.floor(periods)
+        is_float = isinstance(read_number(t), float)  # even if a caller has made it a fraction
+        is_whole = is_float and math.isclose(periods, round(periods), rel_tol=_ROUNDING)
+        return round(periods) if is_whole else math.floor(periods)
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
         times = self._arrivals(self._own, rng.exponential(size=(paths, self.names)))

@@ -57,10 +57,8 @@ class Shocks(ShockModel):
         return [(np.array(hit), x) for hit, x in self.shocks.items() if len(hit) > 1]
 
     def _read_set(self, hit: object, label: str) -> tuple[int, ...]:
-        listed = hit if isinstance(hit, (set, frozenset)) or read.is_sequence(hit) else [hit]
-        if isinstance(listed, (set, frozenset)):
-            listed = list(listed)
-        names = read.sequence(listed, label, self._name)
+        listed = list(hit) if isinstance(hit, (set, frozenset)) else hit
+        names = read.sequence(listed if read.is_sequence(listed) else [hit], label, self._name)
         if not names or len(set(names)) < len(names):
             raise ParameterError(f"a shock hits the names {hit}: give one or more, each once")
         return tuple(sorted(names))
