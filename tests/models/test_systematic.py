@@ -68,6 +68,14 @@ def test_the_split_of_section_7():
         mc.SystematicDefault.from_total(totals, fatal=0.02, idiosyncratic=0.004)
 
 
+def test_a_split_of_flat_curves_keeps_the_date_of_their_bootstrap():
+    curve = mc.HazardCurve.from_spreads({5: 0.01}, trade_date="2026-10-14")
+    model = mc.SystematicDefault.from_total([curve], fatal=0, idiosyncratic=0.004)
+    assert model.idiosyncratic == (0.004,)
+    with pytest.warns(UserWarning, match="give the instruments trade_date='2026-10-14'"):
+        mc.price(mc.CDS(5), model)
+
+
 def test_the_split_of_the_expected_loss():
     model = mc.SystematicDefault(
         idiosyncratic=0.25, systematic=mc.HazardCurve([1, 2], [0.5, 1]), sizes=3

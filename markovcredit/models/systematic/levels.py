@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, IndexArray, Limits
+from ...arithmetic import Arithmetic, Array, Limits
 from ...curves.hazard import Hazard, chances, cumulative_hazards
 from ...kernels.convolution import convolve
 from ...kernels.independent import certain_sum, independent_sum
@@ -25,7 +25,7 @@ def levels_of(rows: Rows, lattice: Lattice) -> dict[Hazard, list[int]]:
     kept = lattice.weighty()
     if len(kept) == 0:
         return {}
-    places = _row_of_each_name(rows)
+    places = rows.of_each_name()
     levels: defaultdict[Hazard, list[int]] = defaultdict(list)
     row_starts = np.flatnonzero(np.diff(places[kept])) + 1
     for names in np.split(kept, row_starts):
@@ -34,20 +34,18 @@ def levels_of(rows: Rows, lattice: Lattice) -> dict[Hazard, list[int]]:
 
 
 def laws_by_level(ar: Arithmetic, rows: Rows, times: Sequence[Time], lattice: Lattice) -> Array:
-    places = _row_of_each_name(rows)
+    places = rows.of_each_name()
     levels = levels_of(rows, lattice)
     ar.check_size(len(levels), _LEVELS, "different systematic hazards")
     kept = lattice.weighty()
     if ar.is_compiled and len(levels) > _FEW and len(kept) <= _FEW * len(levels):
-        parts = (rows.idiosyncratic, rows.systematic)
-        alone_rates, shared_rates = ([part[row] for row in places[kept]] for part in parts)
+        alone_rates = [rows.idiosyncratic[row] for row in places[kept]]
+        shared_rates = [rows.systematic[row] for row in places[kept]]
         laws = laws_name_by_name(alone_rates, shared_rates, times, lattice.select(kept))
         return lattice.fold(ar, laws)
     is_shared = all(hazard is rows.idiosyncratic[0] for hazard in rows.idiosyncratic)
-    p, q = chances(
-        ar,
-        cumulative_hazards(ar, rows.idiosyncratic[:1] if is_shared else rows.idiosyncratic, times),
-    )
+    own_hazards = rows.idiosyncratic[:1] if is_shared else rows.idiosyncratic
+    p, q = chances(ar, cumulative_hazards(ar, own_hazards, times))
 
     alone = {}  # for each level, the law of its names' own defaults
     together = {}  # and that of all of them, when the level falls
@@ -69,7 +67,3 @@ def laws_by_level(ar: Arithmetic, rows: Rows, times: Sequence[Time], lattice: La
             law = convolve(ar, law, alone[hazard][:, columns], lattice.size) + fallen * weight
         laws[:, columns] = lattice.fold(ar, law)
     return laws
-
-
-def _row_of_each_name(rows: Rows) -> IndexArray:
-    return np.repeat(np.arange(len(rows.sizes)), rows.sizes)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, Limits, Number, exact, has_symbols
+from ...arithmetic import Arithmetic, Array, IndexArray, Limits, Number, exact, has_symbols
 from ...curves.hazard import Hazard, as_curve, cumulative_hazards, knots_of
 from ...curves.piecewise import lengths
 from ...errors import LimitError, ParameterError
@@ -26,6 +26,9 @@ class Rows(NamedTuple):
     idiosyncratic: Sequence[Hazard]
     systematic: Sequence[Hazard]
     sizes: Sequence[int]
+
+    def of_each_name(self) -> IndexArray:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     def levels(self) -> Counter[Hazard]:
         """The number of names with each systematic hazard."""
@@ -95,8 +98,8 @@ def poisson_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
             mean = means[left].sum()
             head = np.cumprod([fine.exp(-mean), *(mean / k for k in range(1, names - fallen))])
             result[fallen:] += np.append(head, 1 - head.sum()) * weight
-            fallen = fallen + levels[hazard]
-            left = left & [x != hazard for x in rows.systematic]
+            fallen += levels[hazard]
+            left &= [x != hazard for x in rows.systematic]
         result[-1] += weights[-1, 0]
         return result
 

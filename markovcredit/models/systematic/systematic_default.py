@@ -14,7 +14,6 @@ from ...arithmetic import (
     Digits,
     FloatArray,
     Floats,
-    IndexArray,
     Limits,
     Number,
     NumberLike,
@@ -128,7 +127,10 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
 
         own = [combine(functools.partial(alone, i), x, fatal, level) for i, x in enumerate(totals)]
         rest = [combine(lambda x, y: x - y, *pair) for pair in zip(totals, own, strict=True)]
-        return cls(idiosyncratic=own, systematic=rest, sizes=sizes)
+        model = cls(idiosyncratic=own, systematic=rest, sizes=sizes)
+        # Flat curves split into plain numbers, but pricing looks for the date of their bootstrap.
+        read.store(model, _split_from=totals)
+        return model
 
     @property
     def names(self) -> int:
@@ -212,15 +214,11 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         return read.for_each(self.idiosyncratic, len(self.sizes))
 
     @property
-    def _row_of_each_name(self) -> IndexArray:
-        return np.repeat(np.arange(len(self.sizes)), self.sizes)
-
-    @property
     def _kinds(self) -> Sequence[Hashable]:
-        return self._row_of_each_name.tolist()
+        return self._rows.of_each_name().tolist()
 
     def _scenarios(self, t: Time) -> Scenarios:
-        rows = self._row_of_each_name
+        rows = self._rows.of_each_name()
         p, q = chances(Floats(), cumulative_hazards(Floats(), self._idiosyncratic, [t]))
         systematic = cumulative_hazards(Floats(), self._systematic, [t])
         return comonotonic_scenarios((p[rows, 0], q[rows, 0]), systematic[rows, 0])
@@ -232,7 +230,7 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         read.size(self.names, "the number of names in a fit of their split", MAX_SPLIT_NAMES)
         pairs = zip(self._idiosyncratic, self._systematic, strict=True)
         totals = [combine(lambda x, y: x + y, *pair) for pair in pairs]
-        return [totals[row] for row in self._row_of_each_name]
+        return [totals[row] for row in self._rows.of_each_name()]
 
     def _with_split(self, own: Sequence[Hazard], systematic: Sequence[Hazard]) -> Self:
         return self.replace(idiosyncratic=own, systematic=systematic, sizes=None)
