@@ -1,7 +1,7 @@
 """Events, and the few states that a question about one needs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..kernels.chains import Stages
 from .moves import Moves, State
 
 # A function of a state, a collection of states, or one state.
-Event: TypeAlias = Callable[[Any], object] | Collection[State] | State
+Event: TypeAlias = Callable[[Any], object] | Iterable[State] | State
 
 
 class Reduced(NamedTuple):
@@ -31,12 +31,13 @@ def read_event(moves: Moves, event: Event) -> Array:
         if set(map(type, truths)) != {bool}:
             truths = list(map(_holds, truths, moves.states))
         return np.array(truths, dtype=bool)
-    is_many = isinstance(event, Collection) and not isinstance(event, (str, bytes))
-    members: list[Any] = list(event) if isinstance(event, Collection) and is_many else [event]
+    is_many = isinstance(event, Iterable) and not isinstance(event, (str, bytes))
+    members: list[Any] = list(event) if isinstance(event, Iterable) and is_many else [event]
     _refuse_a_mask(moves, event, members)
     unknown = [state for state in members if not _is_state(moves, state)]
     if is_many and _is_state(moves, event) and (unknown or isinstance(event, tuple) or not members):
-        members, unknown = [event], []
+        members = [event]  # a state that is itself a tuple or a frozenset
+        unknown = []
     if unknown:
         warn(
             f"the event names {read.brief(unknown[0])}, which the chain never reaches: if that is "
@@ -50,7 +51,8 @@ def read_event(moves: Moves, event: Event) -> Array:
 def for_probability(moves: Moves, event: Array) -> Reduced:
     """What is surely in the event from now on is one state, and so is what surely is not."""
     graph = moves.stages.every_move
-    can_be_in, can_be_out = graph.before(event), graph.before(~event)
+    can_be_in = graph.before(event)
+    can_be_out = graph.before(~event)
     undecided = can_be_in & can_be_out & moves.reached
     labels = labelled(undecided, [~can_be_out])
     stages = moves.stages.merged(labels, int(undecided.sum()))

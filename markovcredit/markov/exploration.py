@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Number, exact, is_expression, read_number, symbols_in
+from ..arithmetic import Limits, Number, exact, is_expression, read_number, symbols_in
 from ..arithmetic.numbers import WHOLE_FLOATS
 from ..curves.hazard import Hazard
 from ..errors import LimitError, ParameterError
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 MAX_STATES = 2**21
 MAX_MOVES = 2**24
+STATES_IN_A_LAW = Limits(floats=2 * MAX_STATES, digits=200_000, exact=260, symbols=70)
 MAX_FORMULAS = 5_000  # different rates that are formulas
 # SymPy takes milliseconds to find the sign of a formula. So only the first are checked as they
 # come, and the others once the chain is known to end.
@@ -127,7 +128,7 @@ def listed(start: Mapping[State, Number], moves: Mapping[object, object]) -> Mov
 
 
 def _read_moves(found: object, state: State) -> dict[State, Any]:
-    if found is None or not hasattr(found, "items"):
+    if not hasattr(found, "items"):
         raise ParameterError(
             f"moves gave {read.brief(found)} for the state {read.brief(state)}: return "
             "{next state: rate}, and {} for a state that is never left"
@@ -145,11 +146,7 @@ def _check_growth(state: State, states: int, moves: int) -> None:
         problem = f"moves leads to states of over {_LONGEST_STATE:,} characters"
     else:
         return
-    raise _endless(problem, state)
-
-
-def _endless(problem: str, state: State) -> LimitError:
-    return LimitError(
+    raise LimitError(
         f"{problem}, and is at the state {read.brief(state)}. It may never end: give it a last "
         "state, for which it returns {}"
     )

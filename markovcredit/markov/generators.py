@@ -6,12 +6,14 @@ from typing import Any
 
 from .. import frames
 from .. import parameters as read
-from ..arithmetic import Exact, Floats, Number, exact, has_symbols, is_expression, sign
+from ..arithmetic import Exact, Floats, Limits, Number, exact, has_symbols, is_expression, sign
 from ..errors import InadmissibleError, ParameterError
 from ..formatting import show
+from ..kernels.chains import squaring
 from .moves import Moves, State, read_rate, read_state
 
-MAX_MATRIX = 5_000
+MAX_MATRIX = 5_000  # states, in a matrix that is given
+STATES_IN_A_GENERATOR = Limits(floats=squaring.MAX_STATES, digits=512, exact=512, symbols=512)
 _ROUNDING = 1e-13  # of a row's sum, relative to its diagonal: what a few hundred floats can leave
 
 
@@ -41,14 +43,20 @@ def off_the_diagonal(rows: Sequence[Sequence[Number]], states: Sequence[State]) 
 
 
 def read_square(matrix: object, name: str) -> tuple[tuple[Number, ...], ...]:
-    if hasattr(matrix, "toarray"):  # one of SciPy's sparse matrices
-        read.size(matrix.shape[0], f"the size of {name}", MAX_MATRIX)  # type: ignore[attr-defined]
-        matrix = matrix.toarray()
+    matrix = dense(matrix, name, MAX_MATRIX)
     rows: Any = matrix if frames.is_frame(matrix) else read.unpacked(matrix, name)
     if not read.is_sequence(rows):
         raise ParameterError(f"{name} is {read.brief(matrix)}: give a square matrix")
     size = read.size(len(rows), f"the size of {name}", MAX_MATRIX)
     return read.matrix(rows, name, read.real, size)
+
+
+def dense(matrix: object, name: str, limit: int) -> object:
+    """One of SciPy's sparse matrices in full. Anything else stays as it is."""
+    if not (hasattr(matrix, "toarray") and hasattr(matrix, "shape")):
+        return matrix
+    read.size(max(matrix.shape), f"the size of {name}", limit)
+    return matrix.toarray()
 
 
 def read_states(states: object, matrix: object, size: int) -> tuple[State, ...]:

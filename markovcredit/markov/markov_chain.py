@@ -11,7 +11,7 @@ from ..arithmetic import (
     Array,
     Differences,
     Digits,
-    Limits,
+    Floats,
     Number,
     NumberLike,
     Scalar,
@@ -23,20 +23,18 @@ from ..arithmetic import (
 from ..curves.hazard import Hazard, HazardCurve
 from ..errors import ParameterError
 from ..kernels.chains import long_run
-from ..kernels.chains.squaring import MAX_STATES as MAX_MATRIX
 from ..substitution import Values, substitution
 from . import display, embedding, generators
 from .events import Event, for_probability, read_event
-from .exploration import MAX_STATES, explore, listed
+from .exploration import STATES_IN_A_LAW, explore, listed
+from .generators import STATES_IN_A_GENERATOR
 from .lumping import lump
-from .moves import Moves, State, read_start
+from .moves import Moves, State, read_points, read_start
 from .phase_type import PhaseType
 
 Rate = NumberLike | HazardCurve
 
-_STATES = Limits(floats=2 * MAX_STATES, digits=200_000, exact=260, symbols=70)
-_MATRIX_STATES = Limits(floats=MAX_MATRIX, digits=512, exact=41, symbols=32)
-_GENERATOR_STATES = _MATRIX_STATES._replace(exact=512, symbols=512)
+_STATES_IN_A_TRANSITION = STATES_IN_A_GENERATOR._replace(exact=41, symbols=32)
 
 
 class MarkovChain:
@@ -115,7 +113,7 @@ class MarkovChain:
             P: A matrix, a DataFrame, or the path of a CSV or xlsx file; in percent or fractions.
                 The row of default may be left out.
             t: The years that P spans.
-            states: The states of the columns; by default P's labels, or 0, 1, 2, ….
+            states: The states, in the order of the rows; by default P's labels, or 0, 1, 2, ….
             start: A state or ``{state: chance}``; by default the first state.
             repair: A logarithm with negative rates is refused, unless they are to become 0 at the
                 cost of the ``"diagonal"``, or of their whole row, ``"weighted"`` by size. A warning
@@ -142,7 +140,7 @@ class MarkovChain:
         chain = stages.at(0 if t is None else read.plain(self._time(t), "t")).listed
 
         def generator(ar: Arithmetic) -> Array:
-            ar.check_size(chain.size, _GENERATOR_STATES, "states in a full matrix")
+            ar.check_size(chain.size, STATES_IN_A_GENERATOR, "states in a full matrix")
             return chain.generator(ar)
 
         return evaluate(generator, digits, self)
@@ -152,7 +150,7 @@ class MarkovChain:
         time = self._time(t)
 
         def transition(ar: Arithmetic) -> Array:
-            ar.check_size(len(self.states), _MATRIX_STATES, "states in a full matrix")
+            ar.check_size(len(self.states), _STATES_IN_A_TRANSITION, "states in a full matrix")
             return self._moves.stages.transition(ar, time)
 
         return evaluate(transition, digits, self, time)
@@ -180,21 +178,20 @@ class MarkovChain:
         Only the states at which the event is still open are followed, so a formula needs only those
         to be few.
         """
-        times = read.sequence(t if read.is_sequence(t) else [t], "t", self._time)
+        times = read_points(t, "t", self._time)
         marks = read_event(self._moves, event)
         stages, start, labels = for_probability(self._moves, marks)
         wanted = np.unique(labels[marks & self._moves.reached])
 
+        def in_the_event(law: Array) -> Array:
+            return law[wanted].sum(keepdims=True)
+
         def chances(ar: Arithmetic) -> Array:
             if not (len(wanted) and times):
                 return ar.zeros(len(times))
-            ar.check_size(stages.size, _STATES, "states that the event needs")
-            sums = stages.laws(
-                ar, times, start, lambda _: lambda law: law[wanted].sum(keepdims=True)
-            )
-            return np.array(
-                [ar.least(total, ar.number(1)) if ar.is_compiled else total for (total,) in sums]
-            )
+            ar.check_size(stages.size, STATES_IN_A_LAW, "states that the event needs")
+            totals = stages.laws(ar, times, start, lambda _: in_the_event)[:, 0]
+            return np.minimum(totals, 1) if isinstance(ar, Floats) else totals
 
         if read.is_sequence(t):
             return evaluate(chances, digits, self, times)
@@ -275,5 +272,5 @@ class MarkovChain:
         return read.time_for(self, t, name)
 
     def _laws(self, ar: Arithmetic, times: list[Number]) -> Array:
-        ar.check_size(len(self.states), _STATES, "states of a chain")
+        ar.check_size(len(self.states), STATES_IN_A_LAW, "states of a chain")
         return self._moves.stages.laws(ar, times, self._moves.start)

@@ -8,7 +8,7 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Floats, IndexArray, Number, exact, has_symbols, is_expression
+from ..arithmetic import Array, Floats, IndexArray, Number, exact, has_symbols, is_expression
 from ..curves.hazard import Hazard, HazardCurve, knots_of, read_hazard
 from ..errors import InadmissibleError, ParameterError
 from ..kernels.chains import Chain, Stages
@@ -66,14 +66,14 @@ class Moves:
         return {state: place for place, state in enumerate(self.states)}
 
     @cached_property
-    def starts(self) -> IndexArray:
+    def starts(self) -> Array:
         """For each state, whether the chain can start there."""
         marks = np.zeros(len(self.states), dtype=bool)
         marks[list(self.start)] = True
         return marks
 
     @cached_property
-    def reached(self) -> IndexArray:
+    def reached(self) -> Array:
         """For each state, whether the chain can get there."""
         return self.stages.every_move.after(self.starts)
 
@@ -107,7 +107,7 @@ class Moves:
                 rates[rate] = read_rate(changed[rate], self.states[i], self.states[j])
             moves.append((i, j, rates.get(rate, rate)))
         chances = {self.states[i]: changed.get(p, p) for i, p in self.start.items()}
-        return Moves.of(self.states, self.placed(read_start(chances)), moves)
+        return Moves.of(self.states, self._read_start(chances), moves)
 
     def with_values(self, rates: Iterable[object], chances: Iterable[object]) -> "Moves":
         """The same states, with a new rate for each move and a new chance for each start."""
@@ -116,15 +116,15 @@ class Moves:
             for (i, j, _), rate in zip(self, rates, strict=True)
         ]
         start = {self.states[i]: p for i, p in zip(self.start, chances, strict=True)}
-        return Moves.of(self.states, self.placed(read_start(start)), moves)
+        return Moves.of(self.states, self._read_start(start), moves)
 
     def from_start(self, start: object) -> "Moves":
-        return replace(self, start=self.placed(read_start(start)))
+        return replace(self, start=self._read_start(start))
 
-    def placed(self, chances: Mapping[State, Number]) -> dict[int, Number]:
-        return {self.place(state): chance for state, chance in chances.items() if chance != 0}
+    def _read_start(self, start: object) -> dict[int, Number]:
+        return {self._place(state): p for state, p in read_start(start).items() if p != 0}
 
-    def place(self, state: State) -> int:
+    def _place(self, state: State) -> int:
         if state not in self.places:
             raise ParameterError(
                 f"the chain has no state {read.brief(state)}: it has {read.brief(self.states)}"
@@ -148,6 +148,13 @@ def read_rate(value: object, source: State, target: State) -> Hazard:
         return read_hazard(value, "it")
     except ParameterError:  # writing the states out is worth it only now
         return read_hazard(value, f"the rate from {read.brief(source)} to {read.brief(target)}")
+
+
+def read_points(value: object, name: str, read_one: read.Reader[Number]) -> list[Number]:
+    """One number or a list, as a list."""
+    if read.is_sequence(value):
+        return list(read.sequence(value, name, read_one))
+    return [read_one(value, name)]
 
 
 def read_state(value: object, name: str) -> State:

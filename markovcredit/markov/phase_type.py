@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,6 @@ from ..arithmetic import (
     Exact,
     FloatArray,
     Floats,
-    Limits,
     Number,
     NumberLike,
     Scalar,
@@ -27,21 +26,21 @@ from ..arithmetic import (
     usual_float_errors,
 )
 from ..curves.hazard import Hazard
+from ..distribution.law import MAX_SAMPLE
 from ..errors import ParameterError
 from ..kernels.chains import Stages, long_run
 from ..kernels.chains.elimination import Elimination
 from ..kernels.chains.paths import Sampler
 from ..substitution import Values, substitution
 from . import display, phases
-from .moves import Moves
+from .exploration import STATES_IN_A_LAW
+from .generators import STATES_IN_A_GENERATOR
+from .moves import Moves, read_points
 from .quantiles import Tails, quantile
 
 Points = NumberLike | Iterable[NumberLike]
 
-MAX_SAMPLE = 200_000_000
 MAX_MOMENT = 1_000
-_PHASES = Limits(floats=2**22, digits=200_000, exact=260, symbols=70)
-_MATRIX_PHASES = Limits(floats=3_000, digits=512, exact=512, symbols=512)
 _SAFE_CHANCE = 1e-280  # a ratio of smaller floats may have lost its digits to underflow
 
 
@@ -79,7 +78,7 @@ class PhaseType:
             raise ParameterError("the rates change over time, so there is no one matrix of them")
 
         def matrix(ar: Arithmetic) -> Array:
-            ar.check_size(self._end, _MATRIX_PHASES, "phases in a full matrix")
+            ar.check_size(self._end, STATES_IN_A_GENERATOR, "phases in a full matrix")
             return self._stages.chains[0].listed.generator(ar)[:-1, :-1]
 
         return evaluate(matrix, None, self)
@@ -103,10 +102,7 @@ class PhaseType:
 
         def ratio(ar: Arithmetic, times: list[Number]) -> Array:
             tails = self._tails(ar, times)
-            if (
-                isinstance(ar, Floats)
-                and (np.minimum(tails.above, tails.density) < _SAFE_CHANCE).any()
-            ):
+            if isinstance(ar, Floats) and min(*tails.above, *tails.density) < _SAFE_CHANCE:
                 return ar.carefully(lambda fine: ratio(fine, times))
             return tails.density / tails.above
 
@@ -124,9 +120,9 @@ class PhaseType:
         if level <= exact(self._moves.start.get(self._end, 0)):
             return evaluate(lambda ar: ar.number(0), digits)
         time = quantile(self._tails, self._ever, level, digits)
-        return (
-            self._infinity(digits) if time is None else evaluate(lambda ar: ar.number(time), digits)
-        )
+        if time is None:
+            return self._infinity(digits)
+        return evaluate(lambda ar: ar.number(time), digits)
 
     def mean(self, digits: Digits = None) -> Scalar:
         """E[τ] in years."""
@@ -152,7 +148,7 @@ class PhaseType:
 
     def laplace(self, s: Points, digits: Digits = None) -> Scalar:
         """E[e^(-sτ); τ < ∞] = α · (sI - T)⁻¹ · (-T·1) + P(τ = 0). At s = 0 it is P(τ < ∞)."""
-        points = read.sequence(s if read.is_sequence(s) else [s], "s", read.real)
+        points = read_points(s, "s", read.real)
 
         def transforms(ar: Arithmetic) -> Array:
             return np.array([self._laplace(ar, point) for point in points])
@@ -220,19 +216,19 @@ class PhaseType:
     def _at(
         self, t: Points, values: Callable[[Arithmetic, list[Number]], Array], digits: Digits
     ) -> Scalar:
-        points = t if read.is_sequence(t) else [t]
-        times = list(read.sequence(points, "t", lambda x, name: read.time_for(self, x, name)))
+        times = read_points(t, "t", partial(read.time_for, self))
         if read.is_sequence(t):
             return evaluate(lambda ar: values(ar, times) if times else [], digits, self, times)
         return evaluate(lambda ar: values(ar, times)[0], digits, self, times)
 
     def _tails(self, ar: Arithmetic, times: list[Number]) -> Tails:
-        ar.check_size(self._end, _PHASES, "phases")
+        ar.check_size(self._end, STATES_IN_A_LAW, "phases")
         laws = self._stages.laws(ar, times, self._moves.start)
         densities = [
             phases.density(ar, self._stages, t, law) for t, law in zip(times, laws, strict=True)
         ]
-        below, above = laws[:, -1], laws[:, :-1].sum(axis=1) + ar.number(0)
+        below = laws[:, -1]
+        above = laws[:, :-1].sum(axis=1) + ar.number(0)  # which is of ar's kind, with no phases too
         if isinstance(ar, Floats):  # rounding must not take a probability past 1
             below, above = np.minimum(below, 1), np.minimum(above, 1)
         return Tails(below, above, np.array(densities))
@@ -255,7 +251,8 @@ class PhaseType:
         if sign(s) == 0 and not self._may_never_end:
             return ar.number(1)
         law = stages.moved(ar, self._moves.start, 0, 0)
-        total, discount = law[-1], ar.number(1)
+        total = law[-1]
+        discount = ar.number(1)
         begins = [exact(0), *stages.knots]
         for chain, begin, end in zip(stages.chains, begins, stages.knots, strict=False):
             (law,), (times,), _ = Stages([chain]).integrals(ar, [end - begin], [s], law)

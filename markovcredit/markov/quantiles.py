@@ -19,11 +19,13 @@ from ..arithmetic import (
 from ..errors import PrecisionError
 
 _FLOAT_DIGITS = 13  # of the root; the function itself has about as many
-_LEAST_FLOAT_LEVEL = 1e-280
+_SPARE_DIGITS = 2  # of the root, past those asked for; the function gets one more
+_LEAST_FLOAT_LEVEL = 1e-280  # nearer to 0 or 1, the law underflows on the way, and needs balls
 _FLOAT_NOISE = 1e-10  # relative, of a probability in floats, with room to spare
 _LEAST_SLOPE = 0.01  # of log probability against log time; floats lose two digits of t there
 _GROWTH = 4  # of the bracket at each step; more could overshoot into times that cost far more
 _MOST_STEPS = 2_000
+_GRID_BITS = 8  # by which the grid of the points is finer than the tolerance
 _TIE = Differences("the gap between the level and the law")
 
 
@@ -46,9 +48,10 @@ def quantile(law: Law, ever: Compute, level: Fraction, digits: int | None) -> Fr
     """
     if level == 1 or evaluate(lambda ar: ever(ar) - ar.number(level), 1, differences=_TIE) <= 0:
         return None
-    fits_floats = min(level, 1 - level) > _LEAST_FLOAT_LEVEL
-    search = _Search(law, level, None if digits is None and fits_floats else (digits or 15) + 3)
-    tolerance = Fraction(1, 10 ** (_FLOAT_DIGITS if digits is None else digits + 2))
+    root_digits = _FLOAT_DIGITS if digits is None else digits + _SPARE_DIGITS
+    in_floats = digits is None and min(level, 1 - level) > _LEAST_FLOAT_LEVEL
+    search = _Search(law, level, None if in_floats else root_digits + 1)
+    tolerance = Fraction(1, 10**root_digits)
     t = Fraction(1)
     for _ in range(_MOST_STEPS):
         t = search.next_point(t, tolerance)
@@ -85,7 +88,8 @@ class _Search:
             step = -gap / density
             is_closing_in = self._last_step is None or 2 * abs(step) <= abs(self._last_step)
             # A little too far, so that the last step closes the bracket from the other side.
-            point = t + step + (-1 if gap >= 0 else 1) * tolerance * t / 4
+            overshoot = tolerance * t / 4
+            point = t + step + (-overshoot if gap >= 0 else overshoot)
             if is_closing_in and self.low < point < self.high:
                 self._last_step = step
                 return _shortened(point, tolerance)
@@ -115,8 +119,7 @@ class _Search:
 
 def _shortened(point: Fraction, tolerance: Fraction) -> Fraction:
     """The point on a grid far finer than the tolerance, so that its digits do not pile up."""
-    exponent = (point * tolerance).denominator.bit_length() - (
-        point * tolerance
-    ).numerator.bit_length()
-    unit = Fraction(2) ** -(exponent + 8)
+    error = point * tolerance
+    exponent = error.numerator.bit_length() - error.denominator.bit_length()
+    unit = Fraction(2) ** (exponent - _GRID_BITS)
     return round(point / unit) * unit

@@ -13,7 +13,7 @@ from ..errors import InadmissibleError, ParameterError, warn
 from ..tables.cells import read_cell
 from ..tables.labels import Vocabulary, read_label
 from ..tables.matrices import read_matrix
-from .generators import read_states
+from .generators import dense, read_states
 from .moves import State
 
 if TYPE_CHECKING:
@@ -58,9 +58,7 @@ def _stated(matrix: object) -> _Stated:
         return _Stated(_floats(rows), row_labels, column_labels)
     if frames.is_frame(matrix):
         return _from_frame(matrix)
-    if hasattr(matrix, "toarray"):  # one of SciPy's sparse matrices
-        read.size(max(matrix.shape), "the size of P", MAX_STATES)  # type: ignore[attr-defined]
-        matrix = matrix.toarray()
+    matrix = dense(matrix, "P", MAX_STATES)
     return _Stated(_floats(read.unpacked(matrix, "P")), None, None)
 
 
@@ -68,11 +66,14 @@ def _from_frame(frame: "DataFrame") -> _Stated:
     """The labels of the rows may be in the first column, as `pandas.read_csv` leaves them."""
     if frame.size and all(isinstance(x, str) and not read_cell(x) for x in frame.iloc[:, 0]):
         frame = frame.set_index(frame.columns[0])
-    rows, columns = (
-        None if labels == list(range(len(labels))) else labels
-        for labels in (frame.index.tolist(), frame.columns.tolist())
-    )
+    rows = _unless_places(frame.index.tolist())
+    columns = _unless_places(frame.columns.tolist())
     return _Stated(_floats(frames.rows(frame)), rows, columns)
+
+
+def _unless_places(labels: list[State]) -> Labels:
+    """The 0, 1, 2, … that pandas gives by default are no labels."""
+    return None if labels == list(range(len(labels))) else labels
 
 
 def _floats(rows: object) -> FloatArray:

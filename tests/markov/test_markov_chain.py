@@ -25,7 +25,7 @@ SWITCH = mc.MarkovChain(start="up", moves={("up", "down"): 2, ("down", "up"): 3}
 
 
 def assert_law(found, expected, tolerance):
-    """mpmath's error is in norm, so the entries that it has right are those above 1e-40."""
+    """mpmath's error is in norm, so it has right only the entries far above 1e-60."""
     for x, y in zip(found, expected, strict=True):
         assert abs(real(x) - y) <= tolerance * y + mp.mpf(10) ** -60
         assert (x == 0) == (y == 0) or y < 1e-60
@@ -139,7 +139,7 @@ def test_a_formula_needs_only_the_states_of_its_event():
 def test_events_of_every_kind():
     chain = chains.regimes(3)
     expected = chain.law(1)[1, 0]
-    for event in ((1, 0), {(1, 0)}, [(1, 0)], lambda state: state == (1, 0)):
+    for event in ((1, 0), {(1, 0)}, [(1, 0)], iter([(1, 0)]), lambda state: state == (1, 0)):
         assert chain.probability(1, event) == pytest.approx(expected, rel=1e-12)
     assert list(chain.probability([0, 1], lambda state: True)) == [1, 1]
     assert chain.probability(1, set()) == 0
@@ -233,6 +233,7 @@ def test_moves_that_never_end(start, moves, monkeypatch):
         (lambda: SWITCH.probability(1, {"up": False, "down": True}), "states themselves"),
         (lambda: SWITCH.lump({"up": 0, "down": 0}), "give a function"),
         (lambda: SWITCH.law(-1), "t is -1"),
+        (lambda: SWITCH.probability(-1, "up"), "t is -1"),
     ],
 )
 def test_bad_input(ask, message):
