@@ -13,9 +13,8 @@ from ..arithmetic import Arithmetic, Array, Balls, FloatArray, Floats
 from .loops.sums import NEGLIGIBLE
 
 _FEW_ROWS = 4  # so many shifted copies are cheaper than a product of polynomials in any arithmetic
-# In floats a NumPy call costs as much as the first number of entries, and a product of polynomials
-# for one case as much as the second.
-_CALL_ENTRIES, _PRODUCT_ENTRIES = 3_000, 15_000
+_CALL_ENTRIES = 3_000  # in floats, a NumPy call costs as much as so many entries,
+_PRODUCT_ENTRIES = 15_000  # and a product of polynomials for one case as much as so many
 
 
 def multiply(ar: Arithmetic, a: Array, b: Array) -> Array:
@@ -25,7 +24,8 @@ def multiply(ar: Arithmetic, a: Array, b: Array) -> Array:
         coefficients = (arb_poly(list(a)) * arb_poly(list(b))).coeffs()
         product[: len(coefficients)] = coefficients
     elif isinstance(ar, Floats):
-        (a_first, a_bulk), (b_first, b_bulk) = _bulk(a), _bulk(b)
+        a_first, a_bulk = _bulk(a)
+        b_first, b_bulk = _bulk(b)
         if len(a_bulk) and len(b_bulk):
             bulk = np.convolve(a_bulk, b_bulk)
             first = a_first + b_first

@@ -1,6 +1,7 @@
 """A model and its parameters in LaTeX, for notebooks."""
 
 import dataclasses
+import itertools
 from collections.abc import Mapping
 
 from ..arithmetic import is_expression
@@ -13,7 +14,8 @@ _MOST_SHOWN = 12  # entries of a list; dots stand for the rest
 
 def as_latex(value: object) -> str:
     if isinstance(value, Mapping):
-        return _listed([f"{key}: {as_latex(item)}" for key, item in value.items()], r"\{", r"\}")
+        pairs = itertools.islice(value.items(), _MOST_SHOWN + 1)
+        return _listed([f"{key}: {as_latex(item)}" for key, item in pairs], r"\{", r"\}")
     if isinstance(value, tuple):
         return _listed([as_latex(item) for item in value[: _MOST_SHOWN + 1]], "[", "]")
     if isinstance(value, MarkovChain):

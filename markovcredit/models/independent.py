@@ -1,7 +1,7 @@
 """Several independent pools as one portfolio."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -72,13 +72,8 @@ class Independent(WithDefaultTimes):
         return lattice.fold(ar, convolve_all(ar, laws, lattice.size))
 
     def _sample(self, rng: np.random.Generator, paths: int) -> FloatArray:
-        return np.hstack(
-            [
-                model._sample(rng, paths)
-                for model in self.models
-                if isinstance(model, WithDefaultTimes)
-            ]
-        )
+        pools = cast(Sequence[WithDefaultTimes], self.models)  # or there is no `sample_times`
+        return np.hstack([pool._sample(rng, paths) for pool in pools])
 
     def _knots(self, horizon: Number) -> Sequence[Number]:
         return [knot for model in self.models for knot in model._knots(horizon)]

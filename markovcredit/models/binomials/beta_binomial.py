@@ -5,14 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import (
-    Arithmetic,
-    Array,
-    Limits,
-    Symbols,
-    exact,
-    sign,
-)
+from ...arithmetic import Arithmetic, Array, Limits, Symbols, exact, sign
 from ...errors import InadmissibleError
 from ..contract import Time
 from ..fields import NumberField, OptionalHazardField, OptionalNumberField

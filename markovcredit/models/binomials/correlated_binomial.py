@@ -9,7 +9,6 @@ from ...arithmetic import (
     Arithmetic,
     Array,
     Balls,
-    Floats,
     Limits,
     Symbols,
     balls_at,
@@ -19,12 +18,7 @@ from ...errors import LimitError, ParameterError
 from ...kernels.exchangeable import law_from_moments
 from ...kernels.mixtures import mixture_law
 from ..contract import Time
-from ..fields import (
-    NumberField,
-    NumbersField,
-    OptionalHazardField,
-    OptionalNumberField,
-)
+from ..fields import NumberField, NumbersField, OptionalHazardField, OptionalNumberField
 from .atoms import atoms_if_cheaper, mixture
 from .conditional import MAX_NAMES, ConditionalModel, impossible_counts
 
@@ -131,11 +125,7 @@ class CorrelatedBinomial(ConditionalModel):
 
     def _by_mixture(self, ar: Arithmetic, t: Time, names: int) -> Array | None:
         """The law as a mixture of binomials, if it is one and that is the faster way."""
-        if (
-            isinstance(self.rho, tuple)
-            or not self._is_mixture
-            or not isinstance(ar, (Floats, Balls))
-        ):
+        if isinstance(self.rho, tuple) or not self._is_mixture or isinstance(ar, Symbols):
             return None
         log_p = float(ar.log(self._chance(ar, t)[0]))
         bits = ar.bits if isinstance(ar, Balls) else _FLOAT_BITS

@@ -33,6 +33,7 @@ _BITS_PER_DIGIT = 3.33  # just over log₂ 10
 _NEGLIGIBLE = 1e-300  # a largest correlation under this is given as 0
 _LOST_BITS_PER_NAME = 3  # a guess: the alternating sums lose about 2, and the recursion some more
 _GUARD_BITS = 64
+_PATIENCE = (1, 4, 16)  # multiples of those bits, which are tried in turn while a sign is unsure
 _LARGE_TABLE = 5_000  # entries, from which a message saves work by giving its bound to 2 digits
 
 
@@ -88,7 +89,8 @@ class Coupling:
                 if -1 in map(ar.sign, variances):
                     return None
                 covariance = cross[n, m] * ar.sqrt(variances[0] * variances[1])
-                x_gain, q_gain = covariance / q[m], covariance / x
+                x_gain = covariance / q[m]
+                q_gain = covariance / x
                 x, x_spared = x + x_gain, x_spared - x_gain
                 q[m], q_spared[m] = q[m] + q_gain, q_spared[m] - q_gain
             moments[n + 1, -1] = moments[n, -1] * x
@@ -135,7 +137,7 @@ class Coupling:
 
     def _is_admissible(self, rho: Number, bits: int) -> bool:
         """Unless an entry is surely negative. One that never leaves 0 is on the boundary."""
-        for extra in (1, 4, 16):
+        for extra in _PATIENCE:
             with balls_at(bits + extra * (self.lost_bits + _GUARD_BITS)) as ar:
                 joint = self.joint(ar, rho)
                 signs = {-1} if joint is None else set(map(ar.sign, joint.flat))
