@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 import sympy
 
@@ -25,6 +26,14 @@ def test_the_pictures_of_a_chain():
     assert list(mc.plot(SMALL, kind="default-times").lines[0].get_ydata()) == [0.5, 1]
     assert mc.plot(SMALL, kind="correlation", t=2).lines[0].get_ydata()[-1] == SMALL.correlation(2)
     assert mc.plot(SMALL, kind="joint", t=2).collections[0].zmax == SMALL.joint_default([2, 2])
+
+
+def test_the_joint_picture_keeps_unlike_names_apart():
+    model = mc.NetworkContagion(hazard=[0.1, 2], jumps=[[0, 0], [0, 0]])
+    contours = mc.plot(model, kind="joint", t=2).collections[0]
+    s, t = contours.get_paths()[4].vertices.T  # the edge of one band
+    independent = np.expm1(-0.1 * s) * np.expm1(-2 * t)
+    assert [independent.min(), independent.max()] == pytest.approx(contours.levels[4:6], rel=0.02)
 
 
 def test_a_smile_shows_every_root():

@@ -61,13 +61,15 @@ def _default_times(model: Model, _: NumberLike | None, ax: Axes, label: str | No
 
 
 def _joint(model: Model, t: NumberLike | None, ax: Axes, label: str | None) -> None:
-    """P(τ₁ ≤ s, τ₂ ≤ t), which is symmetric since the names are alike."""
+    """P(τ₁ ≤ s, τ₂ ≤ t), with s across and t up."""
     joint_default = _method(model, "joint_default")
     times = times_up_to(t, _SURFACE_STEPS)
     chances = np.zeros((len(times), len(times)))
-    for i in range(len(times)):
-        for j in range(i, len(times)):
-            chances[i, j] = chances[j, i] = joint_default([times[i], times[j]])
+    for row, column in np.ndindex(chances.shape):
+        if model._is_exchangeable and column < row:
+            chances[row, column] = chances[column, row]
+        else:
+            chances[row, column] = joint_default([times[column], times[row]])
     contours = ax.contourf(times, times, chances, _CONTOURS)
     ax.figure.colorbar(contours, ax=ax, label="P(both default by their times)")
     ax.set(xlabel="time of name 1 (years)", ylabel="time of name 2 (years)", aspect="equal")
