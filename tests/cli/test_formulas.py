@@ -27,6 +27,27 @@ def test_python_rebuilds_the_formulas_whatever_the_symbols_are_called(run, name)
     assert not Path("x").exists()
 
 
+CYCLE = mc.MarkovChain(
+    start=0, moves={(0, 1): 1, (1, 0): 2, (1, 2): 1, (2, 1): 3, (2, 3): 1, (2, 0): 1}
+)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        mc.Contagion(names=1, hazard=0, jumps=0),
+        mc.Contagion(names=1, hazard=sympy.EulerGamma, jumps=0),
+        mc.ChainModel(chain=CYCLE, names=1, count=lambda state: state // 3),
+    ],
+    ids=["nothing", "a constant", "the roots of a cubic"],
+)
+def test_a_script_imports_what_it_needs(run, model):
+    mc.save(model, "m.toml")
+    Path("out.py").write_text(run("formula m.toml --t 1 --format python").out)
+    rebuilt = [mc.evaluate(x, {}) for x in runpy.run_path("out.py")["probabilities"]]
+    assert rebuilt == pytest.approx(model.defaults(1).probabilities)
+
+
 def test_a_value_is_never_code(run):
     status, _, err = run(
         """formula contagion names=2 jumps=0 --t 1 "hazard=__import__('os').mkdir('x')" """

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 
 # A product or a power; or a sum, a difference or a ratio of words. 1/3 and 1e-3 are numbers.
 _EXPRESSION = re.compile(r"[*^]|[a-z]\s*[-+/]\s*[a-z]", re.IGNORECASE)
-# What a printed formula may take from SymPy, besides the functions in it.
-_SYMPY_NAMES = {"E", "Eq", "Function", "Ne", "Product", "S", "Sum", "Symbol", "oo", "pi", "sqrt"}
+# What a script may take from SymPy, besides the names of the classes in its formulas.
+_SYMPY_NAMES = {"CRootOf", "E", "Eq", "Function", "I", "Ne", "S", "Symbol", "oo", "pi", "sqrt"}
 _ADVICE = (
     "# The terms of these formulas cancel, so floats can give noise, even of the wrong sign.\n"
     "# For numbers, import markovcredit as mc and call mc.evaluate(formula, values)."
@@ -82,14 +82,14 @@ def _symbol(word: str) -> Symbol | str:
     return sympy.Symbol(word) if is_name else word
 
 
-def _text(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) -> str:
+def _text(named: Named, conditions: Sequence[Rel], k: Symbol | None) -> str:
     lines = [f"P({k or i}) = {show(p)}" for i, p in enumerate(named.formulas)]
     lines += [f"where {name} = {show(part)}" for name, part in named.parts.items()]
     lines += [f"if {show(x.lhs)} {x.rel_op} {show(x.rhs)}" for x in conditions]
     return "\n".join(map(printable, lines))
 
 
-def _latex(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) -> str:
+def _latex(named: Named, conditions: Sequence[Rel], k: Symbol | None) -> str:
     lines = [f"P({latex(k or i)}) &= {latex(p)}" for i, p in enumerate(named.formulas)]
     lines += [rf"\text{{where }} {latex(x)} &= {latex(part)}" for x, part in named.parts.items()]
     if conditions:
@@ -98,16 +98,15 @@ def _latex(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) -> 
     return "\n".join([r"\begin{aligned}", body, r"\end{aligned}"])
 
 
-def _python(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) -> str:
+def _python(named: Named, conditions: Sequence[Rel], k: Symbol | None) -> str:
     """A script that rebuilds the formulas. An odd name from a file is only ever a string in it."""
     import sympy
-    from sympy.core.function import Application, AppliedUndef
+    from sympy.core.function import AppliedUndef
 
     everything = [*named.formulas, *named.parts, *named.parts.values(), *conditions]
     parts = [part for x in everything for part in sympy.preorder_traversal(x)]
-    functions = {type(x).__name__ for x in parts if isinstance(x, Application | sympy.Integral)}
     undefined = {type(x).__name__ for x in parts if isinstance(x, AppliedUndef)}
-    importable = functions | _SYMPY_NAMES
+    importable = {type(x).__name__ for x in parts} | _SYMPY_NAMES
     variables = _variable_names(
         parts, taken={*importable, "probability", "probabilities", "conditions"}
     )
@@ -126,7 +125,10 @@ def _python(named: Named, conditions: Sequence[Rel], k: Symbol | None = None) ->
         used.add("Function")
     imports = sorted((importable & used) - undefined)
 
-    lines = [_ADVICE, f"from sympy import {', '.join(imports)}", ""]
+    lines = [_ADVICE]
+    if imports:
+        lines.append(f"from sympy import {', '.join(imports)}")
+    lines.append("")
     lines += [
         f"{name} = Symbol({x.name!r})" for x, name in variables.items() if x not in named.parts
     ]
