@@ -1,11 +1,12 @@
 """The errors. A message names the value, the rule it breaks, and what to do."""
 
+import os
 import sys
 import warnings
 from pathlib import Path
 from types import FrameType
 
-_PACKAGE = str(Path(__file__).parent)
+_PACKAGE = f"{Path(__file__).parent}{os.sep}"  # and no folder whose name only starts alike
 
 
 class MarkovCreditError(Exception):
