@@ -53,6 +53,14 @@ class Span(NamedTuple):
             )
         return self.low / 100, self.high / 100
 
+    def is_equity(self, others: Sequence["Span"]) -> bool:
+        """Whether it starts at 0 but is not the whole pool: 0-100, or 0-1 among fractions."""
+        if self.low != 0 or self.high == 100:
+            return False
+        if self.high != 1 or self.in_percent:
+            return True
+        return any(span.high > 1 and not span.in_percent for span in others)
+
 
 def span_of(label: Label) -> Span | None:
     return Span(*label.span, label.span_in_percent) if label.span else None

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import SupportsFloat, TypeAlias
 
-from ..errors import FileFormatError
+from ..errors import FileFormatError, warn
 from ..tables.cells import is_empty, read_cell
 from ..tables.header import Column
 from ..tables.labels import Vocabulary, bare_years
@@ -43,7 +43,13 @@ _HINTS = Vocabulary(
     lgd=r".*\blgd\b.*",
 )
 _ABOUT = re.compile(
-    r"\b(lag|time|months?|date|std?|dev|sd|vol\w*|var\w*|class|type|id|code|band|bucket|grade|flag|count|cost|corr\w*)\b"
+    r"\b(lag|time|months?|date|std?|dev|sd|vol\w*|var\w*|class|type|id|code|band|bucket|grade|"
+    r"flag|count|cost|corr\w*)\b"
+)
+_OTHER_AMOUNT = re.compile(r"\b(recover\w*|collateral|provisions?) amount\b")  # no exposure
+# What is left of a title such as PD 90d or Five-year PD, in which no tenor was found.
+_SOME_TIME = re.compile(
+    r"\b(\d{1,3}|two|three|five|seven|ten|(dai|week|month|quarter)ly|lifetime)\b"
 )
 _TOTAL = re.compile(r"\b(totals?|sum|portfolio)\b|^$")
 _SURELY_TOTAL = re.compile(r"(grand |sub ?)totals?|totals|sum|(weighted )?(average|mean)")
@@ -129,6 +135,17 @@ def risk_column(table: Table, roles: Roles) -> tuple[str, Column]:
     return measures[column], column
 
 
+def horizon_of(table: Table, column: Column) -> Fraction:
+    """The years that a column of PDs is for: the tenor in its title, or else 1."""
+    years = column.label.tenor or Fraction(1)
+    has_horizons = any(x.label.words == "horizon" for x in table.columns)
+    if _SOME_TIME.search(column.label.words) or (has_horizons and not column.label.tenor):
+        remedy = table.role_remedy(column, "PD 5Y")
+        message = f"these are taken as {float(years):g}-year PDs: for others, say such as {remedy}"
+        warn(str(table.error(message, column=column)))
+    return years
+
+
 def name_columns(table: Table, roles: Roles) -> list[Column]:
     """The best first. The last resort is a first column of text with no title."""
     columns = roles["name"] + roles["ticker"]
@@ -185,4 +202,5 @@ def _role(column: Column) -> str | None:
 
 
 def _hint(column: Column) -> str | None:
-    return None if _ABOUT.search(column.label.words) else _HINTS.find(column.label.words)
+    words = column.label.words
+    return None if _ABOUT.search(words) or _OTHER_AMOUNT.search(words) else _HINTS.find(words)

@@ -21,6 +21,7 @@ from ..tables.table import Table
 from .portfolio_layout import (
     WANTED,
     Roles,
+    horizon_of,
     name_columns,
     refuse_last_total,
     refuse_totals,
@@ -150,7 +151,7 @@ def _names_in_rows(
         measure, column = risk_column(table, roles)
         if measure == "p":
             p, sizes = _probabilities(table, column, roles["kind"], pool_p)
-            horizon = column.label.tenor or horizon
+            horizon = horizon_of(table, column)
         elif measure == "hazard":
             hazards = _required(table, column, "hazard rate per year", _MAX_HAZARD)
         else:

@@ -245,8 +245,7 @@ class Layout:
         spans: list[Span | None] = []
         for row, a, d in zip(table.rows, amounts(table, low), amounts(table, high), strict=True):
             if a and d:
-                unit = d.unit or high.unit or a.unit or low.unit
-                spans.append(_span(a, d, unit))
+                spans.append(_span(a.within(low.unit), d.within(high.unit)))
             elif a or d:
                 raise table.error("this end is missing: fill it in", row, high if a else low)
             else:
@@ -258,7 +257,9 @@ def _is_priced_instrument(label: Label) -> bool:
     return bool(kind_of(label.words)) and not _NO_PRICE.search(label.words)
 
 
-def _span(low: Amount, high: Amount, unit: str | None) -> Span:
+def _span(low: Amount, high: Amount) -> Span:
+    """An end with no unit takes that of the other."""
+    unit = high.unit or low.unit
     if unit is None:
         return Span(low.number, high.number, in_percent=False)
     return Span(100 * low.within(unit).value, 100 * high.within(unit).value, in_percent=True)

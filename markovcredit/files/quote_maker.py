@@ -57,7 +57,7 @@ class QuoteMaker:
             prices = [contract[kind] for contract in self.contracts if kind in contract]
             bare = [price for price in prices if not price.amount.unit]
             # Only on an equity tranche is a tiny upfront unlikely.
-            telling = [price for price in bare if kind == "spread" or _is_equity(price)]
+            telling = [price for price in bare if kind == "spread" or self._is_equity(price)]
             if telling and 0 < max(abs(price.amount.number) for price in bare) < least:
                 price = telling[0]
                 remedy = self.table.unit_remedy(price.column, "fraction")
@@ -102,9 +102,7 @@ class QuoteMaker:
             outcome = "stays in years, as that date is unclear: give it as year-month-day (--date)"
         else:
             outcome = "stays in years, as it is not whole quarters"
-        note = f"on {date}, the tenor {float(maturity):g}y {outcome}"
-        if note not in self.table.notes:
-            self.table.notes.append(note)
+        self._note(f"on {date}, the tenor {float(maturity):g}y {outcome}")
 
     def _figures(self, contract: Contract) -> _Figures:
         """A quote is a spread, or else an upfront over a coupon."""
@@ -162,14 +160,12 @@ class QuoteMaker:
                 f"{found} looks like its coupon, but coupon= (--coupon) gives another: leave that "
                 "option out, or call the column Par spread"
             )
-        note = f"{price.column}: beside an upfront, a par spread, which gives no second quote"
-        if note not in self.table.notes:
-            self.table.notes.append(note)
+        self._note(f"{price.column}: beside an upfront, a par spread, which gives no second quote")
         return self.coupon
 
     def _check_equity_spread(self, price: Price) -> None:
         """An equity tranche is mostly quoted upfront, so what looks like its spread may be none."""
-        if not _is_equity(price):
+        if not self._is_equity(price):
             return
         amount = price.amount
         number = f"{float(amount.number):g}"
@@ -185,6 +181,9 @@ class QuoteMaker:
                 "there is none"
             )
 
+    def _is_equity(self, price: Price) -> bool:
+        return price.span is not None and price.span.is_equity(self.spans)
+
     def _maturity(self, price: Price) -> Maturity:
         cell, column = price.maturity
         if cell is None and self.maturity is None:
@@ -199,6 +198,11 @@ class QuoteMaker:
         except ParameterError as error:
             raise self.table.error(str(error), price.row, column) from None
 
+    def _note(self, note: str) -> None:
+        """Once, however many quotes it is true of."""
+        if note not in self.table.notes:
+            self.table.notes.append(note)
+
     def _error(self, message: str, price: Price) -> FileFormatError:
         return self.table.error(message, price.row, price.column)
 
@@ -207,8 +211,3 @@ def _value(contract: Contract, kind: str) -> Fraction | None:
     if kind not in contract:
         return None
     return contract[kind].amount.within(_USUAL_UNITS[kind]).value
-
-
-def _is_equity(price: Price) -> bool:
-    """A tranche from 0 that is not the whole pool, which is written 0-1 or 0-100."""
-    return price.span is not None and price.span.low == 0 and price.span.high not in (1, 100)

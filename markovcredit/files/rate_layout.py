@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..curves.schedule import DAYS_OF_TIME
 from ..tables.cells import is_empty, possible_days, read_cell, read_day
 from ..tables.columns import Amount, amounts
 from ..tables.dates import date_column, is_date_title, pick_date
@@ -33,7 +34,7 @@ _MUST_BE_ALIKE = Vocabulary(
     start="(start|from|effective)( date)?", currency="currency|ccy", curve="curve( name| id)?"
 )
 _TYPE_CODES = {"m": "deposit", "s": "swap"}  # as in the inputs of the ISDA standard model
-_DAY = Fraction(1, 365)
+_DAY = Fraction(1, DAYS_OF_TIME)
 _YEARS_IN = {"d": _DAY, "w": 7 * _DAY, "m": Fraction(1, 12), "y": Fraction(1)}
 _OVERNIGHT = {"on": _DAY, "o/n": _DAY, "overnight": _DAY, "tn": 2 * _DAY, "t/n": 2 * _DAY}
 _LENGTH = (

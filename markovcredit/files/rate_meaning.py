@@ -1,16 +1,19 @@
 """What the numbers of a curve mean: what the user says, or else the file, or else the custom."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from ..curves.schedule import DAYS_OF_TIME
+from ..errors import FileFormatError
 from ..tables.labels import UNITS
 from ..tables.table import Table
 from .rate_layout import KINDS, Point, skip_remedy, words_above
 
 PERIODS = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 COMPOUNDINGS = ("continuous", "simple", *PERIODS)
-DAY_COUNTS = {"act/365": Fraction(1), "act/360": Fraction(365, 360)}  # accrual in a year of time
+# What accrues in a year of time.
+DAY_COUNTS = {"act/365": Fraction(1), "act/360": Fraction(DAYS_OF_TIME, 360)}
 DEPOSIT = re.compile(r"\b(depos?|deposits?|cash|mm|money market)\b")
 
 KIND_NAMES = {"zero": "zero rates", "discount": "discount factors", "swap": "par swap rates"}
@@ -80,7 +83,10 @@ def values_of(
 
 
 def compounding_of(table: Table, points: Sequence[Point], given: str | None) -> str:
-    compounding = given or _stated_compounding(table, points)
+    stated = _stated_compoundings(table, points, COMPOUNDINGS)
+    if given is None and len(stated) > 1:
+        raise _mixed(table, stated, remedy("compounding", stated[0]))
+    compounding = given or min(stated, default=None)
     if compounding is None:
         advice = remedy("compounding", "annual")
         table.notes.append(f"assumed continuous compounding; for another, say such as {advice}")
@@ -90,7 +96,10 @@ def compounding_of(table: Table, points: Sequence[Point], given: str | None) -> 
 
 
 def frequency_of(table: Table, points: Sequence[Point], given: int | None) -> int:
-    frequency = given or PERIODS.get(_stated_compounding(table, points) or "")
+    stated = _stated_compoundings(table, points, PERIODS)
+    if given is None and len(stated) > 1:
+        raise _mixed(table, stated, remedy("frequency", PERIODS[stated[0]]))
+    frequency = given or min((PERIODS[name] for name in stated), default=None)
     if frequency is None:
         advice = remedy("frequency", 2)
         table.notes.append(f"assumed that the swaps pay once a year; for twice, say {advice}")
@@ -135,13 +144,18 @@ def _stated_kind(table: Table, points: Sequence[Point]) -> str | None:
     return None
 
 
-def _stated_compounding(table: Table, points: Sequence[Point]) -> str | None:
+def _stated_compoundings(table: Table, points: Sequence[Point], names: Iterable[str]) -> list[str]:
+    """Those of ``names`` that the file speaks of, in the nearest place where it speaks of any."""
     for texts in _statements(table, points):
         text = " ".join(texts)
-        found = [name for name, words in _COMPOUNDING_WORDS.items() if re.search(words, text)]
-        if len(found) == 1:
-            return found[0]
-    return None
+        if found := [name for name in names if re.search(_COMPOUNDING_WORDS[name], text)]:
+            return found
+    return []
+
+
+def _mixed(table: Table, stated: Sequence[str], advice: str) -> FileFormatError:
+    kinds = " and of ".join(stated)
+    return table.error(f"it speaks of {kinds} rates: bring all to one, and say such as {advice}")
 
 
 def _unit_of(point: Point) -> str | None:

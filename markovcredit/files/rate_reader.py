@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from .. import parameters as read
 from ..curves.discount import DiscountCurve
-from ..curves.schedule import Schedule
+from ..curves.schedule import DAYS_OF_TIME, Schedule
 from ..curves.swaps import Swap, curve_of_swaps
 from ..errors import ParameterError
 from ..tables.dates import Day
@@ -21,7 +21,6 @@ from . import rate_meaning as meaning
 from .rate_layout import KINDS, WANTED, Point, points_of, score, skip_remedy
 
 MAX_POINTS = 500
-_DAYS_A_YEAR = 365
 _MAX_FREQUENCY = 12
 _MAX_FACTOR = 2  # negative rates give factors a little above 1; more is a percentage
 
@@ -167,13 +166,13 @@ def _times(
         if isinstance(point.when, Fraction):
             times.append(point.when)
         elif isinstance(today, datetime.date):
-            times.append(Fraction((point.when - today).days, _DAYS_A_YEAR))
+            times.append(Fraction((point.when - today).days, DAYS_OF_TIME))
         else:
             remedy = "give it as year-month-day, with date= (--date)"
             raise table.error(f"{point.when} needs a day to count from: {remedy}", point.row)
     if any(isinstance(point.when, datetime.date) for point in points):
         table.is_date_used = True
-        table.notes.append(f"dates count from {today}, in years of {_DAYS_A_YEAR} days")
+        table.notes.append(f"dates count from {today}, in years of {DAYS_OF_TIME} days")
     return times
 
 

@@ -12,7 +12,7 @@ from ..tables.labels import tidy_text
 from ..tables.opening import open_table
 from ..tables.options import Options, read_options
 from ..tables.table import Table
-from .portfolio_layout import Roles, roles_of, score
+from .portfolio_layout import Roles, horizon_of, roles_of, score
 
 WANTED_RATED = "with ratings= (--ratings), a portfolio needs a column Rating"
 _WANTED = "a table of ratings needs the columns Rating and PD"
@@ -56,7 +56,7 @@ def _probabilities(scale: Table) -> tuple[dict[str, Fraction], Fraction]:
     for row, rating, p in zip(scale.rows, _ratings(scale, keys), values, strict=True):
         if by_rating.setdefault(rating, p) != p:
             raise scale.error(f"the rating {rating!r} has two PDs: keep one", row, keys)
-    return by_rating, column.label.tenor or Fraction(1)
+    return by_rating, horizon_of(scale, column)
 
 
 def _needed(table: Table, candidates: Sequence[Column], role: str, wanted: str) -> Column:

@@ -26,7 +26,19 @@ _JOINED_RANGE = re.compile(
     r"(?<![\d.,])(?<!\d_)(\d\d?(?:\.\d{1,20})?)(%?)_(100|\d\d?(?:\.\d{1,20})?)"
     r"(?![.,]?\d|_\d+(?![\dym])|[\s_]*(?:y|mo|mth|m(?![a-z])))(%?)"
 )
-_TENOR = re.compile(rf"(?<![\d.,])({_NUMBER})[\s_-]*(y(?:ea)?rs?|y|mo(?:nth)?s?|mths?|m)(?![a-z])")
+_YEARS = "y(?:ea)?rs?|y"
+_MONTHS = "mo(?:nth)?s?|mths?|m"
+_TENOR = re.compile(
+    rf"""
+    (?<![\d.,]) (?P<length>{_NUMBER}) [\s_-]*
+    (?: (?:{_YEARS}) (?: \s? (?P<more>\d\d?) \s? (?:{_MONTHS}) )?    # 5Y, or 1Y6M
+      | (?P<in_months>{_MONTHS}) )
+    (?![a-z])
+    """,
+    re.VERBOSE,
+)
+# No part of these is the tenor: a forward such as 2Y5Y, weeks after years, and ½Y.
+_NO_TENOR = re.compile(r"\dy\d+[ywd]|\dm\d+[ymwd]|[13][/⁄][24] ?[ym]")
 _UNIT_WORDS = {
     "%": re.compile(r"%|\b(?:pct|percent(?:age)?|per cent)\b"),
     "bp": re.compile(r"\b(?:bps?|basis points?)\b"),
@@ -91,9 +103,9 @@ def read_label(cell: object) -> Label:
             break
 
     tenor = None
-    if found := _TENOR.search(text):
-        per_year = 1 if found[2].startswith("y") else 12
-        tenor = _number(found[1]) / per_year
+    if (found := _TENOR.search(text)) and not _NO_TENOR.search(text):
+        per_year = 12 if found["in_months"] else 1
+        tenor = _number(found["length"]) / per_year + Fraction(int(found["more"] or 0), 12)
         text = text.replace(found[0], " ")
 
     text = _BREAKS.sub(" ", text)

@@ -102,6 +102,11 @@ def test_a_deposit_pays_once():
     assert 1 / curve.discount(1) == pytest.approx(1 + 0.04 * 365 / 360, rel=1e-14)
 
 
+def test_a_simple_deposit_does_not_hide_how_often_the_swaps_pay():
+    curve = rates("Type,Tenor,Rate,Basis\nDeposit,6M,4,Simple\nSwap,10Y,4,Semi")
+    assert curve.discount(10) == pytest.approx(1.02**-20, rel=1e-13)
+
+
 def test_a_title_over_the_table_tells_the_kind():
     assert rates("EUR swap curve\nTenor,Rate\n1Y,4").discount(1) == pytest.approx(1 / 1.04)
 

@@ -100,6 +100,8 @@ RATES = [
     ("Type,Tenor,Rate\nZero,1Y,2%\nFuture,2Y,97", ZERO),
     ("Type,Tenor,Rate\nZero,1Y,2%\nSwap,2Y,3%", f"{ZERO}\n2Y,3%"),
     ("Basis,Tenor,Zero\nACT/360,1Y,2%\nACT/365,2Y,3%", "Tenor,Zero ACT/360\n1Y,2%\n2Y,3%"),
+    ("Tenor,Zero,Basis\n1Y,2%,Simple\n2Y,3%,Annual", "Tenor,Simple zero\n1Y,2%\n2Y,3%"),
+    ("Tenor,Swap,Basis\n1Y,2%,Annual\n2Y,3%,Semi", "Tenor,Swap\n1Y,2%\n2Y,3%"),
     ("As of,Maturity,Zero\n2026-01-01,2025-01-01,1%\n2026-01-01,2027-01-01,2%", ZERO),
     ("1Y,12M\n2%,3%", ZERO),
     ("1Y,2Y,Long\n2%,,3%", ZERO),

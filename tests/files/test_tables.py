@@ -1,5 +1,6 @@
 import datetime
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -92,6 +93,46 @@ def test_spreads_by_tenor(header):
     assert portfolio.spreads == ({0.5: 0.001, 5: 0.002444}, {5: 0.01})
     value = mc.price(mc.CDS(5, name=0), portfolio.copula(0.3), **portfolio.terms)
     assert value.spread == pytest.approx(0.002444, rel=1e-11)
+
+
+@pytest.mark.parametrize("tenor", ["1Y6M", "1y 6m", "1 year 6 months"])
+def test_years_and_months_add_up(tenor):
+    for text in (f"Tranche,Tenor,Spread\n3-6,{tenor},168", f"Tranche,{tenor}\n3-6,168"):
+        assert mc.read_quotes(saved(text))[0].instrument.maturity == 1.5
+    for text in (f"Name,{tenor}\nAlder,60", f"Tenor,Alder\n{tenor},60"):
+        assert mc.read_portfolio(saved(text)).spreads == ({1.5: 0.006},)
+    assert mc.read_portfolio(saved(f"Name,PD {tenor}\nAlder,1%")).horizon == 1.5
+
+
+@pytest.mark.parametrize("tenor", ["2Y5Y", "6M5Y", "1Y2W", "½Y", "1 1/2 years"])
+def test_a_part_of_a_tenor_is_not_taken_for_it(tenor):
+    with pytest.raises(mc.FileFormatError, match="is no maturity"):
+        mc.read_quotes(saved(f"Tranche,Tenor,Spread\n3-6,{tenor},168"))
+
+
+@pytest.mark.parametrize("header", ["Monthly PD,X", "PD 90d,X", "Five-year PD,X", "PD,Horizon"])
+def test_a_horizon_that_is_not_read_is_told(header):
+    with pytest.warns(UserWarning, match="taken as 1-year PDs"):
+        mc.read_portfolio(saved(f"{header}\n1%,5"))
+    with warnings.catch_warnings(action="error"):
+        assert mc.read_portfolio("file.csv", columns={1: "PD 5Y"}).horizon == 5
+
+
+def test_an_amount_that_is_recovered_is_no_exposure():
+    assert mc.read_portfolio(saved("PD,Recovery amount\n1%,30")).exposures == (1,)
+
+
+@pytest.mark.parametrize(
+    ("header", "ends"),
+    [
+        ("Attach (%),Detach (bp)", "3,600"),
+        ("Attach (fraction),Detach (%)", "0.03,6"),
+        ("Attach,Detach (%)", "3,6"),
+    ],
+)
+def test_each_end_of_a_tranche_has_its_own_unit(header, ends):
+    (quote,) = mc.read_quotes(saved(f"{header},5Y\n{ends},168"))
+    assert quote.instrument == mc.Tranche(0.03, 0.06, 5)
 
 
 def test_a_poisson_pool_keeps_its_expected_loss():
@@ -291,6 +332,8 @@ def test_dates_and_baskets():
             {"date": "2024-04-03"},
         ),
         ("Tranche,Spread\n3-6,168", "no maturity", {"maturity": 5}),
+        ("Tranche,5Y\n0-1%,30", "upfront or a spread", {"units": {"5Y": "bp"}}),
+        ("Tranche,5Y\n0-1,30\n1-3,400", "upfront or a spread", {"units": {"5Y": "bp"}}),
         (
             "Tranche,5Y,7Y\n0-3,27.6,30",
             "upfront or a spread",
