@@ -15,8 +15,11 @@ if TYPE_CHECKING:
     from sympy import Basic, Rational
     from sympy.printing.printer import Printer
 
+BASIS_POINTS = 10_000  # in 1
+
 # By default Python neither writes nor reads an integer of more decimal digits than this.
 _LONG = 10**4300
+_DOUBLE_DIGITS = 15  # what mpmath itself shows by default
 
 
 def show(value: Scalar, digits: Digits = None, code: bool = False) -> str:
@@ -35,7 +38,7 @@ def show(value: Scalar, digits: Digits = None, code: bool = False) -> str:
 
         if not value:
             return "0"
-        places = digits if isinstance(digits, int) else 15
+        places = digits if isinstance(digits, int) else _DOUBLE_DIGITS
         return to_str(value._mpf_, places, strip_zeros=False, min_fixed=-5)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         top = _digits(value.numerator)
@@ -65,6 +68,16 @@ def is_long(value: object) -> bool:
 def show_key(key: object) -> str:
     """A key of a parameter's table, as model files and the names of unknowns write it."""
     return ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def first_few(items: Sequence[object], most: int = 10) -> str:
+    """For a message.
+
+    >>> first_few(range(5), 2)
+    '0, 1 and 3 more'
+    """
+    text = ", ".join(map(str, items[:most]))
+    return text if len(items) <= most else f"{text} and {len(items) - most:,} more"
 
 
 def escape_latex(text: str) -> str:

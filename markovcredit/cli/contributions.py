@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ..risk.portfolio import Portfolio
 from ..risk.tail_risk import TailRisk
 from .output import tell, write_rows
+from .views import EVERY_NAME, MOST_NAMES_SHOWN
 
-_MOST_SHOWN = 20  # names in a table, for each level
 _WHOLE_FROM = 1e6  # seven digits are shown, so a larger loss has no decimals
 
 
@@ -48,7 +48,7 @@ def write_tables(book: Portfolio, risks: Mapping[float, TailRisk], views: Sequen
     for level, risk in risks.items():
         for view in views:
             parts = sorted(_parts(book, risk, view), key=lambda part: -part.contribution)
-            shown = parts[:_MOST_SHOWN] if view == "name" else parts
+            shown = parts[:MOST_NAMES_SHOWN] if view == "name" else parts
             rows = [(getattr(x, view), money(x.contribution), f"{x.share:.2%}") for x in shown]
             if rest := parts[len(shown) :]:
                 total = sum(part.contribution for part in rest)
@@ -56,8 +56,8 @@ def write_tables(book: Portfolio, risks: Mapping[float, TailRisk], views: Sequen
                 rows.append((f"the other {len(rest):,}", money(total), f"{share:.2%}"))
             print()
             write_rows("table", [view, f"shortfall at {level}", "share"], rows)
-    if "name" in views and len(book) > _MOST_SHOWN:
-        tell("--format csv or json gives every name")
+    if "name" in views and len(book) > MOST_NAMES_SHOWN:
+        tell(EVERY_NAME)
 
 
 def _parts(book: Portfolio, risk: TailRisk, view: str) -> list[_Part]:

@@ -9,6 +9,7 @@ from ..errors import MarkovCreditError, ParameterError
 from ..files.model_files import describe
 from ..files.quote_reader import Days
 from ..fitting.fit import Fit
+from ..formatting import BASIS_POINTS
 from ..pricing.quotes import Quote
 from .output import Style, tell, working, write_json, write_records
 from .pictures import draw
@@ -17,7 +18,6 @@ Fitter: TypeAlias = Callable[[Sequence[Quote]], Fit]
 Outcomes: TypeAlias = dict[str, Fit | MarkovCreditError]
 
 _MAX_DAYS_DRAWN = 10  # as many as there are colours
-_BASIS_POINTS = 1e4
 
 
 def document_of(fit: Fit) -> dict[str, object]:
@@ -91,4 +91,4 @@ def _summary(outcome: Fit | MarkovCreditError, style: Style) -> dict[str, object
     if style == "csv":
         return {"status": status, "largest_error": largest, **outcome.parameters}
     parameters = {name: f"{value:.6g}" for name, value in outcome.parameters.items()}
-    return {"status": status, "largest error (bp)": f"{_BASIS_POINTS * largest:.4f}", **parameters}
+    return {"status": status, "largest error (bp)": f"{BASIS_POINTS * largest:.4f}", **parameters}

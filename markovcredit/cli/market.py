@@ -14,11 +14,12 @@ from ..errors import FileFormatError, ParameterError
 from ..files.model_files import Description, find_model
 from ..files.portfolio_reader import read_portfolio
 from ..files.quote_reader import Days, Quotes, read_quotes
+from ..files.recoveries import USUAL_RECOVERY
 from ..models import Contagion, DavisLo, SystematicDefault
 from ..pricing.contract import Instrument
 from ..pricing.quotes import Quote
 from ..risk.portfolio import Portfolio
-from ..tables.options import flag_of
+from ..tables.options import FILE_FLAG, flag_of
 from .days import read_as_of
 from .options import FileOptions, TermOptions, Terms
 from .output import tell, tell_notes, warn_unused
@@ -27,8 +28,6 @@ from .settings import describe_model, is_table
 from .values import parse_value
 
 USUAL_NAMES = 125  # as in iTraxx Europe and CDX.NA.IG
-_USUAL_RECOVERY = 0.4
-_FILE_FLAG = re.compile(r"\(--(column|unit|skip-row|decimal|encoding|sheet|date)\b")
 
 
 @dataclass(frozen=True)
@@ -99,8 +98,7 @@ class Market:
             if known in self._portfolios:
                 return self._portfolios[known]
         options = self.options
-        recovery = parse_value(options.recovery) if options.recovery else options.recovery
-        reader = partial(read_portfolio, path, recovery=recovery, ratings=options.ratings)
+        reader = partial(read_portfolio, path, recovery=options.recovery, ratings=options.ratings)
         with self._reading("portfolio") as files:
             portfolio = read_as_of(day, reader, files)
         if not self._portfolios:
@@ -136,11 +134,9 @@ class Market:
         """
         options = self.options
         day = min((x.trade_date for x in instruments if x.trade_date), default=None)
-        recovery = parse_value(options.recovery) if options.recovery else options.recovery
+        recovery = parse_value(options.recovery) if options.recovery else USUAL_RECOVERY
         rate = options.rate.on(day)
-        terms = Terms(
-            rate=rate, convention=options.convention, recovery=recovery or _USUAL_RECOVERY
-        )
+        terms = Terms(rate=rate, convention=options.convention, recovery=recovery)
         model, path = self._model_and_portfolio()
         description = describe_model(model, self.settings)
         if path is None:
@@ -185,7 +181,7 @@ class Market:
             yield self._options_for(file)
         except FileFormatError as error:
             target = self.options.target
-            if not self._has_two_files or target == file or not _FILE_FLAG.search(str(error)):
+            if not self._has_two_files or target == file or not re.search(FILE_FLAG, str(error)):
                 raise
             if self.files:
                 remedy = f"the file options are for the {target}, so change this file itself"

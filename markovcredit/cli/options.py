@@ -10,14 +10,13 @@ import click
 
 from ..arithmetic import NumberLike
 from ..curves.conventions import CONVENTIONS
-from ..curves.discount import DiscountCurve
+from ..curves.discount import RateLike
 from ..files.contracts import Maturity, maturity_of
 from .rates import GivenRate
 from .values import by_column
 
 Command: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Command], Command]
-Rate: TypeAlias = NumberLike | DiscountCurve
 
 _PICTURES = (".png", ".svg", ".pdf")
 _RATE_OPTIONS = "markovcredit.rate_options"  # their key in the context
@@ -44,7 +43,7 @@ class TermOptions:
 class Terms(TypedDict):
     """The keywords that `price`, `calibrate` and `implied_correlations` share."""
 
-    rate: Rate
+    rate: RateLike
     convention: str
     recovery: NumberLike | Sequence[NumberLike]
     notionals: NotRequired[Sequence[NumberLike]]

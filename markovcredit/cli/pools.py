@@ -9,6 +9,7 @@ from ..arithmetic import FloatArray, Floats
 from ..curves.hazard import Hazard, HazardCurve, cumulative_hazards, knots_of
 from ..errors import ParameterError
 from ..files.model_files import Description, fields_of, find_model
+from ..formatting import BASIS_POINTS
 from ..models import BetaBinomial, CommonShock, Contagion, CorrelatedBinomial, Model
 from ..pricing.contract import Instrument
 from .options import Terms
@@ -64,7 +65,7 @@ def averaged(
         use = f"that is taken as {key}=, and the model's other rates add to it"
     tell(
         f"{description['model']} has like names, so it takes the pool's average: {len(sizes)} "
-        f"names, a recovery of {recovery:.2%}, and a hazard of {1e4 * mean:.2f} bp; {use}"
+        f"names, a recovery of {recovery:.2%}, and a hazard of {BASIS_POINTS * mean:.2f} bp; {use}"
     )
     return description, Terms(rate=terms["rate"], convention=terms["convention"], recovery=recovery)
 

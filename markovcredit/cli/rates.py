@@ -14,7 +14,7 @@ from ..curves.discount import DiscountCurve, RateLike
 from ..errors import FileFormatError, ParameterError
 from ..files.rate_reader import read_rates
 from ..tables.cells import read_cell
-from ..tables.options import RATE_OPTIONS
+from ..tables.options import FILE_FLAG, RATE_OPTIONS
 from .days import read_as_of
 from .output import tell, tell_notes, warn_unused
 from .settings import is_table
@@ -23,7 +23,7 @@ from .values import by_column, parse_value
 _SINGLE = (*RATE_OPTIONS, "decimal", "encoding", "sheet", "date")
 _REPEATED = ("column", "unit", "skip-row")
 # A reader's remedy, such as (--skip-row 3), whose flag would reach the command's other file.
-_FLAG = re.compile(r"\(--(column|unit|skip-row|decimal|encoding|sheet|date)\b ?|or --(encoding)")
+_FLAG = re.compile(rf"{FILE_FLAG} ?|or --(encoding)")
 
 
 @dataclass(frozen=True)

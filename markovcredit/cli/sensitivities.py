@@ -10,9 +10,9 @@ from ..errors import ParameterError
 from ..plots.deltas import Deltas
 from ..risk.portfolio import Portfolio
 from .output import Style, tell, value_of, write_rows
+from .views import EVERY_NAME, MOST_NAMES_SHOWN, views_of
 
 _HAZARD = re.compile(r"hazard\[(\d+)\](\.rates\[\d+\])?")
-_MOST_SHOWN = 20  # names in a table
 _MOVED = {"parameter": "each parameter", "name": "a name's hazard", "sector": "a sector's hazards"}
 
 
@@ -31,14 +31,8 @@ def choose_views(portfolio: Portfolio | None, by: str | None) -> list[str]:
         )
     if portfolio is None:
         return ["parameter"]
-    if by == "sector" and portfolio.sectors is None:
-        raise ParameterError(
-            "--by is sector, but the portfolio has no sectors: name their column, as in "
-            "--column Industry=sector"
-        )
-    if by:
-        return [by]
-    return ["parameter", "sector", "name"] if portfolio.sectors else ["parameter", "name"]
+    views = views_of(portfolio, by)
+    return views if by else ["parameter", *views]
 
 
 class Report:
@@ -129,13 +123,13 @@ class Report:
 
     def _shown(self, view: str, rows: list[Row]) -> list[Row]:
         """Of many names the largest, and the rest in one row."""
-        if view != "name" or len(rows) <= _MOST_SHOWN + 1 or self._digits == "exact":
+        if view != "name" or len(rows) <= MOST_NAMES_SHOWN + 1 or self._digits == "exact":
             return rows
         ranked = sorted(rows, key=lambda row: -sum(map(abs, row.slopes)))
-        rest = [row.slopes for row in ranked[_MOST_SHOWN:]]
+        rest = [row.slopes for row in ranked[MOST_NAMES_SHOWN:]]
         totals = [self._total(column) for column in zip(*rest, strict=True)]
-        tell("--format csv or json gives every name")
-        return [*ranked[:_MOST_SHOWN], Row(f"the other {len(rest):,}", None, totals)]
+        tell(EVERY_NAME)
+        return [*ranked[:MOST_NAMES_SHOWN], Row(f"the other {len(rest):,}", None, totals)]
 
     def _value(self, slope: Scalar) -> str | float | None:
         """``None`` for NaN, which JSON does not have."""

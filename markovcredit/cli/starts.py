@@ -10,12 +10,7 @@ from ..arithmetic import Floats
 from ..curves.hazard import Hazard
 from ..files.model_files import Description, build, fields_of, find_model
 from ..fitting.clusters import counts_at_points
-from ..models import (
-    CommonShock,
-    Contagion,
-    Model,
-    SystematicDefault,
-)
+from ..models import CommonShock, Contagion, Model, SystematicDefault
 from ..models.systematic.systematic_default import MAX_NAMES
 from ..pricing.quotes import Quote
 from .market import USUAL_NAMES, Market

@@ -1,11 +1,11 @@
 """SymPy expressions as plain trees, so that reading a file never evaluates text."""
 
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from ..arithmetic import Symbols, read_number
 from ..errors import FileFormatError, LimitError
+from ..formatting import show
 from ..parameters import brief
 
 if TYPE_CHECKING:
@@ -19,17 +19,11 @@ _MAX_POWER_BITS = 100_000  # 30,000 digits, which take milliseconds
 KEYS = {"symbol", "constant", "function"}
 
 
-def ratio_text(numerator: int, denominator: int) -> str:
-    """Through Decimal, since Python refuses to write an integer of over 4,300 digits."""
-    top = str(Decimal(numerator))
-    return top if denominator == 1 else f"{top}/{Decimal(denominator)}"
-
-
 def to_tree(expression: "Expr") -> str | dict[str, object]:
     """A ratio as text; or else a table that has one of `KEYS`."""
     name = type(expression).__name__
     if expression.is_Rational:
-        return ratio_text(int(expression.p), int(expression.q))
+        return show(expression)
     if name == "Symbol":
         return {"symbol": expression.name, **expression._assumptions_orig}
     if expression.is_NumberSymbol and str(expression) in _CONSTANTS:

@@ -13,7 +13,7 @@ from ..arithmetic import is_expression
 from ..arithmetic.numbers import MAX_EXPONENT
 from ..curves.hazard import HazardCurve
 from ..errors import FileFormatError, LimitError, MarkovCreditError, ParameterError
-from ..formatting import show_key
+from ..formatting import show, show_key
 from ..markov import MarkovChain
 from ..models import MODELS, Model
 from ..models.base import read_any_model
@@ -169,11 +169,8 @@ def _encode(value: object) -> object:
         return [_encode(item) for item in value]
     if is_expression(value):
         return formulas.to_tree(value)
-    if isinstance(value, Fraction):
-        return formulas.ratio_text(value.numerator, value.denominator)
-    if isinstance(value, int) and abs(value) >= chain_tables.TOML_INTEGERS:
-        return formulas.ratio_text(value, 1)
-    return value
+    is_large = isinstance(value, int) and abs(value) >= chain_tables.TOML_INTEGERS
+    return show(value) if is_large or isinstance(value, Fraction) else value
 
 
 def _decode_parameter(name: str, value: object) -> Any:

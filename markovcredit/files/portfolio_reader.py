@@ -2,25 +2,22 @@
 
 import datetime
 import math
-import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Literal
 
-from .. import parameters as read
 from ..arithmetic import Number, NumberLike, read_number
 from ..risk.portfolio import Portfolio
-from ..tables.columns import numbers
+from ..tables.columns import required_numbers
 from ..tables.grids import Source
 from ..tables.header import Column
-from ..tables.labels import tidy_text
 from ..tables.opening import open_table
 from ..tables.options import ByColumn, read_options, refuses_unknown_options
 from ..tables.table import Table
+from .loan_pools import probabilities_and_sizes
 from .portfolio_layout import (
     WANTED,
-    Roles,
     horizon_of,
     name_columns,
     refuse_last_total,
@@ -32,6 +29,7 @@ from .portfolio_layout import (
     score_rated_names,
 )
 from .ratings import WANTED_RATED, open_ratings, rated_probabilities
+from .recoveries import USUAL_RECOVERY, recoveries_of
 from .spread_curves import (
     Curve,
     curves_in_columns,
@@ -40,12 +38,9 @@ from .spread_curves import (
     trade_date_of,
 )
 
-MAX_POOL = 100_000
-
-_USUAL_RECOVERY = Fraction(2, 5)  # the convention of the CDS market
-_USUAL_POOL_P = 0.01  # where no other row has a PD to go by
 _MAX_HAZARD = 5  # a year: a life of ten weeks. More is likely a percentage
-_AGREEMENT = 1e-9  # of recovery + LGD with 1, where a spreadsheet worked one out in floats
+_NO_POOL = "it has no Poisson row with a PD above 1 to split"
+_NO_EXPOSURES = "no exposures: each name counts 1"
 
 
 @refuses_unknown_options
@@ -112,10 +107,10 @@ def _names_in_columns(
 ) -> Portfolio:
     names, spreads = curves_in_columns(table)
     count = len(names)
-    recoveries = _recoveries(table, defaultdict(list), recovery, _USUAL_RECOVERY, count)
+    recoveries = recoveries_of(table, defaultdict(list), recovery, USUAL_RECOVERY, count)
     if pool_p is not None:
-        table.warn_unused("pool_p", "it has no Poisson row with a PD above 1 to split")
-    table.notes.append("no exposures: each name counts 1")
+        table.warn_unused("pool_p", _NO_POOL)
+    table.notes.append(_NO_EXPOSURES)
     return Portfolio(
         names=tuple(names),
         p=None,
@@ -150,20 +145,20 @@ def _names_in_rows(
     else:
         measure, column = risk_column(table, roles)
         if measure == "p":
-            p, sizes = _probabilities(table, column, roles["kind"], pool_p)
+            p, sizes = probabilities_and_sizes(table, column, roles["kind"], pool_p)
             horizon = horizon_of(table, column)
         elif measure == "hazard":
-            hazards = _required(table, column, "hazard rate per year", _MAX_HAZARD)
+            hazards = required_numbers(table, column, "hazard rate per year", _MAX_HAZARD)
         else:
             spreads = curves_in_rows(table, roles["spread"])
-    recoveries = _recoveries(table, roles, recovery, Fraction(0) if p else _USUAL_RECOVERY, count)
+    recoveries = recoveries_of(table, roles, recovery, Fraction(0) if p else USUAL_RECOVERY, count)
 
     if pool_p is not None and max(sizes) == 1:
-        table.warn_unused("pool_p", "it has no Poisson row with a PD above 1 to split")
+        table.warn_unused("pool_p", _NO_POOL)
     if exposures is None:
         risks = _by_tenor(spreads) if spreads else [p or hazards or []]
         refuse_last_total(table, titles, risks)
-        table.notes.append("no exposures: each name counts 1")
+        table.notes.append(_NO_EXPOSURES)
     if repeats := count - len(set(names)):
         table.notes.append(f"{repeats} rows repeat a name: each row counts as a name of its own")
     return Portfolio(
@@ -181,9 +176,9 @@ def _names_in_rows(
     )
 
 
-def _by_tenor(curves: Sequence[Curve]) -> list[list[Fraction]]:
+def _by_tenor(curves: Sequence[Curve]) -> list[list[float]]:
     """The spreads at each tenor of the last curve, with 0 where a name has none."""
-    return [[Fraction(float(curve.get(t, 0))) for curve in curves] for t in curves[-1]]
+    return [[float(curve.get(t, 0)) for curve in curves] for t in curves[-1]]
 
 
 def _stated(values: Iterable[NumberLike]) -> tuple[Number, ...]:
@@ -199,10 +194,6 @@ def _texts(table: Table, columns: Sequence[Column], role: str) -> list[str] | No
     return ["" if cell is None else " ".join(str(cell).split()) for cell in table.cells(column)]
 
 
-def _required(table: Table, column: Column, role: str, most: float) -> list[Fraction]:
-    return table.required(column, numbers(table, column, role, most), role)
-
-
 def _exposures(table: Table, columns: Sequence[Column]) -> list[Fraction] | None:
     column = table.only(columns, "exposure")
     if column is None:
@@ -214,90 +205,4 @@ def _exposures(table: Table, columns: Sequence[Column]) -> list[Fraction] | None
             row,
             column,
         )
-    return _required(table, column, "exposure", math.inf)
-
-
-def _probabilities(
-    table: Table, column: Column, kinds: Sequence[Column], pool_p: NumberLike | None
-) -> tuple[list[Fraction], list[int]]:
-    """The PD of each row's loans, and their number.
-
-    A row marked Poisson is a pool if its PD, the expected number of defaults λ, is 1 or more.
-    It becomes n = ⌈λ / pool_p⌉ loans with the PD λ / n.
-    """
-    marks = table.cells(kinds[0]) if kinds else []
-    poisson = {i for i, cell in enumerate(marks) if tidy_text(cell).lower() == "poisson"}
-    values = _required(table, column, "default probability", math.inf if poisson else 1)
-    pools = {i for i in poisson if values[i] >= 1}
-    if borrowers := len(poisson - pools):
-        table.use(kinds[0], f"{borrowers} Poisson rows have a PD below 1: each is one borrower")
-    sizes = [1] * len(values)
-    if not pools and max(values) <= 1:
-        return values, sizes
-
-    singles = [float(p) for i, p in enumerate(values) if i not in pools]
-    each = _pool_probability(pool_p, singles)
-    for i in pools:
-        loans = min(float(values[i]) / each, MAX_POOL + 1)  # the ratio may be infinite
-        sizes[i] = math.ceil(loans)
-    for row, p, size in zip(table.rows, values, sizes, strict=True):
-        if p > size or size > MAX_POOL:
-            raise table.error(
-                f"{float(p):g} cannot be a default probability, nor a pool of at most "
-                f"{MAX_POOL:,} loans: correct it, or raise pool_p",
-                row,
-                column,
-            )
-    table.use(
-        kinds[0],
-        f"{len(pools)} rows are Poisson pools, whose PD is an expected number of defaults. They "
-        f"are split into {sum(sizes) - len(singles):,} loans with a PD near {each:.3g} and the "
-        "row's exposure each. That keeps the expected loss, but the tail depends on that PD, "
-        "which pool_p= (--pool-p) sets",
-    )
-    return [p / size for p, size in zip(values, sizes, strict=True)], sizes
-
-
-def _pool_probability(given: NumberLike | None, singles: Sequence[float]) -> float:
-    if given is None:
-        given = statistics.fmean(singles) if any(singles) else _USUAL_POOL_P
-    p = read.positive(read.probability(given, "pool_p"), "pool_p")
-    return max(float(p), math.ulp(0))  # it is divided by, so it must not round to 0
-
-
-def _recoveries(
-    table: Table, roles: Roles, given: NumberLike | None, default: Fraction, count: int
-) -> Sequence[NumberLike]:
-    """The user's; or else the file's, as recoveries or as 1 - LGD; or else the default."""
-    if given is not None:
-        text = read.brief(read.fraction(given, "recovery"))
-        table.notes.append(f"every recovery is {text}, as asked")
-        return [given] * count
-    recovery = table.only(roles["recovery"], "recovery")
-    lgd = table.only(roles["lgd"], "LGD")
-    stated = _shares(table, recovery, "recovery") if recovery else []
-    from_lgd = [1 - x for x in _shares(table, lgd, "loss given default")] if lgd else []
-    if recovery and lgd:
-        gap = max(abs(x - y) for x, y in zip(stated, from_lgd, strict=True))
-        if gap > _AGREEMENT:
-            raise table.both(recovery, lgd, "recovery, and they disagree")
-    if recovery or lgd:
-        return stated or from_lgd
-    table.notes.append(
-        f"no recovery or LGD: every recovery is {float(default):g}, unless recovery= (--recovery) "
-        "sets it"
-    )
-    return [default] * count
-
-
-def _shares(table: Table, column: Column, role: str) -> list[Fraction]:
-    """Bare numbers are percentages if all are above 1, so that 40 and 0.4 both mean 40%."""
-
-    def unit(values: list[Fraction]) -> str:
-        return "%" if max(values) > 1 and all(x == 0 or x > 1 for x in values) else "fraction"
-
-    values = table.required(column, numbers(table, column, role, 1, unit), role)
-    if column.unit == "%" and not column.has_given_unit and 0 < max(values) <= Fraction(1, 100):
-        remedy = table.unit_remedy(column, "fraction")
-        raise table.error(f"these look like fractions, not percentages: {remedy}", column=column)
-    return values
+    return required_numbers(table, column, "exposure", math.inf)

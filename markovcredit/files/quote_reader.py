@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack, overloa
 from .. import parameters as read
 from ..arithmetic import Number, NumberLike
 from ..errors import FileFormatError, ParameterError, warn
-from ..formatting import data_frame
+from ..formatting import BASIS_POINTS, data_frame
 from ..pricing.contract import read_coupon
 from ..pricing.quotes import Quote
 from ..tables.dates import Day, split_by_date
@@ -154,7 +154,7 @@ def _quotes_in(
 def _summary(quotes: Sequence[Quote]) -> str:
     summary = f"{len(quotes)} quotes"
     upfronts = [
-        f"{quote.instrument} over {1e4 * quote._running:g} bp"
+        f"{quote.instrument} over {BASIS_POINTS * quote._running:g} bp"
         for quote in quotes
         if quote.upfront is not None
     ]

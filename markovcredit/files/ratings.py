@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Sequence
 from fractions import Fraction
 
+from ..formatting import first_few
 from ..tables.cells import is_empty
-from ..tables.columns import numbers
+from ..tables.columns import required_numbers
 from ..tables.grids import Source, has_sheet
 from ..tables.header import Column
 from ..tables.labels import tidy_text
@@ -36,7 +37,7 @@ def rated_probabilities(book: Table, roles: Roles, scale: Table) -> tuple[list[F
     ratings = _ratings(book, column)
     for row, rating in zip(book.rows, ratings, strict=True):
         if rating not in by_rating:
-            known = ", ".join(list(by_rating)[:_LISTED_RATINGS])
+            known = first_few(list(by_rating), _LISTED_RATINGS)
             problem = f"{scale.name} has no rating {rating!r}, only {known}"
             raise book.error(f"{problem}: add it there, or {book.skip_remedy(row)}", row, column)
     return [by_rating[rating] for rating in ratings], horizon
@@ -51,7 +52,7 @@ def _probabilities(scale: Table) -> tuple[dict[str, Fraction], Fraction]:
     roles = roles_of(scale)
     keys = _needed(scale, roles["rating"], "rating", _WANTED)
     column = _needed(scale, roles["p"], "default probability", _WANTED)
-    values = scale.required(column, numbers(scale, column, "default probability", 1), "PD")
+    values = required_numbers(scale, column, "default probability", 1)
     by_rating: dict[str, Fraction] = {}
     for row, rating, p in zip(scale.rows, _ratings(scale, keys), values, strict=True):
         if by_rating.setdefault(rating, p) != p:

@@ -37,9 +37,8 @@ def picture_of_chain(
 ) -> Callable[[Axes, str | None], None]:
     usual = "diagram" if t is None else "probabilities"
     if read.choice(kind or usual, "kind", ["diagram", "probabilities"]) == "diagram":
-        return Diagram(
-            chain._moves, None if t is None else read.plain(read.non_negative(t, "t"), "t")
-        )
+        time = None if t is None else read.plain(read.non_negative(t, "t"), "t")
+        return Diagram(chain._moves, time)
     _need_numbers(chain)
     return partial(_probabilities, chain, times_up_to(t, _STEPS).tolist())
 

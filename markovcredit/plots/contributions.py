@@ -11,14 +11,13 @@ import numpy as np
 from .. import parameters as read
 from ..arithmetic import FloatArray
 from ..errors import ParameterError
-from ..formatting import printable
 from ..risk.tail_risk import TailRisk
+from .bars import label_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_BARS = 15
-_LONGEST_LABEL = 30  # characters; more would squeeze the bars
 _ROOM_FOR_SHARES = 0.12  # of the longest bar
 
 
@@ -43,15 +42,9 @@ def _draw(
     places = np.arange(len(largest))
     bars = ax.barh(places, parts[largest])
     ax.bar_label(bars, [f"{100 * share:.3g}%" for share in shares], padding=3, fontsize="small")
-    ax.set_yticks(places, [_short(labels[i]) for i in largest], parse_math=False)
-    ax.set_ylim(len(largest) - 0.4, -0.6)
+    label_rows(ax, [labels[i] for i in largest])
     ax.margins(x=_ROOM_FOR_SHARES)
     title = f"contribution to the {100 * float(risk.level):.10g}% expected shortfall"
     if len(largest) < len(parts):
         title += f"\n(the largest {len(largest)} of {len(parts):,}, which make {shares.sum():.1%})"
     ax.set_xlabel(title)
-
-
-def _short(label: str) -> str:
-    text = printable(label)
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import ParameterError
-from ..formatting import printable
+from .bars import label_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_GROUPS = 20
 _MOST_BARS = 48  # in all the groups together
-_LONGEST_LABEL = 30  # characters; more would squeeze the bars
 _GROUP_HEIGHT = 0.8  # of the distance between two groups
 
 
@@ -26,7 +25,7 @@ class Deltas:
 
     labels: list[str]
     by_instrument: Mapping[str, list[float]]
-    moved: str  # such as "each name's hazard"
+    moved: str  # such as "a name's hazard"
 
 
 def draw_deltas(deltas: Deltas, ax: Axes, label: str | None) -> None:
@@ -45,14 +44,8 @@ def draw_deltas(deltas: Deltas, ax: Axes, label: str | None) -> None:
     ax.legend(
         bars, list(deltas.by_instrument), frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
     )
-    ax.set_yticks(places, [_short(deltas.labels[i]) for i in largest], parse_math=False)
-    ax.set_ylim(len(largest) - 0.4, -0.6)
+    label_rows(ax, [deltas.labels[i] for i in largest])
     caption = f"change in the upfront, in bp, for 1 bp more of {deltas.moved}"
     if len(largest) < len(deltas.labels):
         caption += f"\n(the largest {len(largest)} of {len(deltas.labels):,})"
     ax.set_xlabel(caption)
-
-
-def _short(label: str) -> str:
-    text = printable(label)
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"

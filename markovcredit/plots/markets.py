@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import parameters as read
 from ..fitting.fit import Fit
+from ..formatting import BASIS_POINTS
 from ..pricing.instruments import Instrument
 from ..pricing.valuation import Value
 from .numbers import read_float
@@ -17,7 +18,6 @@ from .numbers import read_float
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BASIS_POINTS = 1e4
 _MAX_LEVEL_NAMES = 5  # more names are slanted, to keep them apart
 _MAX_SLANTED_NAMES = 15  # more stand upright, in small type
 _MARKERS = "osD^v"  # open ones, so that fits with the same errors all show
@@ -32,7 +32,7 @@ def draw_fit(fit: Fit, ax: Axes, label: str | None) -> None:
     pairs = zip(fit.quotes, fit.errors.tolist(), strict=True)
     for quote, error in sorted(pairs, key=lambda pair: pair[0].instrument._schedule.ends[-1]):
         suffix = "" if quote.upfront is None else " upfront"
-        point = f"{quote.instrument}{suffix}", _BASIS_POINTS * error
+        point = f"{quote.instrument}{suffix}", BASIS_POINTS * error
         by_term.setdefault(quote.instrument._term, []).append(point)
 
     all_places = iter(_places(ax, [name for points in by_term.values() for name, _ in points]))
@@ -78,10 +78,10 @@ def _scale_errors(ax: Axes) -> None:
 
 
 def draw_spreads(values: Mapping[Instrument, Value], ax: Axes, label: str | None) -> None:
-    spreads = [_BASIS_POINTS * read_float(value.spread, "a spread") for value in values.values()]
+    spreads = [BASIS_POINTS * read_float(value.spread, "a spread") for value in values.values()]
     places = _places(ax, [str(instrument) for instrument in values])
     ax.plot(places, spreads, "o", gid=label)
-    ax.set(yscale=_scale(spreads), ylabel="par spread (bp)")
+    ax.set(yscale="log" if min(spreads) > 0 else "symlog", ylabel="par spread (bp)")
 
 
 def draw_smile(smile: Mapping[Instrument, object], ax: Axes, label: str | None) -> None:
@@ -106,10 +106,6 @@ def _draw_roots(by_title: Mapping[str, Sequence[float]], ax: Axes, label: str | 
         for root in roots[1:]:
             ax.plot(place, 100 * root, "o", color=line.get_color(), fillstyle="none")
             ax.set_xlabel("a ring is a second root")
-
-
-def _scale(heights: Sequence[float]) -> str:
-    return "log" if min(heights) > 0 else "symlog"
 
 
 def _places(ax: Axes, names: Sequence[str]) -> list[int]:

@@ -7,13 +7,13 @@ import zipfile
 import zlib
 
 from ..errors import FileFormatError
+from ..formatting import first_few
 
 GZIP = b"\x1f\x8b"
 ZIP = b"PK\3\4"
 
 _DOCUMENT_PARTS = {"[Content_Types].xml", "_rels/.rels", "mimetype"}  # of xlsx and ods files
 _PAPERWORK = ("readme", "license", "licence")
-_LISTED_FILES = 10
 # A password is a RuntimeError, and so is an unknown method of packing.
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 
@@ -54,10 +54,9 @@ def _chosen(name: str, paths: list[str], member: str | None) -> str:
     if member is None and len(files) == 1:
         return files[0]
     problem = "holds several files" if member is None else f"has no file {member!r}"
-    choices = ", ".join(files[:_LISTED_FILES])
-    if len(files) > _LISTED_FILES:
-        choices += ", …"
-    raise FileFormatError(f"{name} {problem} ({choices}): give the path '{name}/{files[0]}'")
+    raise FileFormatError(
+        f"{name} {problem} ({first_few(files)}): give the path '{name}/{files[0]}'"
+    )
 
 
 def _can_hold_data(path: str) -> bool:

@@ -99,6 +99,11 @@ def numbers(
     return values
 
 
+def required_numbers(table: Table, column: Column, role: str, most: float) -> list[Fraction]:
+    """As `numbers`, with one in every row."""
+    return table.required(column, numbers(table, column, role, most), role)
+
+
 def _reading(table: Table, cell: Cell, row: Row, column: Column) -> Reading | None:
     if is_empty(cell):
         return None

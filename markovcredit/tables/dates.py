@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from ..formatting import first_few
 from .cells import possible_days, read_day
 from .header import Column
 from .labels import tidy_text
@@ -56,9 +57,7 @@ def pick_date(table: Table) -> None:
     table.is_date_used = True
     days = _days([tidy_text(cell) for cell in table.cells(column)], table.date)
     distinct = [day for day in dict.fromkeys(days) if day is not None]
-    choices = ", ".join(map(str, distinct[:_LISTED_DAYS]))
-    if len(distinct) > _LISTED_DAYS:
-        choices += ", …"
+    choices = first_few(distinct, _LISTED_DAYS)
 
     if len(distinct) > 1:
         several = f"the file holds several dates ({choices})"

@@ -15,6 +15,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 50_000_000
 _MARKS = {"utf-32": (b"\xff\xfe\0\0", b"\0\0\xfe\xff"), "utf-16": (b"\xff\xfe", b"\xfe\xff")}
 _SAMPLE_BYTES = 200
+_BYTE_ORDER_MARK = "\ufeff"
+_END_MARK_OF_DOS = "\x1a"
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -65,9 +67,7 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> tuple[st
         except (UnicodeError, LookupError):
             continue
         if "\0" not in text:
-            text = text.lstrip("\ufeff").rstrip(
-                "\x1a"
-            )  # a byte order mark, and the end mark of DOS
+            text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_END_MARK_OF_DOS)
             return text.replace("\r\n", "\n").replace("\r", "\n"), candidate
     raise FileFormatError(
         f"{path} is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}: save it as UTF-8"

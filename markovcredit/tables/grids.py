@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
@@ -53,12 +54,14 @@ def has_sheet(source: Source, title: str) -> bool:
 
 def _text_grids(name: str, data: bytes, given_encoding: str | None) -> list[Grid]:
     text, encoding = decode(data, name, given_encoding)
-    if encoding == "cp1252" and not given_encoding:
+    is_guess = encoding == "cp1252" and not given_encoding
+    if is_guess:
         encoding += " (a guess; if names look wrong, give encoding= or --encoding)"
+    grid = partial(Grid, encoding=encoding, is_encoding_a_guess=is_guess)
     lines = text.count("\n")
     if _is_json(name, text):
         check_size(name, lines // _JSON_LINES_PER_ROW, 0)
-        return [Grid(_json_rows(name, text), f"JSON records in {encoding}", encoding=encoding)]
+        return [grid(_json_rows(name, text), f"JSON records in {encoding}")]
     check_size(name, lines, 0)
     separators = list(_SEPARATORS)
     if declared := _DECLARED_SEPARATOR.match(text):
@@ -67,7 +70,7 @@ def _text_grids(name: str, data: bytes, given_encoding: str | None) -> list[Grid
     grids = []
     for separator in separators:
         form = f"{encoding} text with {_SEPARATORS.get(separator, repr(separator))}"
-        grids.append(Grid(_Lines(name, text, separator), form, separator, encoding))
+        grids.append(grid(_Lines(name, text, separator), form, separator))
     return grids
 
 

@@ -14,6 +14,7 @@ from .labels import UNITS, tidy_text
 from .rows import Cell, Grid, Row
 
 _ZEROS = {"", "-", "--"}  # as printed tables write them
+_LEAST_YEAR = 1_000  # no entry is as large
 _ROOM_FOR_TEXT = 100  # rows of titles and footnotes
 
 
@@ -52,7 +53,7 @@ def read_matrix(path: PathLike, max_size: int) -> Matrix:
             f"{name}, row {above[-1].number}: {len(header)} labels stand over {size} columns of "
             "numbers: give each column one label"
         )
-    if "guess" in (grid.encoding or "") and not "".join(firsts + header).isascii():
+    if grid.is_encoding_a_guess and not "".join(firsts + header).isascii():
         warn(f"{name} is guessed to be Windows-1252: if its labels look wrong, save it as UTF-8")
     return Matrix(numbers, firsts if has_labels else None, header[-size:] if has_header else None)
 
@@ -87,7 +88,7 @@ def _has_numbers(row: Row) -> bool:
     """Whether most of what follows the first cell is numbers. A title may hold a year."""
     others = map(tidy_text, row.cells[1:])
     readings = [read_cell(text) for text in others if text not in _ZEROS]
-    small = [x for x in readings if x and min(map(abs, x.values.values())) < 1_000]
+    small = [x for x in readings if x and min(map(abs, x.values.values())) < _LEAST_YEAR]
     return bool(small) and len(small) >= len(readings) / 2
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ..formatting import first_few
 from .cells import Uncalculated, is_empty, read_cell
 from .dates import pick_date
 from .grids import Source, grids_of
@@ -12,7 +13,7 @@ from .merged import unmerged, whole_header
 from .options import Options, means
 from .rows import Cell, Row
 from .side_tables import set_side_table_aside
-from .table import CALCULATE, Table, listed
+from .table import CALCULATE, Table
 
 _FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[*#©] ", re.IGNORECASE)
 _LISTED_TITLES = 30
@@ -53,7 +54,7 @@ def _check_titles(table: Table, header: Row) -> None:
     for option, keys in (("columns", table.options.columns), ("units", table.options.units)):
         for key in keys:
             if not any(means(key, column.title, column.place) for column in table.columns):
-                titles = ", ".join(repr(column.title) for column in table.columns[:_LISTED_TITLES])
+                titles = first_few([repr(column.title) for column in table.columns], _LISTED_TITLES)
                 raise table.error(f"{option} names {key!r}, which is no column: it has {titles}")
     for column, cell in zip(table.columns, header.cells, strict=True):
         if isinstance(cell, Uncalculated) and not column.settled:
@@ -87,7 +88,7 @@ def _skipped(table: Table, rows: Sequence[Row]) -> set[int]:
     if skipped:
         table.notes.append(f"left out the rows {', '.join(map(str, sorted(skipped)))}, as asked")
     if absent := sorted(asked - skipped):
-        table.warn_unused("skip_rows", f"it has no data in the rows {listed(absent)}")
+        table.warn_unused("skip_rows", f"it has no data in the rows {first_few(absent)}")
     return skipped
 
 

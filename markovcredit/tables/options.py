@@ -16,6 +16,8 @@ Result = TypeVar("Result")
 
 NO_EFFECT = "has no effect"
 RATE_OPTIONS = ("kind", "unit", "compounding", "frequency", "day_count")  # with no own flags
+# How a remedy in a message starts to name one of these options, as in (--skip-row 3).
+FILE_FLAG = r"\(--(column|unit|skip-row|decimal|encoding|sheet|date)\b"
 _FLAGS = {"columns": "column", "units": "unit", "skip_rows": "skip-row", "pool_p": "pool-p"}
 
 

@@ -48,6 +48,7 @@ class Grid(NamedTuple):
     hidden_rows: Collection[int] = ()
     hidden_columns: Sequence[range] = ()
     notes: Sequence[str] = ()
+    is_encoding_a_guess: bool = False
 
 
 def check_size(name: str, rows: int, cells: int) -> None:

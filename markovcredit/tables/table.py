@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from ..errors import FileFormatError, warn
+from ..formatting import first_few
 from .cells import Uncalculated, is_empty, read_cell
 from .header import Column
 from .labels import tidy_text
@@ -18,7 +19,6 @@ from .rows import Cell, Grid, Row
 Value = TypeVar("Value")
 
 CALCULATE = "calculate the whole workbook (Ctrl+Alt+F9) and save it again, or paste the values"
-_LISTED_ROWS = 10
 _SAMPLE = 20  # cells that are looked at, to tell a column of numbers from one of text
 
 
@@ -159,7 +159,7 @@ class Table:
     def _note_hidden(self) -> None:
         if rows := [row.number for row in self.rows if row.number in self.grid.hidden_rows]:
             self.notes.append(
-                f"the hidden rows {listed(rows)} count like the others: skip_rows= (--skip-row) "
+                f"the hidden rows {first_few(rows)} count like the others: skip_rows= (--skip-row) "
                 "leaves rows out"
             )
         for column in self.columns:
@@ -201,8 +201,3 @@ class Table:
 def _quoted(text: str) -> str:
     """As one word for a shell."""
     return shlex.quote(text) if "'" in text else f"'{text}'"
-
-
-def listed(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - _LISTED_ROWS:,} more" if len(numbers) > _LISTED_ROWS else ""
-    return ", ".join(map(str, numbers[:_LISTED_ROWS])) + more

@@ -83,7 +83,8 @@ def calibrate(
         readable = (day for day in days.values() if not isinstance(day, Exception))
         has_other_files = market.has_portfolio or terms.rate.is_file  # which follow each date
         fitter = fit_to if has_other_files else fitter_for([x for day in readable for x in day])
-        click.get_current_context().exit(0 if fit_by_date(fitter, days, style, save, plot) else 1)
+        have_converged = fit_by_date(fitter, days, style, save, plot)
+        click.get_current_context().exit(0 if have_converged else 1)
 
     quotes = market.quotes()
     with working("Calibrating"):

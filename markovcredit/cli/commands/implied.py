@@ -11,6 +11,7 @@ from ...files.model_files import Description, build, fields_of, find_model
 from ...fitting.base_correlations import base_roots, base_tranches
 from ...fitting.families import FamilyLegs, PricingTerms
 from ...fitting.implied import compound_roots
+from ...formatting import BASIS_POINTS
 from ...models import Model
 from ...pricing.conversion import hazard_from_quotes
 from ...pricing.instruments import Index, Instrument, Tranche
@@ -110,7 +111,7 @@ def _with_index_hazard(
         return description
     check_takes_marginals(description, "the index")
     hazard = _index_hazard(indices, terms)
-    rates = ", ".join(f"{1e4 * rate:.2f}" for rate in hazard.rates)
+    rates = ", ".join(f"{BASIS_POINTS * rate:.2f}" for rate in hazard.rates)
     tell(f"the hazard from the index quotes is {rates} bp")
     return {**description, "hazard": hazard}
 

@@ -10,6 +10,7 @@ from ...arithmetic import Digits, Scalar, evaluate, exact, read_number
 from ...errors import ParameterError
 from ...files.contracts import instrument_of, span_of
 from ...files.model_files import build
+from ...formatting import BASIS_POINTS
 from ...models.base import Model
 from ...pricing import valuation
 from ...pricing.book import Book
@@ -46,7 +47,6 @@ _HEADER = [
 ]
 _TICKS = 100  # of the progress bar, for each instrument
 _PERCENT = 100
-_BASIS_POINTS = 10_000
 
 
 @click.command()
@@ -197,9 +197,9 @@ def _for_people(instrument: Instrument, value: Value, has_accrued: bool) -> list
     """A row under `_HEADER`, in the market's units."""
     row = [
         str(instrument),
-        _scaled(value.spread, _BASIS_POINTS, value.digits),
+        _scaled(value.spread, BASIS_POINTS, value.digits),
         _scaled(value.upfront, _PERCENT, value.digits),
-        read_number(exact(instrument.coupon) * _BASIS_POINTS),
+        read_number(exact(instrument.coupon) * BASIS_POINTS),
         _scaled(value.protection, 1, value.digits),
         _scaled(value.annuity, 1, value.digits),
         _scaled(value.expected_loss, 1, value.digits),

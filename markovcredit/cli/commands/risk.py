@@ -10,7 +10,6 @@ from click.core import ParameterSource
 
 from ... import parameters as read
 from ...distribution import Distribution
-from ...errors import ParameterError
 from ...files.portfolio_reader import read_portfolio
 from ...formatting import printable
 from ...kernels.lattice import Lattice
@@ -31,6 +30,7 @@ from ..options import (
 from ..output import Style, tell, tell_notes, warn_unused, working, write_json, write_rows
 from ..pictures import draw
 from ..rates import GivenRate
+from ..views import views_of
 
 _DECADES_DRAWN = 6  # below the chance of passing the highest value at risk
 _MOST_FOR_A_LAW = 4_000  # loans. The whole law of more takes far longer than its tail.
@@ -110,7 +110,7 @@ def risk(
         )
     if book.p is not None and t is not None:
         tell(f"taking the default probabilities as {book.horizon}-year ones, at a constant hazard")
-    views = _views(book, contributions, by)
+    views = views_of(book, by) if contributions or by else []
     model, horizon = book._model_at(rho, t, df, rate.on(book.trade_date))
     title = printable(Path(portfolio).name)
 
@@ -131,20 +131,6 @@ def risk(
     _write_tails(book, mean, deviation, risks, views, style)
     if views:
         draw(risks[max(risks)], plot, title, kind="sectors" if by == "sector" else "names")
-
-
-def _views(book: Portfolio, contributions: bool, by: str | None) -> list[str]:
-    """What the contributions are summed by; nothing, if they are not asked for."""
-    if by == "sector" and book.sectors is None:
-        raise ParameterError(
-            "--by is sector, but the portfolio has no sectors: name their column, as in "
-            "--column Industry=sector"
-        )
-    if by:
-        return [by]
-    if not contributions:
-        return []
-    return ["sector", "name"] if book.sectors else ["name"]
 
 
 def _from_the_law(
