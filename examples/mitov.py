@@ -13,7 +13,8 @@ tranches = {
     "mezzanine": mc.Tranche(0.05, 0.15, 1),
     "senior": mc.Tranche(0.15, 1, 1),
 }
-correlations, losses = [0.03, 0.1, 0.3, 0.5, 0.7, 0.9], []
+correlations = [0.03, 0.1, 0.3, 0.5, 0.7, 0.9]
+losses = []
 print("Expected loss (%) in a year: exact, and from 50,000 paths")
 print("   ρ", *(f"{name:>22}" for name in tranches))
 for rho in correlations:

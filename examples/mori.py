@@ -8,7 +8,8 @@ import numpy as np
 
 import markovcredit as mc
 
-P, DISPERSION = 0.018393, 0.01131
+P = 0.018393  # the pool's default probability in five years
+DISPERSION = 0.01131  # of MCB4, whose two halves lie this far above and below P
 TERMS = {"rate": 0.01, "recovery": 0.35, "convention": "one-period"}
 quotes = mc.read_quotes(Path(__file__).with_name("itraxx-cj-2005.csv"))
 
@@ -74,9 +75,9 @@ axes[1, 0].set(title="Figure 6", xlabel="$p_y / p_x$", ylabel="largest correlati
 
 
 def largest(sector, other_p):
-    return mc.CoupledBinomial(first=sector, second=pool(0, names=1, p=other_p), rho=0).max_rho(
-        digits=3
-    )
+    """The largest correlation that a sector can have with one other name."""
+    other = pool(0, names=1, p=other_p)
+    return mc.CoupledBinomial(first=sector, second=other, rho=0).max_rho(digits=3)
 
 
 for decay in (0, 0.3):

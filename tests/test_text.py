@@ -3,6 +3,7 @@
 import decimal
 import io
 import json
+import runpy
 import sys
 from fractions import Fraction
 
@@ -42,8 +43,6 @@ def test_the_formula_command_writes_long_numbers(style, capsys):
 
 
 def test_python_reads_back_the_long_numbers_that_it_is_given(capsys, tmp_path):
-    import runpy
-
     words = "formula beta-binomial names=1 p=1e-5000 rho=0 --format python"
     assert main(words.split()) == 0
     (tmp_path / "law.py").write_text(capsys.readouterr().out)

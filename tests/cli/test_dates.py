@@ -16,8 +16,7 @@ TODAY = "2026-10-14"
 
 
 @pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def files(_in_a_scratch_folder):
     Path("names.csv").write_text("Name,5Y\nAlder,300")
     Path("quotes.csv").write_text("Tranche,Maturity,Spread\nIndex,5Y,300")
 

@@ -21,16 +21,8 @@ def test_exact_csv_and_table(run):
     line = "defaults correlated-binomial names=2 p=10% rho=1/2"
     csv = run(f"{line} --digits exact --format csv").out
     assert csv == "defaults,probability\n0,171/200\n1,9/100\n2,11/200\n"
-    assert run(line).out.split() == [
-        "defaults",
-        "probability",
-        "0",
-        "0.855",
-        "1",
-        "0.09",
-        "2",
-        "0.055",
-    ]
+    table = [row.split() for row in run(line).out.splitlines()]
+    assert table == [["defaults", "probability"], ["0", "0.855"], ["1", "0.09"], ["2", "0.055"]]
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,8 @@ from tests.reference import COMPUTED, ROOT
     ],
 )
 def test_data_goes_to_standard_output_and_messages_do_not(run, line, style):
-    status, out, err = run(f"{line} --format {style}" + " --plot p.svg" * (style == "csv"))
+    picture = "--plot p.svg" if style == "csv" else ""
+    status, out, err = run(f"{line} --format {style} {picture}")
     assert status == 0
     assert "column '" not in out
     assert "column '" in err or ".csv" not in line
@@ -99,8 +100,7 @@ def test_risk_keeps_the_expected_loss(run):
         ("defaults examples/loans.csv", "not a model"),
         ("calibrate contagion", "a file of quotes"),
         ("calibrate contagion examples/itraxx-2004.csv --fix rho", "lacks"),
-        ("implied contagion examples/itraxx-2004.csv", "no parameter 'rho'"),
-        ("implied contagion examples/itraxx-2004.csv", "--parameter is needed"),
+        ("implied contagion examples/itraxx-2004.csv", "no parameter 'rho', so --parameter is"),
     ],
 )
 def test_a_failure_ends_with_its_cause(run, line, cause):
@@ -131,9 +131,8 @@ def test_start_up_loads_nothing_heavy(code):
         text=True,
         check=True,
     )
-    assert not {"sympy", "matplotlib", "pandas", "scipy", "mpmath", "rich", "openpyxl"} & set(
-        listing.stdout.split()
-    )
+    heavy = {"sympy", "matplotlib", "pandas", "scipy", "mpmath", "numba", "rich", "openpyxl"}
+    assert not heavy.intersection(listing.stdout.split())
 
 
 @pytest.mark.parametrize(

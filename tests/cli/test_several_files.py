@@ -12,8 +12,7 @@ DAYS = {"2026-09-18": (100, 0.02), "2026-09-21": (300, 0.07)}  # the spread in b
 
 
 @pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def files(_in_a_scratch_folder):
     quotes, names, rates = ["Date,Tranche,Maturity,Spread"], ["Date,Name,5Y"], ["Date,1Y,5Y"]
     for day, (spread, rate) in DAYS.items():
         quotes.append(f"{day},Index,5Y,{spread}")

@@ -5,7 +5,6 @@ import calendar
 import datetime
 import decimal
 from fractions import Fraction
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -14,14 +13,10 @@ import sympy as sp
 
 import markovcredit as mc
 from markovcredit.tables.cells import read_day
+from tests.files.samples import saved
 
 LONG = "7" * 5000
 ABSURD = ["1e-99999999999999999999", "1e99999999999999999999", "-1e999999", "1e999", LONG]
-
-
-def written(name, text):
-    Path(name).write_text(text)
-    return name
 
 
 @pytest.mark.parametrize("traps", [[], list(decimal.getcontext().traps)])
@@ -31,14 +26,14 @@ def test_the_decimal_context_changes_nothing(traps):
     book.active.append([1.23456])
     book.active["A2"].number_format = '0.0"%"'
     book.save("book.xlsx")
-    paths = ["book.xlsx", written("a.csv", "PD\n1.23456%"), written("a.json", '[{"pd":0.0123456}]')]
+    paths = ["book.xlsx", saved("PD\n1.23456%", "a.csv"), saved('[{"pd":0.0123456}]', "a.json")]
     model = mc.Contagion(names=2, hazard="1234567/7654321", jumps=0.0123456)
     with decimal.localcontext(decimal.Context(prec=2, Emin=-2, Emax=2, traps=traps)):
         assert {mc.read_portfolio(path).p for path in paths} == {(0.0123456,)}
         mc.save(model, "model.toml")
         assert mc.load("model.toml") == model
         with pytest.raises(mc.FileFormatError, match="exponent"):
-            mc.read_portfolio(written("a.json", f'[{{"3Y": 50, "5Y": {ABSURD[0]}}}]'))
+            mc.read_portfolio(saved(f'[{{"3Y": 50, "5Y": {ABSURD[0]}}}]', "a.json"))
 
 
 @pytest.mark.parametrize("text", ["20-Dec-2031", "20-DEC-31", "20 December 2031", "Dec 20, 2031"])
@@ -59,7 +54,7 @@ def test_model_files_keep_integers_of_any_length():
         mc.save(model, "model.toml")
         assert mc.load("model.toml") == model
     text = f'format = 1\nmodel = "contagion"\nnames = 2\nhazard = {LONG}\njumps = [{LONG}]'
-    assert mc.load(written("model.toml", text)) == mc.Contagion(names=2, hazard=long, jumps=[long])
+    assert mc.load(saved(text, "model.toml")) == mc.Contagion(names=2, hazard=long, jumps=[long])
 
 
 @pytest.mark.parametrize("number", [*ABSURD, "-1e-9999", "nan", "0x" + LONG], ids=lambda x: x[:9])
@@ -68,7 +63,7 @@ def test_an_absurd_number_in_a_model_file_is_refused(key, number):
     lines = {"format": 1, "model": '"gaussian-copula"', "names": 2, "p": 0.1, "rho": 0.1}
     text = "\n".join(f"{name} = {value}" for name, value in {**lines, key: number}.items())
     with pytest.raises(mc.MarkovCreditError, match=r"model\.toml"):
-        mc.load(written("model.toml", text))
+        mc.load(saved(text, "model.toml"))
 
 
 @pytest.mark.parametrize(
@@ -81,15 +76,15 @@ def test_an_absurd_number_in_a_model_file_is_refused(key, number):
 )
 def test_a_long_number_does_not_break_its_own_refusal(lines):
     with pytest.raises(mc.ParameterError):
-        mc.load(written("model.toml", f"format = 1\nnames = 2\n{lines}"))
+        mc.load(saved(f"format = 1\nnames = 2\n{lines}", "model.toml"))
 
 
 @pytest.mark.parametrize("number", ABSURD, ids=lambda x: x[:9])
 def test_an_absurd_number_in_a_table_is_refused(number):
     for reader, path in [
-        (mc.read_portfolio, written("a.csv", f"PD,EAD\n0.1,{number}")),
-        (mc.read_portfolio, written("a.json", f'[{{"pd": 0.1, "ead": {number}}}]')),
-        (mc.read_quotes, written("b.csv", f"Tranche,Tenor,Spread\n0-3,5,{number}")),
+        (mc.read_portfolio, saved(f"PD,EAD\n0.1,{number}", "a.csv")),
+        (mc.read_portfolio, saved(f'[{{"pd": 0.1, "ead": {number}}}]', "a.json")),
+        (mc.read_quotes, saved(f"Tranche,Tenor,Spread\n0-3,5,{number}", "b.csv")),
         (
             mc.read_portfolio,
             pd.DataFrame({"PD": [0.1], "EAD": pd.Series([10**5000], dtype=object)}),

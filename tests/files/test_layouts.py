@@ -14,20 +14,14 @@ import pytest
 import markovcredit as mc
 from markovcredit.cli import main
 from markovcredit.tables import disk
-from tests.reference import ROOT
+from tests.files.samples import FAULTS, saved
 
-FAULTS = ROOT / "tests/data/faults"
 BOOK = "Name,PD,EAD\nAlder,0.01,100\nBirch,0.02,50"
 DAYS = """Date,Tranche,Tenor,Spread
 2026-12-14,Index,5Y,60
 2026-12-15,Index,5Y,oops
 2026-12-16,Index,5Y,90
 """
-
-
-def saved(text, name="file.csv"):
-    Path(name).write_text(text)
-    return name
 
 
 def zipped(files, name="all.zip"):
@@ -152,16 +146,7 @@ def test_a_table_of_ratings_offers_no_option_that_would_not_reach_it(scale):
 def test_the_remedy_for_several_sheets_of_rates_works(capsys):
     path = workbook(EUR="Tenor,Zero\n1Y,2%", USD="Tenor,Zero\n1Y,4%")
     assert mc.read_rates(path, sheet="USD").rates == (0.04,)
-    words = [
-        "price",
-        "contagion",
-        "names=3",
-        "hazard=1%",
-        "jumps=0",
-        "--tranche=index",
-        "--rate",
-        path,
-    ]
+    words = f"price contagion names=3 hazard=1% jumps=0 --tranche index --rate {path}".split()
     assert main(words) == 2
     assert "sheet= (--rate-option sheet=)" in capsys.readouterr().err
     assert main([*words, "--rate-option", "sheet=USD"]) == 0

@@ -2,22 +2,15 @@
 
 import inspect
 import json
-from pathlib import Path
 
 import pytest
 
 import markovcredit as mc
 from markovcredit.cli import main
-from tests.reference import ROOT
+from tests.files.samples import FAULTS, saved
 
-FAULTS = ROOT / "tests/data/faults"
 LOANS = "Name,PD,RR,Note\nA,1%,0.4,7"
 QUOTES = "Tranche,Tenor,Upfront,Coupon,Spread\n0-3,5,30,500,\n3-6,5,,,168"
-
-
-def saved(text):
-    Path("file.csv").write_text(text)
-    return "file.csv"
 
 
 def test_the_coupon_counts_beside_a_par_spread(capsys):

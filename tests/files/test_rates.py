@@ -9,16 +9,15 @@ import pytest
 
 import markovcredit as mc
 from markovcredit.cli import main
-from tests.reference import ROOT
+from tests.files.samples import FAULTS, saved
 
-ZEROS = ROOT / "tests/data/faults/zero-rates.csv"
+ZEROS = FAULTS / "zero-rates.csv"
 PLAIN = mc.DiscountCurve.from_zero_rates({1: 0.025, 5: 0.031})
 SWAPS = {1: -0.002, 2: 0.011, 3: 0.019, 5: 0.027, 10: 0.034, 30: 0.031}
 
 
 def rates(text, **options):
-    Path("rates.csv").write_text(text)
-    return mc.read_rates("rates.csv", **options)
+    return mc.read_rates(saved(text), **options)
 
 
 def test_the_curve_is_a_plain_one_with_notes():
@@ -133,16 +132,14 @@ def test_each_command_takes_a_file_of_rates(command, capsys):
 @pytest.mark.parametrize(
     "text", ["Start,End,Rate\n0,1,3%\n1,5,4%", "Currency,Tenor,Rate\nUSD,1Y,3%\nEUR,5Y,2%"]
 )
-def test_forwards_and_several_curves_are_not_one_curve(tmp_path, text):
-    path = tmp_path / "rates.csv"
-    path.write_text(text)
+def test_forwards_and_several_curves_are_not_one_curve(text):
+    path = saved(text)
     with pytest.raises(mc.FileFormatError, match=r"row 3.*the rates differ"):
         mc.read_rates(path)
     assert mc.read_rates(path, skip_rows=[3]).rates == (0.03,)
     assert mc.read_rates(path, columns={text.partition(",")[0]: "ignore"}).times == (1, 5)
 
 
-def test_the_codes_of_deposits_and_swaps(tmp_path):
-    path = tmp_path / "rates.csv"
-    path.write_text("Tenor,Type,Rate\n1Y,M,3%\n2Y,S,4%")
-    assert mc.read_rates(path).discount(2) == pytest.approx((1 - 0.04 / 1.03) / 1.04)
+def test_the_codes_of_deposits_and_swaps():
+    curve = rates("Tenor,Type,Rate\n1Y,M,3%\n2Y,S,4%")
+    assert curve.discount(2) == pytest.approx((1 - 0.04 / 1.03) / 1.04)

@@ -1,32 +1,17 @@
-import datetime
+"""Portfolios from tables, as people save them."""
+
 import json
 import warnings
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 import markovcredit as mc
 from markovcredit.tables import disk
 from markovcredit.tables import rows as table_rows
-from tests.reference import PUBLISHED, ROOT, quotes
-
-
-def saved(text, encoding="utf-8"):
-    Path("file.csv").write_bytes(text.encode(encoding))
-    return "file.csv"
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
+from tests.files.samples import saved, workbook
 
 
 def content(portfolio):
@@ -42,7 +27,9 @@ PLAIN = "Name,PD,Exposure,Recovery\nSociété,0.015,1036.23,0.4\nTotal,0.02,500,
 )
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(encoding, line_end):
-    assert content(mc.read_portfolio(saved(PLAIN.replace("\n", line_end), encoding))) == LOANS
+    assert (
+        content(mc.read_portfolio(saved(PLAIN.replace("\n", line_end), encoding=encoding))) == LOANS
+    )
 
 
 @pytest.mark.parametrize(
@@ -104,12 +91,6 @@ def test_years_and_months_add_up(tenor):
     assert mc.read_portfolio(saved(f"Name,PD {tenor}\nAlder,1%")).horizon == 1.5
 
 
-@pytest.mark.parametrize("tenor", ["2Y5Y", "6M5Y", "1Y2W", "½Y", "1 1/2 years"])
-def test_a_part_of_a_tenor_is_not_taken_for_it(tenor):
-    with pytest.raises(mc.FileFormatError, match="is no maturity"):
-        mc.read_quotes(saved(f"Tranche,Tenor,Spread\n3-6,{tenor},168"))
-
-
 @pytest.mark.parametrize("header", ["Monthly PD,X", "PD 90d,X", "Five-year PD,X", "PD,Horizon"])
 def test_a_horizon_that_is_not_read_is_told(header):
     with pytest.warns(UserWarning, match="taken as 1-year PDs"):
@@ -120,19 +101,6 @@ def test_a_horizon_that_is_not_read_is_told(header):
 
 def test_an_amount_that_is_recovered_is_no_exposure():
     assert mc.read_portfolio(saved("PD,Recovery amount\n1%,30")).exposures == (1,)
-
-
-@pytest.mark.parametrize(
-    ("header", "ends"),
-    [
-        ("Attach (%),Detach (bp)", "3,600"),
-        ("Attach (fraction),Detach (%)", "0.03,6"),
-        ("Attach,Detach (%)", "3,6"),
-    ],
-)
-def test_each_end_of_a_tranche_has_its_own_unit(header, ends):
-    (quote,) = mc.read_quotes(saved(f"{header},5Y\n{ends},168"))
-    assert quote.instrument == mc.Tranche(0.03, 0.06, 5)
 
 
 def test_a_poisson_pool_keeps_its_expected_loss():
@@ -240,11 +208,6 @@ def test_what_a_workbook_shows_is_what_is_read():
         mc.read_portfolio("book.xlsx")
 
 
-def test_a_frame_as_a_grid():
-    found = mc.read_quotes(pd.DataFrame({5: [300, 188], 7: [398, 234]}, index=["3-6", "6-9"]))
-    assert found[3] == mc.Quote(mc.Tranche(0.06, 0.09, 7), 0.0234)
-
-
 def test_two_sheets_need_a_choice():
     workbook(A=[["PD"], [0.1]], B=[["PD"], [0.2]]).save("book.xlsx")
     with pytest.raises(mc.FileFormatError, match="--sheet"):
@@ -252,127 +215,9 @@ def test_two_sheets_need_a_choice():
     assert mc.read_portfolio("book.xlsx", sheet="B").p == (0.2,)
 
 
-QUOTES = {
-    mc.Quote(instrument, **price)
-    for t, upfront, spread, index in [(5, -0.025, 0.103623, 0.008), (7, 0.04, 0.12, 0.009)]
-    for instrument, price in [
-        (mc.Tranche(0, 0.03, t, 0.05), {"upfront": upfront}),
-        (mc.Tranche(0.03, 0.06, t), {"spread": spread}),
-        (mc.Index(t), {"spread": index}),
-    ]
-}
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        'Tranche,Tenor,Upfront,Spread\n0-3,5Y,-2.5,500\n3-6,5Y,0,"1,036.23"\nIndex,5Y,,80\n0-3,7Y,4,500\n3-6,7Y,,1200\nIndex,7Y,,90',
-        "Attach;Detach;Maturity;Quote;Running\n0;0,03;5;(2,5%);5%\n0,03;0,06;5;1036,23;\n0;1;5;80;\n0;0,03;7;4%;500\n0,03;0,06;7;1200bp;\n0;1;7;90;",
-        "Quotes\n,5 Yr,7 Yr\n0%–3%,−2.5% + 500bp,4% + "
-        "500bp\n3%–6%,1036.23,1200\nITRX.9_0%-100%,80,90",
-        "Tranche\t5\t7\tCoupon\n[0, 3] upfront\t-2.5\t4\t500\n[3, 6]\t1036.23\t1200\nindex\t80\t90",
-        "Maturity,0-3% (%),3-6% (bp),Index\n5Y,-2.5,1036.23,80\n84M,4,1200,90\nCoupon,500,,",
-        "Tranche,Maturity (months),Points,Running "
-        "spread\n0-3,60,-2.5,500\n3-6,60,,1036.23\nIndex,60,,80\n0-3,84,4,500\n3-6,84,,1200\nIndex,84,,90",
-        "Tranche,5Y Upfront,5Y Spread,7Y Upfront,7Y "
-        "Spread\n0-3,-2.5,500,4,500\n3-6,,1036.23,,1200\nIndex,,80,,90",
-    ],
-)
-def test_quotes_in_rows_and_in_grids_either_way_round(text):
-    found = mc.read_quotes(saved(text))
-    assert (set(found), len(found), len(found.to_frame())) == (QUOTES, 6, 6)
-
-
-def test_the_example_quotes_are_the_published_ones():
-    for year, day in [(2004, "2004-08-04"), (2006, "2006-11-28")]:
-        expected = quotes(PUBLISHED["herbertsson_itraxx"][day]["market"])
-        assert list(mc.read_quotes(ROOT / f"examples/itraxx-{year}.csv")) == expected
-    expected = {x for t in (5, 7, 10) for x in quotes(PUBLISHED["gatarek_itraxx_9"][str(t)], t)}
-    assert set(mc.read_quotes(ROOT / "examples/itraxx-2008.csv")) == expected
-
-
-def test_dates_and_baskets():
-    rows = [
-        ["Date", "Instrument", "Maturity", "Spread"],
-        [datetime.date(2026, 2, 10), "2nd-to-default", datetime.date(2031, 6, 20), 50],
-    ]
-    workbook(A=rows).save("book.xlsx")
-    assert mc.read_quotes("book.xlsx")[0].instrument == mc.NthToDefault(
-        2, "2031-06-20", trade_date="2026-02-10"
-    )
-
-
-@pytest.mark.parametrize(
-    ("text", "cause", "options"),
-    [
-        (
-            "Tranche,Maturity,Upfront\n0-3,5,27.6",
-            "row 2, column 'Upfront': this upfront has no coupon",
-            {"coupon": "500bp"},
-        ),
-        (
-            "Tranche,Tenor,Upfront,Coupon\n0-3,5,0.276,500",
-            "looks like a fraction",
-            {"units": {"Upfront": "fraction"}},
-        ),
-        (
-            "Tranche,Tenor,Upfront,Spread\n0-3,5,#N/A,500\n3-6,5,,168",
-            "upfront is missing",
-            {"skip_rows": [2]},
-        ),
-        (
-            "Tranche,Tenor,Upfront Bid,Spread\n0-3,5,27,500",
-            "of no one kind",
-            {"columns": {"Upfront Bid": "upfront"}},
-        ),
-        ("Tranche,Tenor,Bid,Ask\n3-6,5,160,170", "with the mid", {"columns": {"Bid": "quote"}}),
-        (
-            "Date,Tranche,Maturity,Spread\n03/04/2024,3-6,20/06/2029,168",
-            "year-month-day",
-            {"date": "2024-04-03"},
-        ),
-        ("Tranche,Spread\n3-6,168", "no maturity", {"maturity": 5}),
-        ("Tranche,5Y\n0-1%,30", "upfront or a spread", {"units": {"5Y": "bp"}}),
-        ("Tranche,5Y\n0-1,30\n1-3,400", "upfront or a spread", {"units": {"5Y": "bp"}}),
-        (
-            "Tranche,5Y,7Y\n0-3,27.6,30",
-            "upfront or a spread",
-            {"units": {"5Y": "%", "7Y": "%"}, "coupon": 0},
-        ),
-        (
-            "Tranche,Tenor,Upfront,Coupon\n0-3,5,27.6,5",
-            "coupon of 5 bp",
-            {"units": {"Coupon": "%"}},
-        ),
-        ("Tranche,Tenor,Spread\n3-6,5,168\n3-6,5,170", "quoted twice", {"skip_rows": [2]}),
-        (
-            "Tranche,Tenor,Spread\n3-6,5,168\n6-9,5,",
-            "row 3: there is no spread",
-            {"skip_rows": [3]},
-        ),
-        (
-            "Tranche,Tenor,Spread\n0-3,5,900\n06-Mar,5,168",
-            "row 3, column 'Tranche'.*date of it",
-            {"skip_rows": [3]},
-        ),
-        ("Tranche,Tenor,Spread\n0-3,5,900\n6-3,5,168", "attach < detach", {"skip_rows": [3]}),
-        (
-            "Date,Tranche,Tenor,Spread\n1/2/2026,3-6,5,1\n1/3/2026,3-6,5,2",
-            "several dates",
-            {"date": "1/3/2026"},
-        ),
-    ],
-)
-def test_unclear_quotes_are_refused_and_an_option_settles_them(text, cause, options):
-    with pytest.raises(mc.FileFormatError, match=cause):
-        mc.read_quotes(saved(text))
-    assert len(mc.read_quotes("file.csv", **options)) >= 1
-
-
 @pytest.mark.parametrize(
     "text", ['// loans\n[{"pd": 0.01}]', '```json\n[{"pd": 0.01}]\n```', "{'pd': [0.01]}"]
 )
-def test_broken_json_is_refused_as_json(tmp_path, text):
-    (path := tmp_path / "loans.json").write_text(text)
+def test_broken_json_is_refused_as_json(text):
     with pytest.raises(mc.FileFormatError, match="not valid JSON"):
-        mc.read_portfolio(path)
+        mc.read_portfolio(saved(text, "loans.json"))

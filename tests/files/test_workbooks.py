@@ -8,9 +8,7 @@ import openpyxl
 import pytest
 
 import markovcredit as mc
-from tests.reference import ROOT
-
-FAULTS = ROOT / "tests/data/faults"
+from tests.files.samples import FAULTS
 
 
 def saved(rows, formats=(), merged=(), change=None):
