@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic import FloatArray, Floats, Number
-from ..errors import InadmissibleError
+from ..errors import InadmissibleError, ParameterError
+from ..kernels.roots import all_roots, samples
 from .conventions import Grid
 from .discount import DiscountCurve
 from .maturities import Maturity
@@ -22,6 +24,7 @@ _WIDENING = 4  # of the bracket, at each try
 _SAME_LEVEL = 1e-13  # the relative rounding of a par spread or an upfront
 _SLACK = 1e-12  # by which rounding may put a quote under the least level, relatively
 _FULL_PRECISION = 1e-15  # just over the least relative tolerance that brentq takes
+_SAME_SPREAD = 1e-6  # two hazards whose par spreads agree so far, relatively, are one answer
 _TINY = 1e-300  # stands for 0 where 0 itself is not allowed
 
 
@@ -66,17 +69,27 @@ def bootstrap(
     """
     times: list[Number] = []
     hazards: list[float] = []
-    for pillar in sorted(pillars, key=lambda pillar: _years(pillar.maturity, terms)):
+    for pillar in _in_order(pillars, terms):
         is_dated = isinstance(pillar.maturity, datetime.date)
         its_terms = terms if is_dated else terms._replace(trade_date=None)
         swap = swap_to(pillar.maturity, tuple(times), its_terms)
         level = functools.partial(swap.level, pillar, recovery, tuple(hazards))
         if hazards and math.isclose(level(hazards[-1]), pillar.level, rel_tol=_SAME_LEVEL):
             hazards.append(hazards[-1])  # also where so little survives that any hazard would do
+        elif pillar.coupon is None:
+            hazards.append(_rising_root(level, pillar, recovery))
         else:
-            hazards.append(_solve(level, pillar, recovery))
+            hazards.append(_only_root(swap, pillar, recovery, hazards))
         times.append(swap.end if is_dated else pillar.maturity)
     return times, hazards
+
+
+def _in_order(pillars: Sequence[Pillar], terms: SwapTerms) -> list[Pillar]:
+    ordered = sorted(pillars, key=lambda pillar: _years(pillar.maturity, terms))
+    for first, second in itertools.pairwise(ordered):
+        if first.maturity == second.maturity:
+            raise ParameterError(f"a maturity is quoted twice, as {first} and {second}: keep one")
+    return ordered
 
 
 def _years(maturity: Maturity, terms: SwapTerms) -> float:
@@ -85,7 +98,45 @@ def _years(maturity: Maturity, terms: SwapTerms) -> float:
     return float(maturity)
 
 
-def _solve(level: Callable[[float], float], pillar: Pillar, recovery: float) -> float:
+def _only_root(swap: "_Swap", pillar: Pillar, recovery: float, earlier: Sequence[float]) -> float:
+    """The hazard that gives an upfront, unless there are several with different par spreads.
+
+    At a negative rate a late default is worth more than an early one. So the upfront may rise past
+    1 - recovery, and fall back as the hazard grows. At a rate and a coupon of 0 it levels off.
+    """
+    level = functools.partial(swap.level, pillar, recovery, earlier)
+    if swap.forwards.min() >= 0 or level(0) > pillar.level:
+        roots = [_rising_root(level, pillar, recovery)]
+    else:
+        roots = _every_root(level, pillar.level)
+    if not roots:
+        raise InadmissibleError(f"no hazard gives {pillar}: check the quote and the recovery")
+    if math.isclose(level(2 * roots[-1]), pillar.level, rel_tol=_SAME_LEVEL):
+        roots.append(2 * roots[-1])
+    par = pillar._replace(coupon=None)
+    lowest, highest = (swap.level(par, recovery, earlier, x) for x in (roots[0], roots[-1]))
+    if not math.isclose(lowest, highest, rel_tol=_SAME_SPREAD):
+        raise InadmissibleError(
+            f"the upfront of {pillar} does not settle the hazard: par spreads of "
+            f"{par.show(lowest)} and {par.show(highest)} both give it. Quote the spread instead"
+        )
+    return roots[0]
+
+
+def _every_root(level: Callable[[float], float], target: float) -> list[float]:
+    """The hazards at which the level meets the target. They are sought on a logarithmic scale."""
+
+    def hazard(x: float) -> float:
+        return _LEAST_GUESS * math.expm1(x)
+
+    def gap(x: float) -> float:
+        return level(hazard(x)) - target
+
+    points = list(samples(gap, 0, math.log1p(_HIGHEST_HAZARD / _LEAST_GUESS)))
+    return list(map(hazard, all_roots(gap, points, _SAME_LEVEL * abs(target))))
+
+
+def _rising_root(level: Callable[[float], float], pillar: Pillar, recovery: float) -> float:
     """The hazard at which the level, which rises with it, meets the quote."""
     from scipy.optimize import brentq
 

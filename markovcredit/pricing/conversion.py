@@ -49,7 +49,8 @@ def spread_from_upfront(
 ) -> float:
     """The quoted spread per year for a clean upfront: the inverse of `upfront_from_spread`.
 
-    It is coupon + upfront / annuity, at the flat hazard that gives the upfront.
+    It is coupon + upfront / annuity, at the flat hazard that gives the upfront. At a negative rate,
+    an upfront over 1 - recovery may come from two hazards. It is then refused, with both spreads.
 
     Examples:
         >>> cds = CDS("5Y", coupon="100bp", trade_date="2026-10-14")

@@ -3,6 +3,7 @@
 import datetime
 import json
 import random
+import re
 from fractions import Fraction
 
 import pytest
@@ -58,6 +59,27 @@ def test_markits_upfronts(markit_rates, maturity, spread, recovery, upfront):
     assert NOTIONAL * found == pytest.approx(upfront, abs=1)
     back = mc.spread_from_upfront(cds, found, markit_rates, recovery)
     assert back == pytest.approx(spread, rel=1e-10)
+
+
+@pytest.mark.parametrize(("rate", "spread"), [(-0.02, 0.1), (-0.02, 0.3), (-0.01, 2), (0, 2)])
+def test_an_upfront_that_two_spreads_give_is_refused_with_both(rate, spread):
+    cds = mc.CDS(30, trade_date=TODAY)
+    upfront = mc.upfront_from_spread(cds, spread, rate)
+    with pytest.raises(mc.InadmissibleError, match="both give it") as refusal:
+        mc.spread_from_upfront(cds, upfront, rate)
+    low, high = re.findall(r"(\S+ bp)", str(refusal.value))
+    assert low != high
+    for named in low, high:
+        assert mc.upfront_from_spread(cds, named, rate) == pytest.approx(upfront, rel=1e-5)
+
+
+def test_negative_rates_convert_both_ways():
+    cds = mc.CDS(30, **DATED)
+    for spread in 0, 0.0001, 0.01, 0.04:
+        upfront = mc.upfront_from_spread(cds, spread, -0.02)
+        assert mc.spread_from_upfront(cds, upfront, -0.02) == pytest.approx(spread, rel=1e-10)
+    with pytest.raises(mc.InadmissibleError, match="no hazard gives"):
+        mc.spread_from_upfront(cds, 0.9, -0.02)
 
 
 def quantlib_figures(cds, days, hazards, forwards, recovery, last_day=False):
