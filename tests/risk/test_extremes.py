@@ -14,14 +14,25 @@ pytestmark = pytest.mark.filterwarnings("error")
 FOURTEEN = mc.GaussianCopula(names=14, p=0.1, rho=0)
 
 
+def copula(names, rho, kind=mc.GaussianCopula, **others):
+    return kind(names=names, hazard=np.geomspace(0.002, 0.03, names), rho=rho, **others)
+
+
 @pytest.mark.parametrize(
-    ("names", "rho", "digits"), [(1000, 0.3, 20), (100, 0.3, 20), (1000, 0.99999, None)]
+    ("model", "digits"),
+    [
+        (copula(1000, 0.3), 20),
+        (copula(100, 0.3), 20),
+        (copula(100, 0.99999), None),
+        (copula(30, 0.99999, mc.StudentCopula, df=4), None),
+        (mc.Independent(models=[copula(100, 0.99999), copula(2, 0.3)]), None),
+    ],
 )
-def test_too_many_marked_laws_are_refused_before_the_first(names, rho, digits, monkeypatch):
+@pytest.mark.parametrize("power", [1, 0.5], ids=["lattice", "grid"])
+def test_too_many_marked_laws_are_refused_before_the_first(model, digits, power, monkeypatch):
     monkeypatch.delattr(Marking, "_law")
-    model = mc.GaussianCopula(names=names, hazard=np.geomspace(0.002, 0.03, names), rho=rho)
     with pytest.raises(mc.LimitError, match="for contributions"):
-        mc.tail_risk(model, range(1, names + 1), 0.999, 1, digits)
+        mc.tail_risk(model, np.arange(1, model.names + 1) ** power, 0.999, 1, digits)
 
 
 @pytest.mark.parametrize("severity", [1e308, 1e-320, Fraction(1, 10**400)])

@@ -5,7 +5,7 @@ Like names with many severities take one backward pass instead.
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,13 +13,17 @@ from ...arithmetic import Arithmetic, Array, Digits, Floats, IndexArray, Limits,
 from ...distribution import Distribution
 from ...kernels.exchangeable import subset_shares
 from ...kernels.lattice import Lattice, usable_points
+from ...models import Independent, StudentCopula
 from ...models.base import Model
 from ...models.contract import Time
+from ...models.copulas.copula import Copula
 from .route import Law, Route, payoff, states_of
 
 # Kinds × names × points. Each limit is some minutes.
 _WORK = Limits(floats=10**11, digits=10**9, exact=10**7, symbols=10**7)
-_NODES = 100  # a law that is an integral costs at least so many that are not
+_NODES = 100  # a law that is an integral costs at least so many that are not,
+_STEEP_NODES = 4_000  # or so many, where each name turns sharply and needs panels of its own;
+_SCALES = 200  # and Student's copula takes those at so many scales
 _LAWS_IN_A_BACKWARD_PASS = 3
 _LEAST_TAIL = 1e-6  # a float that is a difference of chances still has four digits of it
 
@@ -38,7 +42,7 @@ class Marking(Route):
 
     def law(self, lattice: Lattice, low: int, is_rough: bool) -> Law:
         lattice = self._trimmed(lattice)
-        evaluate(partial(self._checked_work, lattice), self.digits)  # before any of it is done
+        evaluate(partial(self._checked_work, lattice, is_rough), self.digits)  # before it is done
         return Law(states_of(self.model, partial(self._law, lattice=lattice)))
 
     def chances(self, lattice: Lattice, law: Distribution, quantile: int, ar: Arithmetic) -> Array:
@@ -68,21 +72,27 @@ class Marking(Route):
                 chances[kind] = self._by_mark(ar, whole, paid, name)
         return chances[self.kinds] / tail
 
-    def _checked_work(self, lattice: Lattice, ar: Arithmetic) -> Scalar:
+    def _checked_work(self, lattice: Lattice, is_rough: bool, ar: Arithmetic) -> Scalar:
         """The steps in the marked laws. The other ways cost a few laws, which have their limits."""
         weighty = lattice.weighty()
         kinds = len(np.unique(self.kinds[weighty]))
         if kinds <= 1 or self._goes_backward(kinds):
             return ar.number(0)
         whole = Lattice.of(lattice.steps, lattice.unit, lattice.excess)
-        points = lattice.size if self._subtracts(ar, lattice, whole) else 2 * whole.size
-        work = kinds * len(weighty) * points
+        if is_rough:  # it is the grid that follows whose laws are marked
+            points = self.first_points
+        else:
+            points = lattice.size if self._subtracts(ar, lattice, whole) else 2 * whole.size
+        work = kinds * len(weighty) * points * self._nodes
         factors = "kinds of names × names × points"
-        if self.model._by_quadrature:
-            work *= _NODES
+        if self._nodes > 1:
             factors += " × nodes"
         ar.check_size(work, _WORK, f"steps ({factors}) for contributions")
         return ar.number(work)
+
+    @cached_property
+    def _nodes(self) -> int:
+        return _nodes_of(self.model, self.t)
 
     def _goes_backward(self, kinds: int) -> bool:
         return self.model._is_exchangeable and kinds > _LAWS_IN_A_BACKWARD_PASS
@@ -113,6 +123,18 @@ class Marking(Route):
     def _trimmed(lattice: Lattice) -> Lattice:
         """Without the states that nothing reaches, which models do not expect."""
         return lattice.select(slice(None))
+
+
+def _nodes_of(model: Model, t: Time) -> int:
+    """What a law of the model costs, in laws of independent names."""
+    if isinstance(model, Independent):
+        return max(_nodes_of(part, t) for part in model.models)
+    if not model._by_quadrature:
+        return 1
+    is_steep = isinstance(model, Copula) and not model._is_matrix and model._scenarios(t) is None
+    if not is_steep:
+        return _NODES
+    return _STEEP_NODES * _SCALES if isinstance(model, StudentCopula) else _STEEP_NODES
 
 
 def _extended(ar: Arithmetic, paid: Array, size: int) -> Array:
