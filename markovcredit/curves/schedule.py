@@ -76,7 +76,7 @@ def quarter_of(date: datetime.date) -> int:
 
 def read_frequency(value: object) -> int:
     """The payments in a year: daily at most."""
-    return read.integer(value, "frequency", 1, 365)
+    return read.integer(value, "frequency", 1, DAYS_OF_TIME)
 
 
 def as_date(value: object) -> datetime.date | None:

@@ -88,17 +88,18 @@ def hedge_ratios(
     risks = _risks(model)
     names = [name for risk in risks for name in risk.numbers]
     firsts = np.cumsum([0, *(len(risk.numbers) for risk in risks[:-1])])
+    by_index = len(risks) == 1
+    groups = [range(1)] if by_index else [risk.names for risk in risks]  # of the swaps
     found = []
     for one in instruments:
-        swaps = _swaps(one, model.names if len(risks) > 1 else None)
+        swaps = _swaps(one, None if by_index else model.names)
         book = Book([one, *swaps.values()], model, rate, recovery, convention, notionals)
         wanted = resolve_digits(digits, model, book.inputs)
         working = wanted + _SPARE_DIGITS if isinstance(wanted, int) else wanted
         slopes = slopes_by(names, book, model, "upfront", working)
-        groups = [risk.names for risk in risks] if len(risks) > 1 else [range(1)]
         ratios = _solved(slopes, firsts, groups, working)
-        by_swap = {swap: x for group, x in zip(groups, ratios, strict=True) for swap in group}
-        found.append({key: by_swap[place] for place, key in enumerate(swaps)})
+        for_each_swap = [x for group, x in zip(groups, ratios, strict=True) for _ in group]
+        found.append(dict(zip(swaps, for_each_swap, strict=True)))
     return found if read.is_sequence(instrument) else found[0]
 
 

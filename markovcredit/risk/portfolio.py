@@ -154,9 +154,9 @@ class Portfolio:
 
     def _dated_as(self, instruments: Iterable[Instrument]) -> "Portfolio":
         """With its spreads as of the instruments' trade date, or of none, so that they reprice."""
-        dates = sorted({x.trade_date for x in instruments if x.trade_date})
         if self.spreads is None:
             return self
+        dates = sorted({x.trade_date for x in instruments if x.trade_date})
         if not dates:
             return replace(self, trade_date=None)
         if len(dates) > 1:

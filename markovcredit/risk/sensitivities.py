@@ -18,7 +18,7 @@ from ..slopes.formulas import formulas
 from ..slopes.names import numbers_of
 from ..slopes.numeric import Progress, Slopes
 
-TERMS = ("rate", "recovery")
+_TERMS = ("rate", "recovery")
 
 
 @overload
@@ -93,13 +93,13 @@ def by_name(
 ) -> list[dict[str, Scalar]]:
     """`sensitivities` for each instrument of a book."""
     symbols = sorted(set(map(str, symbols_in(model))))
-    for term in TERMS:
+    for term in _TERMS:
         if term in symbols:
             raise ParameterError(
                 f"the model holds a symbol {term}, which is the name of the slope by the {term} "
                 "of the price: give the symbol another name"
             )
-    names = [*(symbols or [place.name for place, _ in numbers_of(model)]), *TERMS]
+    names = [*(symbols or [place.name for place, _ in numbers_of(model)]), *_TERMS]
     table = slopes_by(names, book, model, figure, digits, progress)
     return [dict(zip(names, row, strict=True)) for row in table.tolist()]
 

@@ -7,7 +7,8 @@ from tests.oracles import assert_close, mp
 
 
 def test_survival_between_and_beyond_the_dates():
-    curve, t = mc.HazardCurve([1, 3], [0.5, 2]), sympy.Symbol("t")
+    curve = mc.HazardCurve([1, 3], [0.5, 2])
+    t = sympy.Symbol("t")
     for time, integral in [(0, 0), (0.5, 0.25), (2, 2.5), (10, 18.5)]:
         assert_close(curve.survival(time, 30), mp.exp(-integral), 1e-30)
         assert_close(curve.survival(t).subs(t, sympy.Rational(time)), mp.exp(-integral), 1e-30)
