@@ -14,7 +14,7 @@ from ..pricing.book import Book
 from ..pricing.quotes import Quote, model_levels
 from .families import PricingTerms
 from .fit import Fit
-from .quoted import Quoted, Trial
+from .quoted import Quoted, Trial, of_own_numbers
 from .search import Search
 from .unknowns import Shape, Unknown, as_gaps
 
@@ -112,7 +112,7 @@ class Problem:
         self, levels: Callable[[FloatArray], FloatArray], unknowns: Sequence[Unknown]
     ) -> Search:
         weights = self.targets.weights
-        slopes = self._quoted.slopes if self.are_own and levels == self._levels else lambda _: None
+        slopes = self._quoted.slopes if levels == self._levels else lambda _: None
         return Search(levels, unknowns, self.targets.market, weights / weights.max(), slopes)
 
     def _levels(self, values: FloatArray) -> FloatArray:
@@ -120,8 +120,10 @@ class Problem:
 
     @cached_property
     def _quoted(self) -> Quoted:
-        names = [unknown.name for unknown in self.unknowns]
-        return Quoted(self.trial, names, self.targets.quotes, self.book)
+        first = {unknown.name: unknown.value for unknown in self.unknowns}
+        if self.are_own:
+            return of_own_numbers(self.trial, first, self.targets.quotes, self.book)
+        return Quoted(self.trial, list(first), self.targets.quotes, self.book)
 
     def _first_guess(self) -> Sequence[Unknown]:
         """The best fit that keeps ranked unknowns in the order of the start: a swap is a kink."""

@@ -1,4 +1,4 @@
-"""The backward pass over the steps of a uniformized chain.
+"""The passes forward and back over the steps of a uniformized chain.
 
 With B = I + Q/Λ, a law or its integral over time is Σ_j w_j · start·Bʲ, for weights that do not
 depend on Q. Laws run forward over the steps and payoffs run back, and the two meet at each move.
@@ -11,184 +11,170 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic import FloatArray, Floats, Number
+from ..arithmetic import FloatArray, Floats, IndexArray
 from ..curves.hazard import HazardCurve, knots_of
-from ..kernels.chains import Chain, poisson
+from ..kernels.chains import Chain
 from ..kernels.chains.uniformization import HEADROOM
 from ..kernels.exchangeable import weights_given_counts
 from ..kernels.loops.gains import move_gains
-from ..kernels.loops.weights import poisson_law
-from ..markov.moves import rate_after
 from ..models.structure import LinearRates
 from ..pricing.book import Book
+from .step_weights import Span, StepWeights
 
 _LEAST_RATE = 2  # twice any interest rate, so that Λ + r is well above 0
-_RATES_PER_DOUBLING = 8  # Λ is rounded up to one of these, so that the steps of a fit share weights
+_RATES_PER_DOUBLING = 4  # Λ is rounded up to one of these, so that the steps of a fit share weights
 _MOST_EVENTS = 20_000  # in one span, all of whose laws are held at once
 _MOST_HELD = 2**23  # numbers in those laws, unless the chain is too deep for that
-_MOST_KEPT = 2**22  # numbers, in the weights that are kept for later calls
-_WORK_OF_A_CALL = 1e6  # the Python around a price or a pass, in moves of a compiled loop
-_NEGLIGIBLE = 1e-290  # subnormal weights are slow
+
+# Work, in moves of a compiled loop.
+_WORK_OF_A_CALL = 1e6  # the Python around a price or a backward pass
+_WORK_OF_A_WEIGHT = 3  # for one step and one entry of a curve, if a few passes share it
+_WORK_OF_A_PAYOFF = 0.5  # for one step, state and instrument: a product of matrices is quick
 
 
-class _Span(NamedTuple):
-    """A stretch of time in which the rates are constant, and its rate of steps Λ."""
+class _Stage(NamedTuple):
+    """A stretch of time between two knots."""
 
     begin: float
     end: float
-    rate: float
+    places: IndexArray  # of the rates that hold in it, among the numbers of the model
+
+
+class _Stretch(NamedTuple):
+    """A stage or a part of one, under some numbers."""
+
+    span: Span
+    chain: Chain
+    places: IndexArray
 
 
 class ChainPass:
-    """The slopes of the curves of one book, under any chain of one shape."""
+    """Σ weights · curve for the two curves of each instrument, under any chain of one shape.
 
-    def __init__(self, book: Book, structure: LinearRates) -> None:
-        ar = Floats()
-        self._book = book
+    A chain is given by its numbers, in the order of its fields. All else is prepared once.
+    """
+
+    def __init__(self, book: Book, structure: LinearRates, weights: FloatArray) -> None:
+        """``weights`` is by instrument, its two curves, the rows of `Legs`, and date."""
+        self._structure = structure
         self._size = math.prod(size + 1 for size in structure.sizes)
         self._depth = sum(structure.sizes)
-        self._dates = ar.array(book.grid.dates)
-        self._payoffs = self._on_states(structure)
-        self._kept: dict[_Span, FloatArray] = {}
+        self._entries = weights[0, 0].size
+        self._payoffs, self._rises = _on_states(book, structure, self._size)
+        self._on_steps = StepWeights(book.grid, weights, self._depth)
+        self._start = np.eye(1, self._size)[0]
+        pieces = (x.rates if isinstance(x, HazardCurve) else [x] for x in structure.rates)
+        self.numbers = Floats().array(itertools.chain.from_iterable(pieces))  # of this structure
+        self._stages = _stages(book, structure)
 
-    def slopes(self, structure: LinearRates, weights: FloatArray, prices: int) -> FloatArray | None:
-        """Those of Σ weights · curves, by instrument and parameter, unless ``prices`` cost less.
-
-        ``weights`` is by instrument, its two curves, the rows of `Legs`, and date.
-        """
-        stages = self._stages(structure)
-        events = sum((end - begin) * rate for (begin, end, rate), _, _ in stages)
-        moves = (events + self._depth) * len(structure.sources)
-        price = _WORK_OF_A_CALL + min(moves, len(stages) * self._size**3)  # the latter by squaring
-        if _WORK_OF_A_CALL + moves * (len(weights) + 1) > prices * price:
+    def sums(self, numbers: FloatArray) -> FloatArray | None:
+        """By instrument and curve, unless a price by the model's own routes costs less."""
+        stages = self._under(numbers)
+        weighing = _WORK_OF_A_PAYOFF * len(self._payoffs) * self._size
+        if self._prices(stages, 0, weighing) > 1:
             return None
-        spans = [
-            (span, chain, begin) for whole, chain, begin in stages for span in self._cut(whole)
-        ]
-        starts = [np.eye(1, self._size)[0]]
-        for span, chain, _ in spans[:-1]:
-            starts.append(self._weights(span)[-1] @ self._laws(span, chain, starts[-1]))
+        sums = np.zeros(self._payoffs.shape[:2])
+        start = self._start
+        for span, chain, _ in self._cut(stages):
+            weighed = self._on_steps(span) @ self._laws(span, chain, start)
+            sums += (weighed[:-1].reshape(self._payoffs.shape) * self._payoffs).sum(axis=2)
+            start = weighed[-1]
+        return sums
 
-        knots = [x.knots if isinstance(x, HazardCurve) else () for x in structure.rates]
-        firsts = np.cumsum([0, *(len(own) + 1 for own in knots)])
-        slopes = np.zeros((len(weights), firsts[-1]))
-        values = np.zeros((len(weights), self._size))  # of all that comes after a span, by state
-        for (span, chain, begin), start in zip(spans[::-1], starts[::-1], strict=True):
-            by_move = self._back(span, chain, start, weights, values)
-            pieces = np.array([bisect.bisect_right(own, begin) for own in knots], dtype=int)
-            slopes[:, firsts[:-1] + pieces] += by_move @ structure.matrix
+    def slopes(self, numbers: FloatArray, seeds: FloatArray, prices: int) -> FloatArray | None:
+        """Those of Σ seeds · `sums`, by instrument and number, unless ``prices`` cost less."""
+        stages = self._under(numbers)
+        if self._prices(stages, _WORK_OF_A_CALL, len(seeds) * stages[0].chain.move_count) > prices:
+            return None
+        stretches = self._cut(stages)
+        starts = [self._start]
+        for span, chain, _ in stretches[:-1]:
+            starts.append(self._on_steps(span)[-1] @ self._laws(span, chain, starts[-1]))
+
+        slopes = np.zeros((len(seeds), len(numbers)))
+        payoffs = self._rises * seeds[:, :, None]
+        values = np.zeros((len(seeds), self._size))  # of all that comes after a span, by state
+        for (span, chain, places), start in zip(stretches[::-1], starts[::-1], strict=True):
+            by_move = self._back(span, chain, start, payoffs, values)
+            slopes[:, places] += by_move @ self._structure.matrix
         return slopes
 
     def _back(
-        self, span: _Span, chain: Chain, start: FloatArray, weights: FloatArray, values: FloatArray
+        self, span: Span, chain: Chain, start: FloatArray, payoffs: FloatArray, values: FloatArray
     ) -> FloatArray:
         """The slopes by the rate of each move in a span. ``values`` move back to its start."""
-        on_steps = self._weights(span)
-        on_curves = weights.reshape(len(weights), 2, -1) @ on_steps[:-1]
-        on_end = np.broadcast_to(on_steps[-1], (len(weights), 1, on_steps.shape[1]))
-        by_step = np.concatenate([on_curves, on_end], axis=1).swapaxes(1, 2)
-        payoffs = np.concatenate([self._payoffs, values[:, None]], axis=1)
+        on_steps = self._on_steps(span)
+        weights = np.empty((len(payoffs), 3, on_steps.shape[1]))
+        weights[:, :2] = on_steps[:-1].reshape(len(payoffs), 2, -1)
+        weights[:, 2] = on_steps[-1]
+        payoffs = np.concatenate([payoffs, values[:, None]], axis=1)
         chances = chain.rates(Floats()).moves / span.rate
         is_birth = chain.is_birth and chain.move_count == chain.size - 1
         laws = self._laws(span, chain, start)
         gains = move_gains(
-            chain.sources, chain.targets, chances, is_birth, laws, by_step, payoffs, values
+            chain.sources, chain.targets, chances, is_birth, laws, weights, payoffs, values
         )
         return gains / span.rate
 
-    def _on_states(self, structure: LinearRates) -> FloatArray:
-        """The payoffs by instrument, curve and state, less their values at the start."""
-        ar = Floats()
-        total = np.zeros((len(self._book.curves), self._size))
-        for key, payoffs in self._book.payoffs(ar).items():
-            lattice = self._book.lattices[key]
-            rises = payoffs - payoffs[:, :1]
-            if len(structure.sizes) == 1 and lattice.is_uniform:
-                total += rises.take(np.arange(self._size) * lattice.steps[0], axis=1, mode="clip")
-            else:
-                laws = weights_given_counts(ar, lattice.split(structure.sizes), lattice.size)
-                total += rises @ lattice.fold(ar, laws)
-        return total.reshape(-1, 2, self._size)
-
-    def _stages(self, structure: LinearRates) -> list[tuple[_Span, Chain, Number]]:
-        """Each stretch between knots, with its chain and its first time as stated."""
-        last = self._book.grid.dates[-1]
-        edges = [0, *(knot for knot in knots_of(structure.rates) if knot < last), last]
+    def _under(self, numbers: FloatArray) -> list[_Stretch]:
+        """Each stage, with its chain and its Λ."""
+        structure = self._structure
         stages = []
-        for begin, end in itertools.pairwise(edges):
-            stated = Floats().array(rate_after(rate, begin) for rate in structure.rates)
-            rates = (structure.matrix @ stated).clip(min=0)
+        for begin, end, places in self._stages:
+            rates = np.maximum(structure.matrix @ numbers[places], 0)
             chain = Chain(self._size, structure.sources, structure.targets, rates.tolist())
             needed = max(HEADROOM * chain.fastest_exit, _LEAST_RATE)
             rate = 2 ** (math.ceil(_RATES_PER_DOUBLING * math.log2(needed)) / _RATES_PER_DOUBLING)
-            stages.append((_Span(float(begin), float(end), rate), chain, begin))
+            stages.append(_Stretch(Span(begin, end, rate), chain, places))
         return stages
 
-    def _cut(self, stage: _Span) -> list[_Span]:
-        most = min(_MOST_EVENTS, max(_MOST_HELD // self._size, self._depth))
-        parts = math.ceil((stage.end - stage.begin) * stage.rate / most)
-        edges = np.linspace(stage.begin, stage.end, max(parts, 1) + 1).tolist()
-        return [_Span(begin, end, stage.rate) for begin, end in itertools.pairwise(edges)]
+    def _prices(self, stages: list[_Stretch], work_at_once: float, work_per_step: float) -> float:
+        """What a pass costs, in prices, if it does this much besides its steps and weights."""
+        steps = sum(stage.span.events for stage in stages) + self._depth
+        moves = len(self._structure.sources)
+        by_squaring = len(stages) * self._size**3
+        price = _WORK_OF_A_CALL + min(steps * moves, by_squaring)
+        work = work_at_once + steps * (moves + _WORK_OF_A_WEIGHT * self._entries + work_per_step)
+        return work / price
 
-    def _laws(self, span: _Span, chain: Chain, start: FloatArray) -> FloatArray:
-        laws = np.empty((self._steps(span), self._size))
+    def _cut(self, stages: list[_Stretch]) -> list[_Stretch]:
+        """The stages, in parts whose laws can be held at once."""
+        most = min(_MOST_EVENTS, max(_MOST_HELD // self._size, self._depth))
+        return [
+            _Stretch(part, chain, places)
+            for span, chain, places in stages
+            for part in span.parts(most)
+        ]
+
+    def _laws(self, span: Span, chain: Chain, start: FloatArray) -> FloatArray:
+        laws = np.empty((self._on_steps(span).shape[1], self._size))
         laws[0] = start
         chain.stepper(Floats(), span.rate)(start, laws[1:])
         return laws
 
-    def _steps(self, span: _Span) -> int:
-        """With Λ + 1 for any interest rate. A slope and two integrals are like three more moves."""
-        events = (span.rate + 1) * (span.end - span.begin)
-        return poisson.steps_needed(Floats(), events, self._depth + 3)
 
-    def _weights(self, span: _Span) -> FloatArray:
-        """On the steps of a span: a row for each entry of a curve, and one for the span's end."""
-        if span not in self._kept:
-            if sum(weights.size for weights in self._kept.values()) > _MOST_KEPT:
-                self._kept.clear()
-            self._kept[span] = self._make_weights(span)
-        return self._kept[span]
-
-    def _make_weights(self, span: _Span) -> FloatArray:
-        grid = self._book.grid
-        steps = self._steps(span)
-        rows = np.zeros((3 if grid.is_continuous else 1, len(self._dates), steps))
-        ends = self._dates - span.begin
-        length = span.end - span.begin
-        is_inside = (self._dates > span.begin) & (self._dates <= span.end)
-        rows[0, is_inside] = _poisson_laws(span.rate * ends[is_inside], steps)
-        if grid.is_continuous:
-            starts = np.append(-span.begin, ends[:-1])
-            met = (starts < length) & (ends > 0)
-            rates = Floats().array(grid.forwards)[met, None]
-            rows[1:, met] = _of_integrals(span, starts[met, None], ends[met, None], rates, steps)
-        at_end = poisson_law(span.rate * length, 0, steps)
-        weights = np.vstack([*rows, at_end])
-        weights[abs(weights) < _NEGLIGIBLE] = 0
-        return weights
+def _stages(book: Book, structure: LinearRates) -> list[_Stage]:
+    last = book.grid.dates[-1]
+    edges = [0, *(knot for knot in knots_of(structure.rates) if knot < last), last]
+    knots = [x.knots if isinstance(x, HazardCurve) else () for x in structure.rates]
+    firsts = np.cumsum([0, *(len(own) + 1 for own in knots)])[:-1]
+    stages = []
+    for begin, end in itertools.pairwise(edges):
+        pieces = np.array([bisect.bisect_right(own, begin) for own in knots], dtype=np.int64)
+        stages.append(_Stage(float(begin), float(end), firsts + pieces))
+    return stages
 
 
-def _poisson_laws(means: FloatArray, steps: int) -> FloatArray:
-    """A row for each mean."""
-    distinct, places = np.unique(means.ravel(), return_inverse=True)
-    laws = [poisson_law(mean, 0, steps) for mean in distinct.tolist()]
-    return np.reshape(laws, (-1, steps))[places]
-
-
-def _of_integrals(
-    span: _Span, a: FloatArray, b: FloatArray, r: FloatArray, steps: int
-) -> list[FloatArray]:
-    """The weights for ∫ e^(-r(s-a)) p(s) ds and ∫ (s-a) e^(-r(s-a)) p(s) ds, a row for each piece.
-
-    Times count from the beginning of the span, and the integrals run over its part of (a, b].
-    They are differences of those of `poisson.of_integrals`, taken in the tail that is small.
-    """
-    rate = span.rate
-    means = (rate + r) * np.clip([a, b], 0, span.end - span.begin)
-    early, late = np.split(_poisson_laws(means, steps + 2), 2)
-    j = np.arange(steps + 1)
-    from_below = np.cumsum(early - late, axis=1)[:, :-1]
-    from_above = np.cumsum((late - early)[:, ::-1], axis=1)[:, -2::-1]
-    between = np.where(j < means.mean(axis=0), from_below, from_above)
-    plain = np.exp(r * a - j * np.log1p(r / rate)) * between / (rate + r)
-    return [plain[:, :-1], plain[:, 1:] * j[1:] / rate - a * plain[:, :-1]]
+def _on_states(book: Book, structure: LinearRates, size: int) -> FloatArray:
+    """The payoffs by instrument, curve and state; and the same less their values at the start."""
+    ar = Floats()
+    total = np.zeros((2 * len(book.curves), size))
+    for key, payoffs in book.payoffs(ar).items():
+        lattice = book.lattices[key]
+        both = np.vstack([payoffs, payoffs - payoffs[:, :1]])
+        if len(structure.sizes) == 1 and lattice.is_uniform:
+            total += both.take(np.arange(size) * lattice.steps[0], axis=1, mode="clip")
+        else:
+            laws = weights_given_counts(ar, lattice.split(structure.sizes), lattice.size)
+            total += both @ lattice.fold(ar, laws)
+    return total.reshape(2, -1, 2, size)

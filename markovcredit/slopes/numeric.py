@@ -28,7 +28,7 @@ from ..errors import InadmissibleError, LimitError, ParameterError, PrecisionErr
 from ..models.base import Model
 from ..pricing.book import Book
 from . import differences
-from .backward import Backward, by_legs
+from .backward import backward_slopes, by_legs
 from .differences import FLOAT_STEPS, Direction
 from .names import is_pinned, moved, numbers_of
 from .recovery import RecoveryBook
@@ -96,7 +96,7 @@ class Slopes:
 
     def _by_backward_pass(self, on_legs: FloatArray) -> FloatArray:
         prices = _PRICES_PER_SLOPE * len(self._values)
-        found = Backward(self._book).slopes(self._model, on_legs, prices)
+        found = backward_slopes(self._book, self._model, on_legs, prices)
         slopes = np.full((len(self._book.instruments), len(self._names)), np.nan)
         if found is not None:
             columns = dict(zip(self._values, found.T, strict=True))

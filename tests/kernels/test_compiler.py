@@ -48,7 +48,7 @@ def test_processes_that_start_at_once_fill_one_cache_with_what_is_used():
     cold = [messages(process) for process in [start(f"{LAW}law()") for _ in range(3)]]
     assert {line.split(";")[0].split()[-1] for told in cold for line in told.splitlines()} == {
         "birth_steps",
-        "poisson_law",
+        "poisson_laws",
     }
     assert not messages(start(f"{LAW}law()"))
     for file in Path("cache").rglob("*.nb?"):

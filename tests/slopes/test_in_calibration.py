@@ -4,16 +4,18 @@ import numpy as np
 import pytest
 
 import markovcredit as mc
-from markovcredit.fitting.quoted import Quoted
+from markovcredit.fitting.quoted import of_own_numbers
 from markovcredit.fitting.unknowns import OwnNumbers
 from markovcredit.pricing.book import Book
 
 QUOTES = [mc.Quote(mc.Tranche(0, 0.1, 3, coupon=0.05), upfront=0.3), mc.Quote(mc.Index(5), 0.01)]
 
 
-def quoted(model, names):
-    book = Book([quote.instrument for quote in QUOTES], model, 0.03, 0.4, "continuous", 1)
-    return Quoted(OwnNumbers(model).trial, names, QUOTES, book)
+def quoted(model, names, quotes=QUOTES, terms=(0.03, 0.4, "continuous")):
+    book = Book([quote.instrument for quote in quotes], model, *terms, 1)
+    family = OwnNumbers(model)
+    first = {unknown.name: unknown.value for unknown in family.unknowns}
+    return of_own_numbers(family.trial, {name: first[name] for name in names}, quotes, book)
 
 
 def test_against_differences():

@@ -328,7 +328,7 @@ def test_loop_over_steps_against_matrices(is_birth):
     rng = np.random.default_rng(0)
     sources = np.arange(3)
     chances = rng.uniform(size=3)
-    weights = rng.normal(size=(1, 5, 3))
+    weights = rng.normal(size=(1, 3, 5))
     payoffs = rng.normal(size=(1, 3, 4))
 
     def laws_at(chances):
@@ -338,5 +338,5 @@ def test_loop_over_steps_against_matrices(is_birth):
     laws = laws_at(chances)
     values = np.empty((1, 4))
     found = move_gains(sources, sources + 1, chances, is_birth, laws, weights, payoffs, values)
-    nudged = [(laws_at(chances + 1e-20j * x) * (weights @ payoffs)).sum() for x in np.eye(3)]
+    nudged = [(laws_at(chances + 1e-20j * x) * (weights[0].T @ payoffs)).sum() for x in np.eye(3)]
     np.testing.assert_allclose(found[0], np.imag(nudged) * 1e20)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from ...arithmetic import Arithmetic, Array, Balls, Number
-from ..loops.weights import poisson_law
+from ...arithmetic import Arithmetic, Array, Balls, FloatArray, Floats, Number
+from ..loops.weights import passing_chances, poisson_laws
 
 FLOAT_BITS = 54
 _UNDERFLOW_BITS = 1020
@@ -65,7 +65,7 @@ def at_time(ar: Arithmetic, rate: float, t: Number, depth: float) -> Weights:
         first = ar.exp(-mean) * (1 + arb(0, 2) / arb(2) ** ar.bits)
         return Weights(0, np.cumprod([first, *(mean / j for j in range(1, steps + 1))]))
     lowest = max(0, int(mean - _UNDERFLOW_WIDTHS * math.sqrt(mean)))
-    return Weights(lowest, poisson_law(mean, lowest, steps + 1))
+    return Weights(lowest, poisson_laws(np.array([mean]), lowest, steps + 1)[0])
 
 
 def left_out(ar: Balls, rate: float, t: Number, weights: Weights) -> arb:
@@ -74,18 +74,30 @@ def left_out(ar: Balls, rate: float, t: Number, weights: Weights) -> arb:
     return weights.values[-1] * ratio / (1 - ratio)
 
 
-def of_integrals(ar: Arithmetic, rate: float, t: float, r: float, depth: float) -> list[Weights]:
-    """Float weights for ∫₀ᵗ e^(-rs) p(s) ds and ∫₀ᵗ s e^(-rs) p(s) ds. With Λ for the rate:
-
-    ∫₀ᵗ e^(-rs) Poisson(j; Λs) ds = (1 + r/Λ)^-j · P(Poisson((Λ + r)t) > j) / (Λ + r),
-
-    and s·Poisson(j; Λs) = Poisson(j + 1; Λs)·(j + 1)/Λ. Each integral is like one more move.
-    """
+def of_period(rate: float, t: float, r: float, depth: float) -> list[Weights]:
+    """`of_integrals` from 0 to t, where nothing cancels. Each integral is like one more move."""
     # For r < 0, the power tilts the weights back up to the mean Λt, so the steps must reach as far.
-    tilt = quantile(rate * t, FLOAT_BITS) - quantile((rate + r) * t, FLOAT_BITS) if r < 0 else 0
-    first, values = at_time(ar, rate + r, t, depth + 2 + tilt)
-    # above[j] is P(N > j), summed from the tail.
-    above = np.concatenate([np.ones(first), np.cumsum(values[:0:-1])[::-1], [0.0]])
-    j = np.arange(len(above))
-    plain = np.exp(-j * math.log1p(r / rate)) * above / (rate + r)
-    return [Weights(0, plain), Weights(0, plain[1:] * j[1:] / rate)]
+    steps = steps_needed(Floats(), (rate + max(r, 0)) * t, depth + 2)
+    return [Weights(0, row) for (row,) in of_integrals(rate, np.array([0, t]), r, steps)]
+
+
+def of_integrals(
+    rate: float, times: FloatArray, r: float, steps: int
+) -> tuple[FloatArray, FloatArray]:
+    """Weights for ∫ e^(-r(s-a)) p(s) ds and ∫ (s-a) e^(-r(s-a)) p(s) ds, by period (a, b] and step.
+
+    The periods lie between the times, and p is 0 before the time 0. With Λ for the rate, and a
+    Poisson process N of the rate Λ + r,
+
+        ∫ e^(-rs) Poisson(j; Λs) ds = (1 + r/Λ)^-j · P(N(a) ≤ j < N(b)) / (Λ + r),
+
+    and s·Poisson(j; Λs) = Poisson(j + 1; Λs)·(j + 1)/Λ.
+    """
+    means = (rate + r) * np.maximum(times, 0)
+    a = times[:-1, None]
+    j = np.arange(steps + 1)
+    plain = passing_chances(means, poisson_laws(means, 0, steps + 2))
+    plain *= np.exp(-j * math.log1p(r / rate))
+    plain *= np.exp(r * a) / (rate + r)
+    weighted = plain[:, 1:] * (j[1:] / rate) - a * plain[:, :-1]
+    return plain[:, :-1], weighted

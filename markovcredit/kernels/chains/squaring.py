@@ -18,6 +18,7 @@ from ..loops.steps import taylor_series
 from . import poisson, work
 from .route import Observer, Periods, Route, observed
 from .uniformization import Uniformization
+from .weighted_sums import WeightedSums
 
 MAX_STATES = 3_000  # three matrices of 72 MB
 _EVENTS_PER_STEP = 2  # the mean number of events in a short step is at most this
@@ -74,11 +75,10 @@ class Squaring(Route):
         ladder = self._ladder(self.ar.number(run.length))
         h, matrix = next(ladder)
 
-        series = Uniformization(self.chain, self.ar)
-        rate = series.uniform_rate(r)
+        rate = Uniformization(self.chain, self.ar).uniform_rate(r)
         moves = _degree(self._squarings(float(run.length)))  # the most that a short step holds
-        weights = poisson.of_integrals(self.ar, rate, h, r, min(self.chain.depth, moves))
-        areas = series.weighted_sums(start, rate, weights)
+        weights = poisson.of_period(rate, h, r, min(self.chain.depth, moves))
+        areas = WeightedSums(self.chain, self.ar, rate, weights).of(start)
         for doubled, squared in ladder:
             plain_and_weighted = np.array([[1, 0], [h, 1]]) @ areas
             areas += math.exp(-r * h) * (plain_and_weighted @ matrix)

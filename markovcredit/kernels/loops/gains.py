@@ -116,33 +116,37 @@ def move_gains(
 ) -> FloatArray:
     """The slope of Σ_j laws[j] · f_j by the chance of each move, where laws[j + 1] = laws[j] · B.
 
-    For each output, f_j = Σ_r weights[output, j, r] · payoffs[output, r], over three rows r. What
+    For each output, f_j = Σ_r weights[output, r, j] · payoffs[output, r], over three rows r. What
     is still to come from step j on is v_j = f_j + B v_(j+1), and a move from a to b gains
     Σ_j laws[j, a] (v_(j+1)(b) - v_(j+1)(a)). ``values`` becomes v_0. In a chain that ``is_birth``,
     move k leads from k to k + 1, which vector instructions can use.
     """
-    size = laws.shape[1]
+    last = laws.shape[1] - 1
     gains = np.zeros((len(payoffs), len(sources)))
-    change = np.zeros(size)
+    change = np.zeros(last + 1)
     for output in range(len(payoffs)):
         gain = gains[output]
         value = values[output]
         value[:] = 0.0
+        x = payoffs[output, 0]
+        y = payoffs[output, 1]
+        z = payoffs[output, 2]
         for j in range(len(laws) - 1, -1, -1):
-            law = laws[j]
+            a = weights[output, 0, j]
+            b = weights[output, 1, j]
+            c = weights[output, 2, j]
             if is_birth:
-                for k in range(size - 1):
+                for k in range(last):
                     rise = value[k + 1] - value[k]
-                    gain[k] += law[k] * rise
-                    change[k] = chances[k] * rise
-            else:
-                change[:] = 0.0
-                for move in range(len(sources)):
-                    rise = value[targets[move]] - value[sources[move]]
-                    gain[move] += law[sources[move]] * rise
-                    change[sources[move]] += chances[move] * rise
-            a, b, c = weights[output, j]
-            for k in range(size):
-                paid = a * payoffs[output, 0, k] + b * payoffs[output, 1, k]
-                value[k] += change[k] + paid + c * payoffs[output, 2, k]
+                    gain[k] += laws[j, k] * rise
+                    value[k] += chances[k] * rise + (a * x[k] + b * y[k] + c * z[k])
+                value[last] += a * x[last] + b * y[last] + c * z[last]
+                continue
+            change[:] = 0.0
+            for move in range(len(sources)):
+                rise = value[targets[move]] - value[sources[move]]
+                gain[move] += laws[j, sources[move]] * rise
+                change[sources[move]] += chances[move] * rise
+            for k in range(last + 1):
+                value[k] += change[k] + (a * x[k] + b * y[k] + c * z[k])
     return gains

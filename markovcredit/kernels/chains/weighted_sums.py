@@ -1,0 +1,87 @@
+"""Sums over the steps of a uniformized chain, in one pass and in bounded memory."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...arithmetic import Arithmetic, Array, Floats
+from .chain import AnyChain
+from .poisson import Weights
+from .route import Observer, observed
+
+_BLOCK_ENTRIES = 32_768  # steps are made and weighed in blocks that stay in the processor's cache
+_FEW_ENTRIES = 131_072  # steps that still fit that cache all at once: a megabyte
+_LEFT_OUT = 5e-13  # of any total: a twentieth of the error that is promised for floats
+
+
+class WeightedSums:
+    """Σ_j w_j · observe(start·Bʲ) for each set of weights, where B = I + Q/rate.
+
+    The set-up is shared by all starts.
+    """
+
+    def __init__(
+        self,
+        chain: AnyChain,
+        ar: Arithmetic,
+        rate: float,
+        weights: Sequence[Weights],
+        observe: Observer | None = None,
+    ) -> None:
+        self._chain = chain
+        self._ar = ar
+        self._weights = weights
+        self._observe = observe
+        self._take_steps = chain.stepper(ar, rate)
+        self._stop = max([w.stop for w in weights])
+        length = self._stop
+        if observe is not None or length * chain.size > _FEW_ENTRIES:
+            length = min(max(1, _BLOCK_ENTRIES // chain.size), length)
+        self._block: Array = np.empty((length, chain.size), ar.dtype)
+        self._first_window = self._window(0, length)
+
+    def of(self, start: Array) -> Array:
+        """A row for each set of weights."""
+        block = self._block
+        block[0] = start
+        self._take_steps(start, block[1:])
+        totals = self._first_window @ observed(block, self._observe)
+        if len(block) < self._stop:
+            self._add_later_blocks(totals, start)
+        return totals
+
+    def _add_later_blocks(self, totals: Array, start: Array) -> None:
+        block = self._block
+        spare = np.empty_like(block)  # since each block starts from the last row of the one before
+        mass = start.sum()
+        reach = functools.cache(lambda: self._chain.reach(start))
+        for begin in range(len(block), self._stop, len(block)):
+            if isinstance(self._ar, Floats) and self._is_complete(totals, mass, begin, reach):
+                break
+            block, spare = spare[: self._stop - begin], block
+            self._take_steps(spare[-1], block)
+            end = begin + len(block)
+            if any(w.first < end and begin < w.stop for w in self._weights):
+                totals += self._window(begin, end) @ observed(block, self._observe)
+
+    def _is_complete(self, totals: Array, mass: float, done: int, reach: Callable[[], int]) -> bool:
+        """Whether the weight that is left is nothing to any total, and no zero can still grow."""
+        for total, (first, values) in zip(totals, self._weights, strict=True):
+            left = values[max(done - first, 0) :]
+            if done <= first or (len(left) and left[0] > _LEFT_OUT):
+                return False  # which spares the sums below
+            least = total[total > 0].min(initial=mass) / mass if mass else 1
+            if left.sum() > _LEFT_OUT * least:
+                return False
+        return done > self._chain.depth or bool(totals.all()) or done > reach()
+
+    def _window(self, begin: int, end: int) -> Array:
+        """The weights of the steps from ``begin`` up to ``end``, a row for each set."""
+        window = self._ar.zeros(len(self._weights), end - begin)
+        for row, (first, values) in enumerate(self._weights):
+            low = max(begin, first)
+            high = min(end, first + len(values))
+            if low < high:
+                window[row, low - begin : high - begin] = values[low - first : high - first]
+        return window
