@@ -113,9 +113,10 @@ class Memo:
     def __call__(self, ar: Arithmetic) -> Scalar:
         if ar.kind == "unasked":  # its budget must not depend on what was asked before
             return self._compute(ar)
-        if ar not in self._results:
-            self._results[ar] = self._compute(ar)
-        return self._results[ar]
+        result = self._results.get(ar)
+        if result is None:
+            result = self._results[ar] = self._compute(ar)
+        return result
 
     def __getstate__(self) -> dict[str, object]:
         kept = {ar: value for ar, value in self._results.items() if type(ar) in (Floats, Symbols)}

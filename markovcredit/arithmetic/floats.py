@@ -56,6 +56,9 @@ class Floats(Arithmetic):
         except OverflowError:
             raise _too_large() from None
 
+    def zeros(self, *shape: int) -> Array:
+        return np.zeros(shape)
+
     def complements(self, values: Iterable[Number]) -> Array:
         return self.with_complements(tuple(values))[1]
 

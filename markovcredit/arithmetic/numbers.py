@@ -68,6 +68,8 @@ def read_number(value: object, name: str = "the value") -> Number:
     """
     if isinstance(value, float) and abs(value) < WHOLE_FLOATS:
         return float(value)
+    if type(value) is int:
+        return value
     number = _read_exactly(value, name)
     if is_expression(number):
         return number
@@ -94,7 +96,7 @@ def over_one_denominator(numbers: Iterable[Number]) -> tuple[list[Union[int, "Ex
     if any(map(is_expression, values)):
         return list(map(exact, values)), 1
     ratios = list(map(_integer_ratio, values))
-    common = math.lcm(*(denominator for _, denominator in ratios))
+    common = math.lcm(*[denominator for _, denominator in ratios])
     return [numerator * (common // denominator) for numerator, denominator in ratios], common
 
 
@@ -107,6 +109,8 @@ def _integer_ratio(number: int | float | Fraction) -> tuple[int, int]:
 
 def sign(number: Number) -> int | None:
     """-1, 0 or 1 for a stated or exact number; ``None`` where its symbols leave that open."""
+    if type(number) is Fraction:
+        number = number.numerator  # which is far quicker to compare
     if not is_expression(number):
         return int(number > 0) - int(number < 0)
     if number.is_zero:
@@ -136,21 +140,24 @@ def greatest(*numbers: Number) -> Exact:
 
 def symbols_in(value: object) -> set["Symbol"]:
     """The SymPy symbols in a number, or in any container or dataclass of numbers."""
-    if "sympy" not in sys.modules or type(value) in _PLAIN:
-        return set()
-    if isinstance(value, (list, tuple)):
-        if set(map(type, value)) <= _PLAIN:
-            return set()
-        return set().union(*(symbols_in(x) for x in value if type(x) not in _PLAIN))
-    if is_expression(value):
-        return value.free_symbols
-    if isinstance(value, Mapping):
-        return symbols_in(list(value.values()))
-    if hasattr(value, "_formulas"):  # a chain, which lists those that it holds
-        return symbols_in(value._formulas)
-    if is_dataclass(value):
-        return symbols_in([getattr(value, field.name) for field in fields(value)])
-    return set()
+    found: set[Symbol] = set()
+    waiting = [value] if "sympy" in sys.modules else []
+    while waiting:
+        part = waiting.pop()
+        if type(part) in _PLAIN:
+            continue
+        if isinstance(part, (list, tuple)):
+            if not _PLAIN.issuperset(map(type, part)):
+                waiting += part
+        elif hasattr(part, "_formulas"):  # a chain, which lists those that it holds
+            waiting.append(part._formulas)
+        elif is_dataclass(part):
+            waiting += [getattr(part, field.name) for field in fields(part)]
+        elif isinstance(part, Mapping):
+            waiting.append(list(part.values()))
+        elif is_expression(part):
+            found |= part.free_symbols
+    return found
 
 
 def has_symbols(value: object) -> bool:

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from ..arithmetic import FloatArray
+from .linear import bounded_least_squares
 
 _DIFFERENCE = 1e-6  # near the square root of the relative error of a price
 _FIRST_REACH = 2.0  # a step is at most half the reach, so at first a factor e in a rate
@@ -26,7 +27,6 @@ _GOOD = 0.7  # the share of the promised gain that needs no correction, and earn
 _POOR = 0.2  # the share below which the reach shrinks
 _CORRECTIONS = 4  # for one step; more would cost as much as new slopes
 _PATIENCE = 10  # the steps over which creeping is judged
-_SOLVER_STEPS = 10  # for each unknown; the default of 1 lets each meet or leave a bound only once
 
 
 class Effort(NamedTuple):
@@ -101,17 +101,18 @@ class Descent:
     ) -> tuple[FloatArray | None, float]:
         """A lower point, or ``None`` if no step is worth taking, and the reach for the next."""
         here = self.residuals(point)
+        size = float(norm(here))
         while True:
-            damping = float(norm(here)) / reach
+            damping = size / reach
             target = self.aim(point, here, slopes, damping)
             if abs(target - point).max() > longest:
                 reach /= _GROWTH
                 continue
-            promised = float(norm(here) - norm(here + slopes @ (target - point)))
+            promised = size - float(norm(here + slopes @ (target - point)))
             if promised <= least_gain:
                 return None, reach
-            target = self._corrected(point, target, slopes, damping, _GOOD * promised)
-            gain = self._gain(point, target)
+            target, left = self._corrected(point, target, slopes, damping, size - _GOOD * promised)
+            gain = size - left
             if gain >= _GOOD * promised:
                 return target, min(reach * _GROWTH, _LONGEST_REACH)
             if gain >= _POOR * promised:
@@ -127,35 +128,30 @@ class Descent:
         slopes: FloatArray,
         damping: float,
         enough: float,
-    ) -> FloatArray:
-        """The target, led back towards the floor of the valley until the step gains enough."""
+    ) -> tuple[FloatArray, float]:
+        """The target, led back towards the floor of the valley until |r| is low enough, and |r|.
+
+        That is NaN, which fails every comparison, if the target is inadmissible.
+        """
+        there = self.residuals(target)
         for _ in range(_CORRECTIONS):
-            gain = self._gain(point, target)
-            if np.isnan(gain) or gain >= enough:
+            if not norm(there) > enough:
                 break
-            bent = self.residuals(target) - slopes @ (target - point)  # r + b
+            bent = there - slopes @ (target - point)  # r + b
             corrected = self.aim(point, bent, slopes, damping)
-            if not self._gain(target, corrected) > 0:
+            residuals = self.residuals(corrected)
+            if not norm(residuals) < norm(there):
                 break
             target = corrected
-        return target
+            there = residuals
+        return target, float(norm(there))
 
     def aim(
         self, point: FloatArray, residuals: FloatArray, slopes: FloatArray, damping: float
     ) -> FloatArray:
         """point + d, for the d within the bounds that minimises |r + J d|² + |damping · d|²."""
-        from scipy.optimize import lsq_linear
-
         # In units of the damping, the solver's absolute tolerance suits residuals of any size.
-        matrix = np.vstack([slopes / damping, np.eye(len(point))])
-        wanted = np.append(-residuals / damping, np.zeros(len(point)))
-        room = (self.low - point, self.high - point)
-        step = np.linalg.lstsq(matrix, wanted, rcond=None)[0]
-        if not ((room[0] <= step) & (step <= room[1])).all():
-            most = _SOLVER_STEPS * len(point)
-            step = lsq_linear(matrix, wanted, room, method="bvls", max_iter=most).x
-        return np.clip(point + step, self.low, self.high)
-
-    def _gain(self, old: FloatArray, new: FloatArray) -> float:
-        """NaN, which fails every comparison, if the new point is inadmissible."""
-        return float(norm(self.residuals(old)) - norm(self.residuals(new)))
+        matrix = np.concatenate([slopes / damping, np.eye(len(point))])
+        wanted = np.concatenate([-residuals / damping, np.zeros(len(point))])
+        step = bounded_least_squares(matrix, wanted, self.low - point, self.high - point)
+        return (point + step).clip(self.low, self.high)

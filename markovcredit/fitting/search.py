@@ -66,7 +66,7 @@ class Search:
 
     def values(self, point: FloatArray) -> FloatArray:
         """The bounds and the start come back unrounded: a hair from ρ = 1 is a harder model."""
-        values = np.clip(_SCALE * np.sinh(point), self._least_values, self._most_values)
+        values = (_SCALE * np.sinh(point)).clip(self._least_values, self._most_values)
         np.copyto(values, self._most_values, where=point >= self.high - _HAIR)
         np.copyto(values, self._least_values, where=point <= self.low + _HAIR)
         np.copyto(values, self._first_values, where=point == self.start)

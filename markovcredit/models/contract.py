@@ -178,7 +178,7 @@ class Contract(ABC):
 
     def _checked_laws(self, ar: Arithmetic, times: Sequence[Time], lattice: Lattice) -> Array:
         """`_laws`, unless the names that weigh anything are past `_limits`."""
-        self._check_size(ar, len(lattice.weighty()))
+        self._check_size(ar, int(np.count_nonzero(lattice.weights)))
         return self._laws(ar, times, lattice)
 
     def _need_names(self, what: str = "this") -> None:

@@ -22,7 +22,7 @@ from ..pricing.book import Book
 from .step_weights import Span, StepWeights
 
 _LEAST_RATE = 2  # twice any interest rate, so that Λ + r is well above 0
-_RATES_PER_DOUBLING = 4  # Λ is rounded up to one of these, so that the steps of a fit share weights
+_RATES_PER_DOUBLING = 2  # Λ is rounded up to one of these, so that the steps of a fit share weights
 _MOST_EVENTS = 20_000  # in one span, all of whose laws are held at once
 _MOST_HELD = 2**23  # numbers in those laws, unless the chain is too deep for that
 

@@ -47,7 +47,7 @@ assert "numba" not in sys.modules
 def test_processes_that_start_at_once_fill_one_cache_with_what_is_used():
     cold = [messages(process) for process in [start(f"{LAW}law()") for _ in range(3)]]
     assert {line.split(";")[0].split()[-1] for told in cold for line in told.splitlines()} == {
-        "birth_steps",
+        "birth_sums",
         "poisson_laws",
     }
     assert not messages(start(f"{LAW}law()"))

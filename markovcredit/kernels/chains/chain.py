@@ -1,7 +1,9 @@
 """A chain as its list of moves, with exact rates."""
 
 import graphlib
+import itertools
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -92,7 +94,6 @@ class Chain(AnyChain):
         self.size = size
         self.sources = sources
         self.targets = targets
-        self.is_upward = bool((targets > sources).all())
         self.depth = (depth or size - 1) if self.is_upward else math.inf
         self._counts = counts
         self._period = period
@@ -108,15 +109,14 @@ class Chain(AnyChain):
         targets = np.array([target for _, target, _ in kept], dtype=np.int64)
         return cls(size, sources, targets, [rate for _, _, rate in kept], depth=depth)
 
-    @classmethod
-    def births(cls, counts: Sequence[Number], period: int = 1) -> Self:
+    @staticmethod
+    def births(counts: Sequence[Number], period: int = 1) -> "Chain":
         """The chain that moves from k to k + 1 at the rate ``counts[k] / period``."""
-        size = len(counts) + 1
-        sources = np.arange(len(counts), dtype=np.int64)
-        if 0 in counts:
-            sources = sources[[count != 0 for count in counts]]
-            counts = [count for count in counts if count != 0]
-        return cls(size, sources, sources + 1, counts, period)
+        states = np.arange(len(counts) + 1, dtype=np.int64)
+        if 0 not in counts:
+            return _Ladder(len(states), states[:-1], states[1:], counts, period)
+        sources = states[:-1][[count != 0 for count in counts]]
+        return Chain(len(states), sources, sources + 1, [x for x in counts if x != 0], period)
 
     @property
     def listed(self) -> "Chain":
@@ -134,6 +134,10 @@ class Chain(AnyChain):
     def first_move(self) -> IndexArray:
         """The moves out of state i are those from ``first_move[i]`` up to ``first_move[i + 1]``."""
         return np.searchsorted(self.sources, np.arange(self.size + 1)).astype(np.int64)
+
+    @cached_property
+    def is_upward(self) -> bool:
+        return bool((self.targets > self.sources).all())
 
     @cached_property
     def is_birth(self) -> bool:
@@ -252,13 +256,31 @@ class Chain(AnyChain):
             law = after
 
     def _rates(self, ar: Arithmetic) -> Rates:
-        if isinstance(ar, Floats):  # an integer over an integer is rounded correctly
-            moves = ar.array([count / self._period for count in self._counts])
-        else:
+        if not isinstance(ar, Floats):
             moves = ar.array(self.exact_rates)
+        elif self._period == 1:
+            moves = ar.array(self._counts)
+        else:  # an integer over an integer is rounded correctly
+            moves = ar.array(map(operator.truediv, self._counts, itertools.repeat(self._period)))
+        return Rates(moves, self._exits(ar, moves))
+
+    def _exits(self, ar: Arithmetic, moves: Array) -> Array:
         exits = ar.zeros(self.size)
         np.add.at(exits, self.sources, moves)
-        return Rates(moves, exits)
+        return exits
+
+
+class _Ladder(Chain):
+    """Each state but the last has one move, to the next, so nothing need be searched or summed."""
+
+    is_upward = True
+    is_birth = True
+    has_cycles = False
+
+    def _exits(self, ar: Arithmetic, moves: Array) -> Array:
+        exits = ar.zeros(self.size)
+        exits[:-1] = moves
+        return exits
 
 
 def support(vector: Array) -> Array:

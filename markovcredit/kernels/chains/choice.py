@@ -25,13 +25,14 @@ from .residues import Residues
 from .route import MakeObserver, Periods, Route, observed, observer_in
 from .squaring import Squaring
 from .uniformization import Uniformization
-from .work import MAX_WORK
+from .work import CALL, MAX_WORK
 
 # A state, or the chances of some states, which hold in any arithmetic; or a non-negative vector in
 # the arithmetic at hand.
 Start: TypeAlias = int | Mapping[int, Number] | Array
 
 _MOST_EVENTS = 1e300  # rate × time, which must be a float
+_LITTLE_WORK = 5 * CALL  # less than the calls of a few squarings, so no other route is weighed
 
 
 def laws(
@@ -43,9 +44,11 @@ def laws(
 ) -> Array:
     """The law at each time, or what an observer makes of it: a row each."""
     exact_times = list(map(exact, times))
-    later = list(dict.fromkeys(t for t in exact_times if sign(t) != 0))
-    if not isinstance(ar, Symbols):
-        later.sort()
+    if isinstance(ar, Symbols):
+        distinct = list(dict.fromkeys(exact_times))
+    else:  # without hashing, which is slow for fractions
+        distinct = [t for t, _ in itertools.groupby(sorted(exact_times))]
+    later = [t for t in distinct if sign(t) != 0]
 
     def answer(route: Route) -> Array:
         vector = start_vector(route.ar, chain, start)
@@ -54,10 +57,13 @@ def laws(
     found = {}
     if later:
         route = _cheapest(ar, chain, later[-1], lambda route: route.cost(later))
-        found = dict(zip(later, _follow(route, answer, later, start), strict=True))
-    if len(found) < len(set(exact_times)):
+        rows = _follow(route, answer, later, start)
+        if later == exact_times:
+            return rows
+        found = dict(zip(later, rows, strict=True))
+    if len(later) < len(distinct):
         unmoved = observed([start_vector(ar, chain, start)], observer_in(ar, make_observer))[0]
-        found = dict.fromkeys(exact_times, unmoved) | found
+        found = dict.fromkeys(distinct, unmoved) | found
     return np.array([found[t] for t in exact_times])
 
 
@@ -104,17 +110,21 @@ def _cheapest(
         return Residues(chain, ar)
     if chain.fastest_exit * Floats().number(last) > _MOST_EVENTS:
         raise _too_long(chain, last)
-    routes: list[Route] = [Uniformization(chain, ar)]
-    if isinstance(ar, Floats):
-        routes.append(Squaring(chain, ar))
-    elif chain.has_cycles:
-        routes.append(BallExponential(chain, ar))
-    else:
-        routes.append(Residues(chain, ar))
-    costs = list(map(cost, routes))
-    if min(costs) > MAX_WORK:
+    by_steps = Uniformization(chain, ar)
+    work = cost(by_steps)
+    if work <= _LITTLE_WORK and isinstance(ar, Floats):
+        return by_steps
+    other = _without_steps(ar, chain)
+    other_work = cost(other)
+    if min(work, other_work) > MAX_WORK:
         raise _too_long(chain, last)
-    return routes[costs.index(min(costs))]
+    return by_steps if work <= other_work else other
+
+
+def _without_steps(ar: Arithmetic, chain: AnyChain) -> Route:
+    if isinstance(ar, Floats):
+        return Squaring(chain, ar)
+    return BallExponential(chain, ar) if chain.has_cycles else Residues(chain, ar)
 
 
 def _follow(
@@ -140,7 +150,8 @@ def start_vector(ar: Arithmetic, chain: AnyChain, start: Start) -> Array:
         return start
     chances = {start: 1} if isinstance(start, int) else start
     vector = ar.zeros(chain.size)
-    vector[list(chances)] = ar.array(chances.values())
+    for state, chance in chances.items():
+        vector[state] = ar.number(chance)
     return vector
 
 

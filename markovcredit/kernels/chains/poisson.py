@@ -12,7 +12,7 @@ from ..loops.weights import passing_chances, poisson_laws
 FLOAT_BITS = 54
 _UNDERFLOW_BITS = 1020
 _UNDERFLOW_WIDTHS = 39  # standard deviations below the mean, past which a weight underflows
-_NEWTON_STEPS = 4  # each one only lowers a bound that is already safe
+_NO_UNDERFLOW_WIDTHS = 37  # and above the mean, within which none does
 _NORMAL_MEAN = 1e9  # from here on the first bound is sharp, and Newton's steps would cancel
 
 
@@ -31,15 +31,16 @@ def quantile(mean: float, bits: float) -> int:
     """A count that Poisson(mean) passes with probability below 2^-bits.
 
     By Chernoff's bound, that is the root of c·log(c/mean) - c + mean = bits·log 2. Newton's steps
-    start above the root, and stay there.
+    start at Bernstein's bound, which is above the root, and stay above it.
     """
     level = bits * math.log(2)
     mean = max(mean, math.ulp(0))
-    count = mean + math.sqrt(2 * mean * level) + level
-    if mean < _NORMAL_MEAN:
-        for _ in range(_NEWTON_STEPS):
-            slope = math.log(count) - math.log(mean)
-            count -= (count * slope - count + mean - level) / slope
+    count = mean + level / 3 + math.sqrt(level * level / 9 + 2 * mean * level)
+    fall = math.inf
+    while fall > 1 and mean < _NORMAL_MEAN:
+        slope = math.log(count) - math.log(mean)
+        fall = (count * slope - count + mean - level) / slope
+        count -= fall
     return math.ceil(count) + 1
 
 
@@ -53,13 +54,16 @@ def steps_needed(ar: Arithmetic, mean: float, depth: float) -> int:
     """
     if isinstance(ar, Balls):
         return int(depth) + quantile(mean, ar.bits)
-    return int(min(depth + quantile(mean, FLOAT_BITS), quantile(mean, _UNDERFLOW_BITS)))
+    steps = depth + quantile(mean, FLOAT_BITS)
+    if steps > mean + _NO_UNDERFLOW_WIDTHS * math.sqrt(mean):
+        steps = min(steps, quantile(mean, _UNDERFLOW_BITS))
+    return int(steps)
 
 
 def at_time(ar: Arithmetic, rate: float, t: Number, depth: float) -> Weights:
     """Poisson(j; rate·t), which give the law at t. Balls are widened by what is left out."""
-    steps = steps_needed(ar, rate * float(t), depth)
     mean = ar.number(rate) * ar.number(t)
+    steps = steps_needed(ar, float(mean), depth)
     if isinstance(ar, Balls):
         # The running product spreads this error from the first weight to all of them.
         first = ar.exp(-mean) * (1 + arb(0, 2) / arb(2) ** ar.bits)

@@ -9,6 +9,7 @@ others.
 
 import itertools
 import math
+import operator
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -18,12 +19,13 @@ from ..loops.steps import taylor_series
 from . import poisson, work
 from .route import Observer, Periods, Route, observed
 from .uniformization import Uniformization
-from .weighted_sums import WeightedSums
+from .weighted_sums import weighted_sums
 
 MAX_STATES = 3_000  # three matrices of 72 MB
 _EVENTS_PER_STEP = 2  # the mean number of events in a short step is at most this
 _TRUNCATION = 1e-15  # the chance that any short step holds more events than the series has terms
-_LEAST_BLOCK = 24  # rows, under which a product by blocks gains nothing
+_BLOCK = 48  # rows, under which a product by blocks gains nothing
+_MOST_BLOCKS = 16  # along a side, past which there is little more to skip
 # The last squarings are left out while products with the vector, in their place, are cheaper.
 _VECTOR_PRODUCTS_PER_STATE = 1 / 5
 
@@ -33,16 +35,14 @@ class Squaring(Route):
         size = self.chain.size
         if size > MAX_STATES:
             return math.inf
-        matrices = len({b - a for a, b in itertools.pairwise([0, *times])})
+        matrices = len(_runs_of_gaps(times))
         products = size**3 if self.chain.depth < math.inf else 2 * size**3  # half, if upward
         squaring = work.CALL + work.DENSE * products
         return matrices * (work.CALL + self._squarings(float(times[-1])) * squaring)
 
     def laws(self, start: Array, times: Sequence[Exact], observe: Observer | None) -> Array:
         law, laws = start, []
-        gaps = (b - a for a, b in itertools.pairwise([0, *times]))
-        for gap, run in itertools.groupby(gaps):
-            repeats = len(list(run))
+        for gap, repeats in _runs_of_gaps(times):
             affordable = _VECTOR_PRODUCTS_PER_STATE * self.chain.size / repeats
             skipped = max(0, math.floor(math.log2(affordable)))
             matrix = self._matrix(self.ar.number(gap), skipped)
@@ -78,7 +78,7 @@ class Squaring(Route):
         rate = Uniformization(self.chain, self.ar).uniform_rate(r)
         moves = _degree(self._squarings(float(run.length)))  # the most that a short step holds
         weights = poisson.of_period(rate, h, r, min(self.chain.depth, moves))
-        areas = WeightedSums(self.chain, self.ar, rate, weights).of(start)
+        areas = weighted_sums(self.chain, self.ar, rate, weights)(start)
         for doubled, squared in ladder:
             plain_and_weighted = np.array([[1, 0], [h, 1]]) @ areas
             areas += math.exp(-r * h) * (plain_and_weighted @ matrix)
@@ -92,16 +92,23 @@ class Squaring(Route):
         return matrix
 
     def _ladder(self, t: float, skipped: int = 0) -> Iterator[tuple[float, FloatArray]]:
-        """Pairs (h, exp(Qh)), for h doubling from a short step up to t / 2^skipped."""
+        """Pairs (h, exp(Qh)), for h doubling from a short step up to t / 2^skipped.
+
+        Two matrices take turns, so each holds only until the next but one is made.
+        """
         chain = self.chain.listed
         exits = chain.rates(self.ar).exits
         levels = max(self._squarings(t), skipped)
         h = math.ldexp(t, -levels)
         matrix = self._short_step(h, _degree(levels))
+        spare = np.zeros_like(matrix)
+        blocks = _blocks(chain.size, chain.is_upward)
         for level in range(levels - skipped + 1):
             if level:
                 h = 2 * h
-                matrix = _square_of_upper(matrix) if chain.is_upward else matrix @ matrix
+                for rows, inner, columns in blocks:
+                    np.matmul(matrix[rows, inner], matrix[inner, columns], out=spare[rows, columns])
+                matrix, spare = spare, matrix
             if chain.has_cycles:
                 matrix /= matrix.sum(axis=1, keepdims=True)
             else:
@@ -132,6 +139,12 @@ class Squaring(Route):
         return series
 
 
+def _runs_of_gaps(times: Sequence[Exact]) -> list[tuple[Exact, int]]:
+    """Each gap from one time to the next, from 0 on, and how often it comes in a row."""
+    gaps = [times[0], *map(operator.sub, times[1:], times)]
+    return [(gap, len(list(run))) for gap, run in itertools.groupby(gaps)]
+
+
 def _degree(levels: int) -> int:
     """The least d at which the 2^levels steps together are unlikely to meet d + 1 events in one."""
     mean = _EVENTS_PER_STEP
@@ -143,13 +156,11 @@ def _degree(levels: int) -> int:
     return degree
 
 
-def _square_of_upper(matrix: FloatArray) -> FloatArray:
-    """By blocks, [[A, B], [0, D]]² = [[A², AB + BD], [0, D²]], which halves the work."""
-    half = len(matrix) // 2
-    if half < _LEAST_BLOCK:
-        return matrix @ matrix
-    square = np.zeros_like(matrix)
-    np.matmul(matrix[:half, :half], matrix[:half, :half], out=square[:half, :half])
-    np.matmul(matrix[:half], matrix[:, half:], out=square[:half, half:])
-    np.matmul(matrix[half:, half:], matrix[half:, half:], out=square[half:, half:])
-    return square
+def _blocks(size: int, is_upward: bool) -> list[tuple[slice, slice, slice]]:
+    """The rows, inner indices and columns of the products that make up a square.
+
+    Of an upper triangular M, block (i, j) of M² is Σ M_ik · M_kj over i ≤ k ≤ j alone.
+    """
+    width = max(_BLOCK, size // _MOST_BLOCKS) if is_upward else size
+    pairs = itertools.combinations_with_replacement(range(0, size, width), 2)
+    return [(slice(i, i + width), slice(i, j + width), slice(j, j + width)) for i, j in pairs]

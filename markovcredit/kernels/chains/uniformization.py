@@ -14,7 +14,7 @@ from ...arithmetic import Array, Balls, Exact, Floats
 from . import poisson, work
 from .chain import support
 from .route import Observer, Periods, Route, observed
-from .weighted_sums import WeightedSums
+from .weighted_sums import weighted_sums
 
 HEADROOM = 1.02  # of Λ over every exit rate, so that staying put never cancels to nothing
 _LEAST_RATE = 1e-6  # so that Λ is above 0 where nothing moves
@@ -43,8 +43,8 @@ class Uniformization(Route):
         depth = self._depth(start)
         weights = [poisson.at_time(self.ar, rate, t, depth) for t in times]
         if observe is not None and self._is_cheap_to_observe(start, times, observe):
-            return WeightedSums(self.chain, self.ar, rate, weights, observe).of(start)
-        laws = WeightedSums(self.chain, self.ar, rate, weights).of(start)
+            return weighted_sums(self.chain, self.ar, rate, weights, observe)(start)
+        laws = weighted_sums(self.chain, self.ar, rate, weights)(start)
         if isinstance(self.ar, Balls) and depth != self.chain.depth:
             for law, t, w in zip(laws, times, weights, strict=True):
                 law[support(law)] += arb(0, 1) * poisson.left_out(self.ar, rate, t, w) * start.sum()
@@ -58,9 +58,9 @@ class Uniformization(Route):
             rate = self.uniform_rate(r)
             weights = [poisson.at_time(ar, rate, length, depth)]
             weights += poisson.of_period(rate, length, r, depth)
-            sums = WeightedSums(self.chain, ar, rate, weights)
+            sums_from = weighted_sums(self.chain, ar, rate, weights)
             for _ in range(run.number):
-                periods.append(sums.of(start))
+                periods.append(sums_from(start))
                 start = periods[-1][0]
         return periods
 

@@ -26,6 +26,34 @@ def birth_steps(leave: FloatArray, law: FloatArray, rows: FloatArray) -> None:
 
 
 @compiled
+def birth_sums(leave: FloatArray, weights: FloatArray, start: FloatArray) -> FloatArray:
+    """Σ_j weights[row, j] · start·Bʲ for each row, by the steps of `birth_steps`.
+
+    Only two laws are held, so all stays in the nearest cache. Each has an empty state in front.
+    """
+    size = len(start)
+    steps = weights.shape[1]
+    totals = np.zeros((len(weights), size))
+    chances = np.zeros(size + 1)
+    even = np.zeros(size + 1)
+    odd = np.zeros(size + 1)
+    for k in range(size):
+        chances[k + 1] = leave[k]
+        even[k + 1] = start[k]
+    for j in range(0, steps, 2):
+        for k in range(size):
+            odd[k + 1] = (even[k + 1] - even[k + 1] * chances[k + 1]) + even[k] * chances[k]
+        for row in range(len(weights)):
+            on_even = weights[row, j]
+            on_odd = weights[row, j + 1] if j + 1 < steps else 0.0
+            for k in range(size):
+                totals[row, k] += on_even * even[k + 1] + on_odd * odd[k + 1]
+        for k in range(size):
+            even[k + 1] = (odd[k + 1] - odd[k + 1] * chances[k + 1]) + odd[k] * chances[k]
+    return totals
+
+
+@compiled
 def sparse_steps(
     first_move: IndexArray,
     targets: IndexArray,

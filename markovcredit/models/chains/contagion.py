@@ -21,6 +21,7 @@ from ...arithmetic import (
 )
 from ...curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
 from ...errors import ParameterError
+from ...frozen_map import FrozenMap
 from ...kernels.chains import Chain, Stages
 from ...kernels.lattice import Lattice
 from ...markov import MarkovChain
@@ -76,7 +77,7 @@ class Contagion(CountChain):
 
     names: int
     hazard: HazardField
-    jumps: read.Parameter[HazardsLike | Mapping[int, HazardLike], Hazards | Mapping[int, Hazard]]
+    jumps: read.Parameter[HazardsLike | Mapping[int, HazardLike], Hazards | FrozenMap[int, Hazard]]
 
     _bounds: ClassVar = {"hazard": RATE_BOUNDS, "jumps": RATE_BOUNDS}
 
@@ -87,8 +88,8 @@ class Contagion(CountChain):
             read.store(self, jumps=read.mapping(self.jumps, "jumps", self._jump_rank, _read_jump))
         else:
             read.store(self, jumps=read.one_or_each(self.jumps, "jumps", _read_jump, names - 1))
-        numbers = (jump for jump in self._steps.values() if not isinstance(jump, HazardCurve))
-        if not is_expression(names) and any(sign(jump) == -1 for jump in numbers):
+        signs = [sign(jump) for jump in self._steps.values() if not isinstance(jump, HazardCurve)]
+        if -1 in signs and not is_expression(names):
             for begin in self._beginnings:
                 self._check_intensities(begin)
 
@@ -111,7 +112,7 @@ class Contagion(CountChain):
     @property
     def _steps(self) -> Mapping[int, Hazard]:
         """The jump from each k on at which it changes."""
-        if isinstance(self.jumps, Mapping):
+        if isinstance(self.jumps, FrozenMap):
             return self.jumps
         return dict(enumerate(read.for_each(self.jumps, 1), 1))
 
