@@ -105,8 +105,8 @@ def calibrate(
             fit = _fit_curves(start, unknowns, targets)
         else:
             fit = _fit_numbers(family, unknowns, targets)
-            may_vary = isinstance(family, OwnNumbers) and can_become_curves(start, unknowns)
-            if may_vary and len(targets.maturities) > 1:
+            may_vary = isinstance(family, OwnNumbers) and len(targets.maturities) > 1
+            if may_vary and can_become_curves(start, unknowns):
                 remedy = "let the rates change in time, with by_maturity=True or --by-maturity"
     _warn_of_faults(fit, targets, remedy)
     return fit

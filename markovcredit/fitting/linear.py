@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arithmetic import FloatArray
 
+_GUESSES = 8  # together they cost about one call of the solver
 _SOLVER_STEPS = 10  # for each unknown; the default of 1 lets each meet or leave a bound only once
 
 
@@ -12,24 +13,27 @@ def bounded_least_squares(
 ) -> FloatArray:
     """The x in [low, high] with the least |matrix·x - wanted|, for a matrix of full column rank.
 
-    It is nearly always enough to hold each unknown at the bound that it would cross: that is the
-    answer if none is then pulled back inside. SciPy's solver, which costs far more, has the rest.
+    Each guess holds the unknowns that crossed a bound in the last, and frees those that are pulled
+    back inside. That nearly always ends soon, but can cycle; SciPy's dearer solver then takes over.
     """
-    from scipy.optimize import lsq_linear
-
     x = _unbounded(matrix, wanted)
+    is_wrong = (x < low) | (x > high)
     is_held = np.zeros(len(x), dtype=bool)
-    while (crosses := (x < low) | (x > high)).any():
-        is_held |= crosses
+    for _ in range(_GUESSES):
+        if not is_wrong.any():
+            return x
+        is_held ^= is_wrong
         x = np.where(is_held, x.clip(low, high), 0)
         if not is_held.all():
             x[~is_held] = _unbounded(matrix[:, ~is_held], wanted - matrix @ x)
-    pull = (wanted - matrix @ x) @ matrix
-    can_follow = np.where(pull > 0, x < high, x > low)
-    if (is_held & can_follow & (pull != 0)).any():
-        most = _SOLVER_STEPS * len(x)
-        return lsq_linear(matrix, wanted, (low, high), method="bvls", max_iter=most).x
-    return x
+        pull = (wanted - matrix @ x) @ matrix
+        is_pulled_in = ((pull > 0) & (x < high)) | ((pull < 0) & (x > low))
+        is_wrong = np.where(is_held, is_pulled_in, (x < low) | (x > high))
+
+    from scipy.optimize import lsq_linear
+
+    most = _SOLVER_STEPS * len(x)
+    return lsq_linear(matrix, wanted, (low, high), method="bvls", max_iter=most).x
 
 
 def _unbounded(matrix: FloatArray, wanted: FloatArray) -> FloatArray:

@@ -16,6 +16,8 @@ from ..slopes.names import numbers_of
 
 Trial: TypeAlias = Callable[[Mapping[str, float]], Model]  # from the unknowns, by name
 
+_FEW_MOVES = 10_000  # past so many, a network steps faster without a list of its moves
+
 
 class Quoted:
     """Under any trial model, which is made and priced anew for each set of values."""
@@ -91,7 +93,7 @@ class _WithBackwardPass(Quoted):
 
 
 class _OfChain(_WithBackwardPass):
-    """Where they are rates of a chain: one `ChainPass` serves them all, and no model is made."""
+    """Where they are rates of a chain: one `ChainPass` serves all their values."""
 
     def __init__(
         self,
@@ -104,17 +106,19 @@ class _OfChain(_WithBackwardPass):
     ) -> None:
         super().__init__(trial, names, quotes, book, shape)
         protection_and_annuity = np.outer([1, 1, 0], np.ones(len(quotes)))
-        self._pass = ChainPass(book, structure, on_curves(book, protection_and_annuity))
+        weights = on_curves(book, protection_and_annuity)
+        self._is_small = len(structure.sources) <= _FEW_MOVES
+        self._pass = ChainPass(book, structure, weights, rounds_rate=self._is_small)
         self._bases = np.array([legs.base for legs, _ in book._legs(Floats())])
 
     def _priced(self, values: FloatArray) -> FloatArray:
+        if not self._is_small:
+            return super()._priced(values)
         numbers = self._numbers(values)
         if numbers.min() < 0:
             self._model(values)  # which refuses a negative intensity
-        sums = self._pass.sums(numbers)
-        if sums is None:
-            return super()._priced(values)
-        return np.array([sums[:, 0], sums[:, 1] + self._bases])
+        protection, annuity = self._pass.sums(numbers).T
+        return np.array([protection, annuity + self._bases])
 
     def _backward(self, values: FloatArray, on_legs: FloatArray) -> FloatArray | None:
         return self._pass.slopes(self._numbers(values), on_legs[:2].T, len(values))

@@ -2,5 +2,5 @@
 
 `names` names the numbers in a model, and `numeric` picks a way to the slope by each: a `backward`
 pass (`factor`, `chains`), or `differences`. `formulas` has the slopes as formulas, and `recovery`
-the slope by the recoveries.
+the slope by the recoveries. The pass of `chains`, with its `step_weights`, also prices for a fit.
 """

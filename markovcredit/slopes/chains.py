@@ -5,15 +5,16 @@ depend on Q. Laws run forward over the steps and payoffs run back, and the two m
 """
 
 import bisect
+import functools
 import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic import FloatArray, Floats, IndexArray
+from ..arithmetic import FloatArray, Floats, IndexArray, Number, exact
 from ..curves.hazard import HazardCurve, knots_of
-from ..kernels.chains import Chain
+from ..kernels.chains import Chain, Stages
 from ..kernels.chains.uniformization import HEADROOM
 from ..kernels.exchangeable import weights_given_counts
 from ..kernels.loops.gains import move_gains
@@ -22,7 +23,7 @@ from ..pricing.book import Book
 from .step_weights import Span, StepWeights
 
 _LEAST_RATE = 2  # twice any interest rate, so that Λ + r is well above 0
-_RATES_PER_DOUBLING = 2  # Λ is rounded up to one of these, so that the steps of a fit share weights
+_RATES_PER_DOUBLING = 2  # to which Λ is rounded: finer ones are seldom shared
 _MOST_EVENTS = 20_000  # in one span, all of whose laws are held at once
 _MOST_HELD = 2**23  # numbers in those laws, unless the chain is too deep for that
 
@@ -54,32 +55,36 @@ class ChainPass:
     A chain is given by its numbers, in the order of its fields. All else is prepared once.
     """
 
-    def __init__(self, book: Book, structure: LinearRates, weights: FloatArray) -> None:
-        """``weights`` is by instrument, its two curves, the rows of `Legs`, and date."""
+    def __init__(
+        self, book: Book, structure: LinearRates, weights: FloatArray, rounds_rate: bool = False
+    ) -> None:
+        """``weights`` is by instrument, its two curves, the rows of `Legs`, and date.
+
+        Rounding Λ up costs some steps, and lets many passes share the weights of the steps.
+        """
+        self._rounds_rate = rounds_rate
         self._structure = structure
         self._size = math.prod(size + 1 for size in structure.sizes)
         self._depth = sum(structure.sizes)
-        self._entries = weights[0, 0].size
+        self._grid = book.grid
+        self._on_dates = weights.reshape(2 * len(weights), -1)
         self._payoffs, self._rises = _on_states(book, structure, self._size)
         self._on_steps = StepWeights(book.grid, weights, self._depth)
         self._start = np.eye(1, self._size)[0]
         pieces = (x.rates if isinstance(x, HazardCurve) else [x] for x in structure.rates)
         self.numbers = Floats().array(itertools.chain.from_iterable(pieces))  # of this structure
-        self._stages = _stages(book, structure)
+        last = book.grid.dates[-1]
+        knots = [knot for knot in knots_of(structure.rates) if knot < last]
+        self._knots = list(map(exact, knots))
+        self._stages = _stages(structure, [0, *knots, last])
 
-    def sums(self, numbers: FloatArray) -> FloatArray | None:
-        """By instrument and curve, unless a price by the model's own routes costs less."""
+    def sums(self, numbers: FloatArray) -> FloatArray:
+        """By instrument and curve."""
         stages = self._under(numbers)
         weighing = _WORK_OF_A_PAYOFF * len(self._payoffs) * self._size
-        if self._prices(stages, 0, weighing) > 1:
-            return None
-        sums = np.zeros(self._payoffs.shape[:2])
-        start = self._start
-        for span, chain, _ in self._cut(stages):
-            weighed = self._on_steps(span) @ self._laws(span, chain, start)
-            sums += (weighed[:-1].reshape(self._payoffs.shape) * self._payoffs).sum(axis=2)
-            start = weighed[-1]
-        return sums
+        is_cheap = self._prices(stages, 0, weighing) <= 1
+        on_states = self._by_steps(stages) if is_cheap else self._by_routes(stages)
+        return (on_states.reshape(self._payoffs.shape) * self._payoffs).sum(axis=2)
 
     def slopes(self, numbers: FloatArray, seeds: FloatArray, prices: int) -> FloatArray | None:
         """Those of Σ seeds · `sums`, by instrument and number, unless ``prices`` cost less."""
@@ -98,6 +103,25 @@ class ChainPass:
             by_move = self._back(span, chain, start, payoffs, values)
             slopes[:, places] += by_move @ self._structure.matrix
         return slopes
+
+    def _by_steps(self, stages: list[_Stretch]) -> FloatArray:
+        """Σ weights · laws, by curve and state, in one pass over all the dates."""
+        parts = []
+        start = self._start
+        for span, chain, _ in self._cut(stages):
+            weighed = self._on_steps(span) @ self._laws(span, chain, start)
+            parts.append(weighed[:-1])
+            start = weighed[-1]
+        return functools.reduce(np.add, parts)
+
+    def _by_routes(self, stages: list[_Stretch]) -> FloatArray:
+        """The same as a price finds it, which costs less if the chain is stiff or large."""
+        whole = Stages([stage.chain for stage in stages], self._knots)
+        if self._grid.is_continuous:
+            laws = whole.integrals(Floats(), self._grid.dates, self._grid.forwards)
+        else:
+            laws = whole.laws(Floats(), self._grid.dates)
+        return self._on_dates @ laws.reshape(-1, self._size)
 
     def _back(
         self, span: Span, chain: Chain, start: FloatArray, payoffs: FloatArray, values: FloatArray
@@ -118,13 +142,14 @@ class ChainPass:
 
     def _under(self, numbers: FloatArray) -> list[_Stretch]:
         """Each stage, with its chain and its Λ."""
-        structure = self._structure
+        _, sources, targets, matrix, _ = self._structure
         stages = []
         for begin, end, places in self._stages:
-            rates = np.maximum(structure.matrix @ numbers[places], 0)
-            chain = Chain(self._size, structure.sources, structure.targets, rates.tolist())
-            needed = max(HEADROOM * chain.fastest_exit, _LEAST_RATE)
-            rate = 2 ** (math.ceil(_RATES_PER_DOUBLING * math.log2(needed)) / _RATES_PER_DOUBLING)
+            rates = np.maximum(matrix @ numbers[places], 0)
+            chain = Chain(self._size, sources, targets, rates.tolist(), depth=self._depth)
+            rate = max(HEADROOM * chain.fastest_exit, _LEAST_RATE)
+            if self._rounds_rate:
+                rate = 2 ** (math.ceil(_RATES_PER_DOUBLING * math.log2(rate)) / _RATES_PER_DOUBLING)
             stages.append(_Stretch(Span(begin, end, rate), chain, places))
         return stages
 
@@ -134,8 +159,8 @@ class ChainPass:
         moves = len(self._structure.sources)
         by_squaring = len(stages) * self._size**3
         price = _WORK_OF_A_CALL + min(steps * moves, by_squaring)
-        work = work_at_once + steps * (moves + _WORK_OF_A_WEIGHT * self._entries + work_per_step)
-        return work / price
+        weights = _WORK_OF_A_WEIGHT * self._on_dates.shape[1]
+        return (work_at_once + steps * (moves + weights + work_per_step)) / price
 
     def _cut(self, stages: list[_Stretch]) -> list[_Stretch]:
         """The stages, in parts whose laws can be held at once."""
@@ -153,9 +178,7 @@ class ChainPass:
         return laws
 
 
-def _stages(book: Book, structure: LinearRates) -> list[_Stage]:
-    last = book.grid.dates[-1]
-    edges = [0, *(knot for knot in knots_of(structure.rates) if knot < last), last]
+def _stages(structure: LinearRates, edges: list[Number]) -> list[_Stage]:
     knots = [x.knots if isinstance(x, HazardCurve) else () for x in structure.rates]
     firsts = np.cumsum([0, *(len(own) + 1 for own in knots)])[:-1]
     stages = []

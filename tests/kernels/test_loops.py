@@ -1,5 +1,7 @@
 """Each compiled loop, and its plain Python, against the generic route in balls."""
 
+import itertools
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -45,6 +47,30 @@ def test_poisson_weights(mean):
     assert_same(values, expected[first : first + len(values)])
 
 
+@pytest.mark.parametrize("bits", [54, 1020])
+@pytest.mark.parametrize("mean", [1e-9, 0.5, 40, 3000])
+def test_quantiles_are_safe_and_sharp(mean, bits):
+    count = poisson.quantile(mean, bits)
+    with balls_at(8000):
+        tails = [arb(mean).gamma_lower(k + 1, regularized=1) for k in (count, int(0.9 * count) - 4)]
+        assert tails[0] < arb(2) ** -bits
+        assert count < 5 or tails[1] > arb(2) ** -bits
+
+
+@pytest.mark.parametrize("r", [-0.3, 0, 0.5])
+def test_weights_of_integrals_against_quadrature(r):
+    times = [-0.5, 0.25, 1, 3]
+    found = poisson.of_integrals(7.0, np.array(times), r, 90)
+    for power, period, j in itertools.product([0, 1], range(3), [0, 1, 6, 40]):
+        a, b = times[period : period + 2]
+        nodes, rule = np.polynomial.legendre.leggauss(60)
+        half = (b - max(a, 0)) / 2
+        s = b - half * (1 + nodes)
+        integrand = (s - a) ** power * np.exp(-r * (s - a) - 7 * s) * (7 * s) ** j
+        expected = half * rule @ integrand / math.factorial(j)
+        assert found[power][period, j] == pytest.approx(expected, rel=1e-12, abs=0)
+
+
 def stepped(ar, chain, law):
     rows = ar.zeros(3, chain.size)
     chain.stepper(ar, 1.02 * chain.fastest_exit)(ar.array(law), rows)
@@ -79,6 +105,15 @@ def test_each_route_answers_alike(route, name):
         )
     for found, truth in zip(answers(route(chain, FLOATS)), expected, strict=True):
         assert_same(found, truth, 1e-12)
+
+
+@pytest.mark.parametrize("route", [Uniformization, Squaring])
+def test_a_chain_of_several_blocks(route):
+    chain = Chain.births([(110 - k) * (Fraction(1, 50) + Fraction(k, 7)) for k in range(110)])
+    with balls_at(3000) as ar:
+        expected = Residues(chain, ar).laws(chain.point(ar), [Fraction(4)], None)
+    found = route(chain, FLOATS).laws(chain.point(FLOATS), [Fraction(4)], None)
+    assert_same(found, expected, 1e-12)
 
 
 @given(

@@ -210,3 +210,12 @@ def test_bad_rates(rates):
 def test_limits(ask):
     with pytest.raises(mc.LimitError):
         ask()
+
+
+@pytest.mark.filterwarnings("error")
+def test_rates_at_the_end_of_the_floats_are_refused():
+    lone = mc.Contagion(names=1, hazard=1.79e308, jumps=0)
+    summed = mc.DefaultChain(names=2, rates={(0, 1): 1e308, (0, 2): 1e308})
+    for model in (lone, summed):
+        with pytest.raises(mc.LimitError):
+            model.defaults(1e-307)

@@ -24,6 +24,7 @@ from ...arithmetic import (
     exact,
     over_one_denominator,
 )
+from ...errors import LimitError
 from ..loops.steps import birth_steps, sparse_steps
 from . import graph, work
 
@@ -266,7 +267,14 @@ class Chain(AnyChain):
 
     def _exits(self, ar: Arithmetic, moves: Array) -> Array:
         exits = ar.zeros(self.size)
-        np.add.at(exits, self.sources, moves)
+        try:
+            with np.errstate(over="raise"):
+                np.add.at(exits, self.sources, moves)
+        except FloatingPointError:
+            raise LimitError(
+                "the rates out of a state add up past 1e308, the limit of floats: check their "
+                "exponents"
+            ) from None
         return exits
 
 

@@ -31,6 +31,7 @@ from .work import CALL, MAX_WORK
 # the arithmetic at hand.
 Start: TypeAlias = int | Mapping[int, Number] | Array
 
+_FASTEST = 1e308  # of the rates, since Λ is a little higher and must be a float
 _MOST_EVENTS = 1e300  # rate × time, which must be a float
 _LITTLE_WORK = 5 * CALL  # less than the calls of a few squarings, so no other route is weighed
 
@@ -108,7 +109,8 @@ def _cheapest(
     """The route with the least work up to a last time, or an error if even that is too much."""
     if isinstance(ar, Symbols):
         return Residues(chain, ar)
-    if chain.fastest_exit * Floats().number(last) > _MOST_EVENTS:
+    rate = chain.fastest_exit
+    if rate > _FASTEST or rate * Floats().number(last) > _MOST_EVENTS:
         raise _too_long(chain, last)
     by_steps = Uniformization(chain, ar)
     work = cost(by_steps)

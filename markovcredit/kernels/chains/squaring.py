@@ -80,8 +80,9 @@ class Squaring(Route):
         weights = poisson.of_period(rate, h, r, min(self.chain.depth, moves))
         areas = weighted_sums(self.chain, self.ar, rate, weights)(start)
         for doubled, squared in ladder:
-            plain_and_weighted = np.array([[1, 0], [h, 1]]) @ areas
-            areas += math.exp(-r * h) * (plain_and_weighted @ matrix)
+            later = areas @ matrix
+            later[1] += h * later[0]
+            areas += math.exp(-r * h) * later
             h, matrix = doubled, squared
         return matrix, areas
 
@@ -92,27 +93,18 @@ class Squaring(Route):
         return matrix
 
     def _ladder(self, t: float, skipped: int = 0) -> Iterator[tuple[float, FloatArray]]:
-        """Pairs (h, exp(Qh)), for h doubling from a short step up to t / 2^skipped.
-
-        Two matrices take turns, so each holds only until the next but one is made.
-        """
+        """Pairs (h, exp(Qh)), for h doubling from a short step up to t / 2^skipped."""
         chain = self.chain.listed
         exits = chain.rates(self.ar).exits
         levels = max(self._squarings(t), skipped)
-        h = math.ldexp(t, -levels)
-        matrix = self._short_step(h, _degree(levels))
-        spare = np.zeros_like(matrix)
-        blocks = _blocks(chain.size, chain.is_upward)
-        for level in range(levels - skipped + 1):
-            if level:
-                h = 2 * h
-                for rows, inner, columns in blocks:
-                    np.matmul(matrix[rows, inner], matrix[inner, columns], out=spare[rows, columns])
-                matrix, spare = spare, matrix
+        lengths = np.ldexp(t, np.arange(-levels, 1 - skipped))
+        diagonals = np.exp(np.outer(lengths, -exits))
+        squares = _squares(self._short_step(lengths[0], _degree(levels)), chain.is_upward)
+        for h, diagonal, matrix in zip(lengths.tolist(), diagonals, squares, strict=False):
             if chain.has_cycles:
                 matrix /= matrix.sum(axis=1, keepdims=True)
             else:
-                np.fill_diagonal(matrix, np.exp(-exits * h))
+                matrix.ravel()[:: chain.size + 1] = diagonal
             yield h, matrix
 
     def _squarings(self, t: float) -> int:
@@ -156,11 +148,25 @@ def _degree(levels: int) -> int:
     return degree
 
 
-def _blocks(size: int, is_upward: bool) -> list[tuple[slice, slice, slice]]:
-    """The rows, inner indices and columns of the products that make up a square.
+def _squares(matrix: FloatArray, is_upper: bool) -> Iterator[FloatArray]:
+    """M, M², M⁴, … in two arrays that take turns. A change to one shows in all that follow.
 
     Of an upper triangular M, block (i, j) of M² is Σ M_ik · M_kj over i ≤ k ≤ j alone.
     """
-    width = max(_BLOCK, size // _MOST_BLOCKS) if is_upward else size
-    pairs = itertools.combinations_with_replacement(range(0, size, width), 2)
-    return [(slice(i, i + width), slice(i, j + width), slice(j, j + width)) for i, j in pairs]
+    size = len(matrix)
+    width = max(_BLOCK, size // _MOST_BLOCKS) if is_upper else size
+    corners = list(itertools.combinations_with_replacement(range(0, size, width), 2))
+    spare = np.zeros_like(matrix)
+    turns = []
+    for old, new in [(matrix, spare), (spare, matrix)]:
+        products = []
+        for i, j in corners:
+            rows = slice(i, i + width)
+            inner = slice(i, j + width)
+            columns = slice(j, j + width)
+            products.append((old[rows, inner], old[inner, columns], new[rows, columns]))
+        turns.append((old, products))
+    for old, products in itertools.cycle(turns):
+        yield old
+        for left, right, block in products:
+            np.matmul(left, right, out=block)

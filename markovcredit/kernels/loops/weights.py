@@ -1,9 +1,11 @@
-"""The Poisson law."""
+"""The Poisson law, and its tails."""
 
 import numpy as np
 
 from ...arithmetic import FloatArray
 from .compiler import compiled
+
+_LEAST_NORMAL = 2.0**-1022  # below it floats are slow, and a product can stick above 0
 
 
 @compiled
@@ -12,7 +14,7 @@ def poisson_laws(means: FloatArray, first: int, stop: int) -> FloatArray:
 
     Outwards from the mode every ratio of neighbours is at most 1, so nothing overflows.
     """
-    laws = np.empty((len(means), stop - first))
+    laws = np.zeros((len(means), stop - first))
     for row, mean in enumerate(means):
         law = laws[row]
         mode = int(mean)
@@ -20,10 +22,14 @@ def poisson_laws(means: FloatArray, first: int, stop: int) -> FloatArray:
         chance = 1.0
         for count in range(mode, first, -1):
             chance *= count / mean
+            if chance < _LEAST_NORMAL:
+                break
             law[count - 1 - first] = chance
         chance = 1.0
         for count in range(mode + 1, stop):
             chance *= mean / count
+            if chance < _LEAST_NORMAL:
+                break
             law[count - first] = chance
         law /= law.sum()
     return laws
