@@ -15,9 +15,7 @@ from flint import fmpq
 
 from .ratios import Ratio, Ratios
 
-Exponent: TypeAlias = frozenset[
-    tuple[sympy.Expr, Fraction]
-]  # pairs of a monomial and its coefficient
+Exponent: TypeAlias = frozenset[tuple[sympy.Expr, Fraction]]  # monomials and their coefficients
 Sum: TypeAlias = dict[Exponent, Ratio]
 
 NO_EXPONENT: Exponent = frozenset()
@@ -32,9 +30,8 @@ class NormalForm:
     """The arithmetic of such sums, over the variables of one expression."""
 
     def __init__(self, expression: sympy.Expr, budget: int) -> None:
-        self.variables: dict[
-            tuple[sympy.Expr, Fraction], int
-        ] = {}  # (base, power), the innermost first
+        # The place of each (base, power), the innermost first.
+        self.variables: dict[tuple[sympy.Expr, Fraction], int] = {}
         self._is_rational: dict[sympy.Expr, bool] = {}
         self._sums: dict[sympy.Expr, Sum] = {}
         for symbol in sorted(_symbols(expression), key=printed_name):
@@ -122,7 +119,7 @@ class NormalForm:
         if _is_exponential(node):
             exponent, factor = _split(node)
             return self._multiply({exponent: self.field.constant(1)}, self.read(factor))
-        if not node.is_Pow:
+        if not (node.is_Pow and node.exp.is_Rational):
             return self._variable(node, Fraction(1))
         whole, rest = divmod(node.exp.p, node.exp.q)
         base = self.read(node.base) if whole >= 0 else self._reciprocal(node.base)
@@ -196,7 +193,9 @@ def _symbols(expression: sympy.Expr) -> set[sympy.Basic]:
 
 
 def _is_exponential(node: sympy.Expr) -> bool:
-    return node is sympy.E or node.func is sympy.exp or (node.is_Pow and not node.exp.is_Rational)
+    if node.is_Pow:  # 0**x has no logarithm, and so is a variable of its own
+        return not node.exp.is_Rational and node.base not in (sympy.S.Zero, sympy.zoo)
+    return node is sympy.E or node.func is sympy.exp
 
 
 @functools.lru_cache(maxsize=4096)

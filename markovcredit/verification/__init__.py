@@ -50,8 +50,9 @@ def verify(
     from .counts.search import compare_with_rule
 
     where = {} if where is None else where
+    digits = read_digits(digits)
     if isinstance(right, Lambda):
-        return compare_with_rule(left, right, where, read_digits(digits))
+        return compare_with_rule(left, right, where, digits)
     if isinstance(left, Lambda):
-        return compare_with_rule(right, left, where, read_digits(digits))._with_sides_swapped()
+        return compare_with_rule(right, left, where, digits)._with_sides_swapped()
     return compare(left, right, where, digits)

@@ -23,7 +23,7 @@ from .trial import Trial, never_defined
 from .variables import Point, parts, refuse_twins
 from .verdict import Verdict
 
-_GLANCE_POINTS = 2  # most false identities fail at once, which saves the algebra
+_GLANCE_POINTS = 2  # of each kind; most false identities fail at once, which saves the algebra
 _GLANCE_BITS = 256
 _TEST_POINTS = 48
 _TEST_BITS = 2_048  # about 600 digits, of which most may cancel
@@ -32,11 +32,11 @@ _ROUNDING_DIGITS = range(6, 18)  # floats that agree so far probably differ by t
 _SUGGESTED_DIGITS = 12  # a calculation in floats loses a few of its 16
 
 
-def compare(left: object, right: object, where: object, digits: object = None) -> Verdict:
-    if digits is not None:
-        return _compare(left, right, where, read_digits(digits))
-    verdict = _compare(left, right, where, None)
-    if verdict or not (holds_floats(left) or holds_floats(right)):
+def compare(left: object, right: object, where: object, digits: int | None) -> Verdict:
+    pairs = read_pairs(left, right)
+    domain = Domain(where, _formulas(pairs), conditions_of(left, right))
+    verdict = settle(pairs, domain, digits)
+    if verdict or digits is not None or not (holds_floats(left) or holds_floats(right)):
         return verdict
     first, _, gap = verdict.values
     agreeing = int(mpmath.log10(abs(first / gap))) if first else 0
@@ -50,19 +50,13 @@ def read_digits(digits: object) -> int | None:
     return None if digits is None else read.integer(digits, "digits", 1, _MOST_DIGITS)
 
 
-def _compare(left: object, right: object, where: object, digits: int | None) -> Verdict:
-    pairs = read_pairs(left, right)
-    domain = Domain(where, _formulas(pairs), conditions_of(left, right))
-    return settle(pairs, domain, digits)
-
-
 def settle(pairs: Sequence[Pair], domain: Domain, digits: int | None) -> Verdict:
     """The verdict on all the pairs together."""
     unproved = [pair for pair in pairs if pair.left != pair.right]
     refutation = glance(unproved, domain, digits)
     if refutation is None and _is_matrix_exponential(pairs):
         unproved = []
-    if refutation is None:
+    elif refutation is None:
         # A proof that fails may spend its whole budget, so the first failure ends the algebra.
         unproved = list(itertools.dropwhile(lambda pair: _is_proved(pair, domain), unproved))
     if unproved:
@@ -94,7 +88,8 @@ def glance(
     pairs: Sequence[Pair], domain: Domain, digits: int | None, keeps_evidence: bool = False
 ) -> Verdict | None:
     """A refutation at one of a few points; or else, if it is kept, the evidence of those."""
-    points = itertools.islice(random_points(domain), _GLANCE_POINTS)
+    kinds = (random_points(domain), small_whole_points(domain))
+    points = (point for kind in kinds for point in itertools.islice(kind, _GLANCE_POINTS))
     bits = _TEST_BITS if keeps_evidence else _GLANCE_BITS
     # An estimate that looks different must not stand in the way of a proof.
     with balls_at(bits), suppress(PrecisionError):

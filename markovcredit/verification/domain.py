@@ -9,7 +9,7 @@ from ..errors import ParameterError
 from .budget import SYMPY_FAILURES, Budget, OverBudgetError
 from .draws import draw, natural_ends, place
 from .enclosure import Enclosure
-from .ranges import Range, may_take, read_where
+from .ranges import Range, formulas_of, may_take, read_where
 from .substitution import substitute
 from .values import NoValueError, to_rational
 from .variables import Point, allows, index_bounds, is_entry, parts, refuse_twins, variables_in
@@ -33,7 +33,7 @@ class Domain:
     ) -> None:
         given = read_where(where)
         conditions = [*conditions, *index_bounds(variables_in(*formulas))]
-        bounds = {x: variables_in(*_formulas_of(limit)) for x, limit in given.items()}
+        bounds = {x: variables_in(*formulas_of(limit)) for x, limit in given.items()}
         in_bounds = [x for variables in bounds.values() for x in variables]
         used = variables_in(*formulas, *conditions, *in_bounds)
         for variable in given:
@@ -140,10 +140,6 @@ class Domain:
         if not (low.is_extended_negative and high.is_extended_positive):
             return False
         return attempt == _FIRST_ZERO or rng.random() < 1 / 2
-
-
-def _formulas_of(limit: Range | sympy.Expr) -> Sequence[sympy.Expr]:
-    return limit if isinstance(limit, Range) else [limit]
 
 
 def _counters(formulas: Sequence[sympy.Expr]) -> list[sympy.Expr]:

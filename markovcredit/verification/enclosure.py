@@ -32,11 +32,13 @@ from .special import SPECIAL_FUNCTIONS
 from .substitution import build, substitute
 from .switches import holds_mass
 from .values import NoValueError, Value
-from .variables import Point, depends, is_entry
+from .variables import Point, depends, is_entry, outer_term
 
 _FUNCTION_STEPS = 500  # what SymPy takes for a special function, in plain operations
 _ALGEBRA_STEPS = 2_000  # and for showing that a small formula is an integer
 _CLOSING_STEPS = 20_000  # and for seeking a closed form
+_SPECIAL_STEPS = 20  # what Arb takes for a special function
+_PLACES_PER_STEP = 8  # values of an index that are listed in the time of one operation
 _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -46,8 +48,6 @@ _RELATIONS = {
     ">=": operator.ge,
 }
 _NOT_FINITE = {sympy.nan, sympy.zoo, sympy.oo, -sympy.oo}
-_PLACES_PER_STEP = 8
-_SPECIAL_STEPS = 20  # what Arb takes for a special function
 
 
 class Enclosure:
@@ -248,8 +248,8 @@ class Enclosure:
         raise NoValueError
 
     def _sum_or_product(self, node: ExprWithLimits) -> Value:
-        *inner, (index, first, last) = node.limits
-        term = node.func(node.function, *inner) if inner else node.function
+        index, first, last = node.limits[-1]
+        term = outer_term(node)
         if last == sympy.oo and not first.is_infinite:
             return self.series(node, term)
         places = self.places(first, last)

@@ -11,6 +11,7 @@ from .draws import draw_freely
 from .enclosure import Enclosure
 from .roots import lowest_terms, real_roots
 from .values import NoValueError, Value
+from .variables import outer_term
 
 _TERMS_TRIED = 10  # of a series, whose poles are nearly always among its first terms
 _FAR_BITS = (40, 160)  # terms are compared at 2 to these powers
@@ -35,9 +36,9 @@ class Existence(Enclosure):
         return self(draw_freely(sympy.Dummy(), rng))
 
     def integral(self, node: sympy.Integral) -> Value:
-        *inner, (x, *ends) = node.limits
+        x, *ends = node.limits[-1]
         if len(ends) == 2:
-            integrand = sympy.Integral(node.function, *inner) if inner else node.function
+            integrand = outer_term(node)
             start, end = ends
             self._refuse_divergent(integrand, x, start, end, are_whole=False)
             for share in _SHARES_TRIED:
@@ -48,8 +49,8 @@ class Existence(Enclosure):
         return self.unknown(node)
 
     def _try_terms(self, node: ExprWithLimits) -> None:
-        *inner, (index, first, last) = node.limits
-        term = node.func(node.function, *inner) if inner else node.function
+        index, first, last = node.limits[-1]
+        term = outer_term(node)
         if self.compare(first, last) > 0:
             if first.free_symbols or last.free_symbols:  # look for a point where it runs forwards
                 raise NoValueError
@@ -72,9 +73,8 @@ class Existence(Enclosure):
         ratio = lowest_terms(term, x, self)
         if ratio is None:
             for near, far in ((start, end), (end, start)):
-                if (near.is_infinite or not are_whole) and self._seems_divergent(
-                    term, x, near, far
-                ):
+                may_diverge = near.is_infinite or not are_whole
+                if may_diverge and self._seems_divergent(term, x, near, far):
                     raise NoValueError
             return
         top, bottom = ratio

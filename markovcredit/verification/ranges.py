@@ -1,7 +1,7 @@
 """Reading ``where``: an open range or a value for each variable that it names."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import sympy
@@ -19,6 +19,11 @@ class Range(NamedTuple):
 
     low: sympy.Expr
     high: sympy.Expr
+
+
+def formulas_of(limit: Range | sympy.Expr) -> Sequence[sympy.Expr]:
+    """The ends of a range, or the one value."""
+    return limit if isinstance(limit, Range) else [limit]
 
 
 def read_where(where: object) -> dict[sympy.Expr, Range | sympy.Expr]:

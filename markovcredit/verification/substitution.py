@@ -3,6 +3,7 @@
 ``subs`` would work out 3**n at n = 10**9, and let a sum's index capture a symbol of a value.
 """
 
+import itertools
 from collections.abc import Mapping
 
 import sympy
@@ -15,7 +16,7 @@ from sympy.logic.boolalg import BooleanFunction
 
 from ..algebra import factored
 from .budget import LARGEST_ARGUMENT, MOST_BITS, MOST_TERMS, Budget, OverBudgetError
-from .variables import is_entry, parts, variables_in
+from .variables import free_symbols, is_entry, outer_term, parts, variables_in
 
 _STEPS = 100_000  # SymPy builds about this many nodes in a few seconds
 _TERM_STEPS = 10  # what a term of a sum costs besides its nodes; paid for all terms in advance
@@ -36,6 +37,8 @@ def substitute(formula: sympy.Basic, values: Mapping[sympy.Expr, sympy.Expr]) ->
 
 def differentiate(derivative: sympy.Derivative, budget: Budget) -> sympy.Expr:
     """One order at a time, since each may multiply the length of the formula."""
+    if _has_moving_jump(derivative):
+        return derivative
     result = derivative.expr
     orders_done = 0
     for variable, order in derivative.variable_count:
@@ -47,6 +50,18 @@ def differentiate(derivative: sympy.Derivative, budget: Budget) -> sympy.Expr:
             orders_done += 1
             result = result.diff(variable)
     return result
+
+
+def _has_moving_jump(derivative: sympy.Derivative) -> bool:
+    """SymPy differentiates under an integral case by case, and misses the moving edge of a case."""
+    integrals = derivative.expr.atoms(sympy.Integral)
+    cases = (case for integral in integrals for case in integral.function.atoms(ExprCondPair))
+    return any(case.cond.has(*derivative.variables) for case in cases)
+
+
+def has_gaps(formula: sympy.Basic) -> bool:
+    """Whether the cases of a part leave points out, to which `substitute` may give a value."""
+    return any(cases.args[-1].cond is not sympy.true for cases in formula.atoms(sympy.Piecewise))
 
 
 def build(node: sympy.Basic, arguments: list[sympy.Basic]) -> sympy.Basic:
@@ -93,7 +108,7 @@ class _Substitution:
             return self._opaque(node) if derivative == node else self(derivative)
         if isinstance(node, sympy.Limit):
             f, x, point, direction = node.args
-            fresh = sympy.Dummy("index", dummy_index=self.depth, real=True)
+            fresh = self._fresh_index(node, "real")
             return node.func(self._with(x, fresh)(f), fresh, self(point), direction)
         if isinstance(node, ExprWithLimits) and all(len(limit) == 3 for limit in node.limits):
             return self._over_range(node)
@@ -118,8 +133,8 @@ class _Substitution:
         return sympy.Piecewise(*possible, evaluate=False)
 
     def _over_range(self, node: ExprWithLimits) -> sympy.Expr:
-        *inner, (index, first, last) = node.limits
-        term = node.func(node.function, *inner) if inner else node.function
+        index, first, last = node.limits[-1]
+        term = outer_term(node)
         first = self(first)
         last = self(last)
         count = last - first + 1
@@ -127,11 +142,19 @@ class _Substitution:
             self.budget.spend(_TERM_STEPS * int(count))
             join = sympy.Add if isinstance(node, sympy.Sum) else sympy.Mul
             return join(*(self._with(index, first + k)(term) for k in range(count)))
-        # Named by depth, an index captures no symbol, and equal sums look alike.
         is_whole = first.is_integer and not isinstance(node, sympy.Integral)
-        kind = "integer" if is_whole else "real"
-        fresh = sympy.Dummy("index", dummy_index=self.depth, **{kind: True})
+        fresh = self._fresh_index(node, "integer" if is_whole else "real")
         return node.func(self._with(index, fresh)(term), (fresh, first, last))
+
+    def _fresh_index(self, node: sympy.Expr, kind: str) -> sympy.Dummy:
+        """Numbered by depth, so that equal sums look alike.
+
+        The formula may itself be the term of a sum, whose index is then free and is passed over.
+        """
+        free = free_symbols(self.values.get(x, x) for x in free_symbols([node]))
+        numbers = itertools.count(self.depth)
+        indices = (sympy.Dummy("index", dummy_index=i, **{kind: True}) for i in numbers)
+        return next(index for index in indices if index not in free)
 
     def _with(self, index: sympy.Symbol, value: sympy.Expr) -> "_Substitution":
         return _Substitution({**self.values, index: value}, self.budget, self.depth + 1)

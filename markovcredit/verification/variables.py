@@ -12,6 +12,8 @@ from ..errors import ParameterError
 
 Point: TypeAlias = dict[sympy.Expr, sympy.Expr]  # an exact number for each variable
 
+RANGES = (sympy.Sum, sympy.Product)
+
 
 def parts(*formulas: sympy.Basic) -> Iterator[sympy.Basic]:
     """Each distinct part once, in a fixed order, however often the formulas repeat it."""
@@ -29,6 +31,12 @@ def parts(*formulas: sympy.Basic) -> Iterator[sympy.Basic]:
 def depends(node: sympy.Basic, index: sympy.Symbol) -> bool:
     """Whether the index occurs in the node. Each term of a sum asks anew, hence the cache."""
     return node.has(index)
+
+
+def outer_term(node: ExprWithLimits) -> sympy.Expr:
+    """What the outermost index runs over. SymPy keeps nested limits in one list, with that last."""
+    inner = node.limits[:-1]
+    return node.func(node.function, *inner) if inner else node.function
 
 
 def is_entry(node: sympy.Basic) -> bool:
@@ -77,13 +85,14 @@ def refuse_twins(formulas: Iterable[sympy.Basic], tied: Iterable[sympy.Expr] = (
     Those that are ``tied`` to a value no longer vary, and so do no harm.
     """
     formulas = list(formulas)
-    _refuse_shared_name(_free_symbols(formulas).difference(tied))
+    _refuse_shared_name(free_symbols(formulas).difference(tied))
     for part in parts(*formulas):
         if isinstance(part, ExprWithLimits):
-            _refuse_shared_name(_free_symbols([part.function]).union(part.variables))
+            _refuse_shared_name(free_symbols([part.function]).union(part.variables))
 
 
-def _free_symbols(formulas: Iterable[sympy.Basic]) -> set[sympy.Symbol]:
+def free_symbols(formulas: Iterable[sympy.Basic]) -> set[sympy.Symbol]:
+    """Without entries. SymPy lists ``L[j]`` as free even in a sum over j."""
     return {x for formula in formulas for x in formula.free_symbols if isinstance(x, sympy.Symbol)}
 
 

@@ -131,6 +131,16 @@ def test_a_pole_or_a_kink_stops_the_proof():
     mc.verify(law, Lambda(k, BINOMIAL * kink)).require("refuted")
 
 
+def test_a_jump_at_time_zero_is_seen():
+    rule = Lambda(k, BINOMIAL * Piecewise((2, Eq(t, 0)), (1, True)))
+    assert mc.verify(INDEPENDENT.defaults(t), rule).counterexample[t] == 0
+
+
+def test_times_that_a_formula_leaves_out_do_not_count():
+    late = Piecewise((BINOMIAL.subs(t, sympy.Max(t, 5)), t >= 5))
+    assert mc.verify(INDEPENDENT.subs({n: 2}).defaults(t), Lambda(k, late.subs(n, 2)))
+
+
 def test_a_fault_far_in_the_tail_is_seen():
     """The last state also holds all that Poisson's law has beyond it, though both are tiny."""
     law = mc.DefaultChain(names=n, rates=Lambda(k, a)).defaults(t)

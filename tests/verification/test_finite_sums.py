@@ -103,6 +103,39 @@ def test_a_gap_in_an_induction_gives_no_proof(difference):
     assert not vanishes_at_every_count(on_orthant(difference, Domain({}, [difference], [])))
 
 
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (Sum(1 / m, (j, 1, m)), 1),
+        (Sum(factorial(m - 1), (j, 1, m)), factorial(m)),
+        (2 * Product(j + m, (j, 0, m - 1)), Product(j + m, (j, 1, m))),
+        (Product(j, (j, 0, m - 1)) * Product(j, (j, 1, m)), 0),
+        (2 * m * (Sum(1 / (j + m), (j, 0, m - 1)) - Sum(1 / (j + m), (j, 1, m))), 1),
+    ],
+    ids=str,
+)
+def test_what_fails_only_for_an_empty_range_is_not_proved(left, right):
+    assert not is_proved(left - right, {})
+    assert is_proved((left - right).subs(m, n), {})
+    assert mc.verify(left, right).counterexample == {m: 0}
+
+
+def test_an_inner_sum_does_not_capture_an_outer_index():
+    triple = Sum(f(i, x), (x, 1, n), (j, 1, n), (i, 1, n))
+    assert not is_proved(triple - n**2 * Sum(f(x, x), (x, 1, n)), {})
+
+
+def test_unlike_powers_of_zero_differ():
+    assert not is_proved(z ** (n - m) - z ** (n + m), {z: 0})  # 1 and 0 at m = n
+
+
+def test_a_derivative_does_not_miss_a_moving_edge():
+    below = Integral(sp.Piecewise((1, x < a), (0, True)), (x, 0, 1))  # which is a
+    assert not is_proved(sp.Derivative(below, a), {a: (0, 1)})
+    with pytest.raises(mc.PrecisionError):
+        mc.verify(sp.Derivative(below, a) + x, 1 + x, {a: (0, 1)})
+
+
 def test_terms_whose_integrals_diverge_are_not_integrated_apart():
     integral = Integral(z ** (-a - 1) * (exp(-b * z) - exp(-c * z)), (z, 0, oo))
     assert not is_proved(integral - gamma(-a) * (b**a - c**a), {})  # true only for a < 1

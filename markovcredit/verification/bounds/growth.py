@@ -16,9 +16,9 @@ from .setting import NoBoundError, Setting, written_out
 
 _ZERO = fmpq(0)
 _NODE_STEPS = 10  # what the growth of one operation costs, in plain ones
-_MARGIN = fmpq(1, 1_000)
+_MARGIN = fmpq(1, 1_000)  # by which a common scale lies above inexact ones
 _LOG_POWER = fmpq(1, 8)  # log x ≤ x^p / p, for any p > 0
-_RANGES = {
+_VALUES_BETWEEN = {
     sympy.erf: (-1, 1),
     sympy.erfc: (0, 2),
     sympy.sin: (-1, 1),
@@ -133,15 +133,16 @@ class FarOut:
         if isinstance(node, sympy.Piecewise):
             return self(next((f for f, case in node.args if self._holds(case)), sympy.nan))
         if isinstance(node, sympy.Heaviside):
-            return Growth(arb(int(self._sign(node.args[0]) > 0)))
+            switch, at_zero = node.args
+            return self(sympy.Heaviside(self._sign(switch), at_zero))
         if node.func is sympy.erfc and self(node.args[0]).factor > 0:
             # There 0 < erfc(u) < exp(-u²).
             return Growth(arb(0).union(1)).times(self._exponential(-(node.args[0] ** 2)))
         if node.func is sympy.sin and (angle := self(node.args[0])).scale.never_rises(self.start):
             return Growth(arb(0, 1)).times(angle)  # |sin u| ≤ |u|
-        if node.func in _RANGES:
+        if node.func in _VALUES_BETWEEN:
             self(node.args[0])  # which must be real
-            low, high = _RANGES[node.func]
+            low, high = _VALUES_BETWEEN[node.func]
             return Growth(arb(low).union(high))
         raise NoBoundError
 

@@ -15,7 +15,7 @@ from ..variables import depends
 from .growth import FarOut, Growth, Scale
 from .setting import NoBoundError, Setting
 
-_FIRST_COUNT = 16
+_FIRST_COUNT = 16  # of terms; it doubles until the rest is small
 
 
 def series(term: sympy.Expr, k: sympy.Symbol, first: Value, at: Setting, bits: int) -> arb:

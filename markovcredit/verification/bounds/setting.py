@@ -6,6 +6,7 @@ import sympy
 
 from ..budget import Budget
 from ..values import Value
+from ..variables import outer_term
 
 
 class NoBoundError(Exception):
@@ -31,9 +32,9 @@ def written_out(
     node: sympy.Sum | sympy.Product, x: sympy.Symbol, at: Setting
 ) -> list[tuple[sympy.Expr, Setting]]:
     """The terms of a sum or product whose range is free of x, each with its own setting."""
-    *inner, (index, first, last) = node.limits
+    index, first, last = node.limits[-1]
     places = None if node.limits[-1].has(x) else at.places(first, last)
     if places is None:
         raise NoBoundError
-    term = node.func(node.function, *inner) if inner else node.function
+    term = outer_term(node)
     return [(term, at.inside(index, place)) for place in places]

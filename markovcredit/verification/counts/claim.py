@@ -10,9 +10,9 @@ from ...arithmetic import symbols_in
 from ...distribution import Distribution
 from ...distribution.formulas import CountFormulas, index_unlike
 from ...errors import ParameterError
-from ..ranges import Range, read_where
+from ..ranges import Range, formulas_of, read_where
 from ..sides import read_formula
-from ..substitution import substitute
+from ..substitution import has_gaps, substitute
 from ..variables import refuse_twins
 
 
@@ -55,8 +55,9 @@ def read_claim(law: object, rule: sympy.Lambda, where: Mapping[Symbol, object]) 
     if variable in held:
         raise ParameterError(f"the law holds {variable} too: give the Lambda another variable")
     # What was assumed of the variable does not matter: it runs over 0 … n.
-    k = index_unlike(variable.name, rule, *held)
-    formula = read_formula(substitute(rule.expr, {variable: k}), "the formula")
+    k = index_unlike(variable.name, rule, *(x for x in held if isinstance(x, Symbol)))
+    in_k = rule.expr.subs(variable, k) if has_gaps(rule) else substitute(rule.expr, {variable: k})
+    formula = read_formula(in_k, "the formula")
     limits = read_where(where)
     refuse_twins([rule.expr, variable, *held, *limits])
     floors, ceilings = _relations(k, limits.pop(variable, None))
@@ -83,4 +84,4 @@ def _relations(variable: Expr, limit: Range | Expr | None) -> tuple[list[Basic],
 
 
 def _holds(limit: Range | Expr, variable: Expr) -> bool:
-    return any(end.has(variable) for end in (limit if isinstance(limit, Range) else [limit]))
+    return any(end.has(variable) for end in formulas_of(limit))

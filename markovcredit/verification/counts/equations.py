@@ -75,7 +75,7 @@ def _by_forward_equation(claim: Claim, law: CountFormulas) -> bool:
     rate = algebra.fixed(law.births(claim.k))
     if rate.has(law.time):
         return False
-    t = sympy.Dummy("t", positive=True)
+    t = sympy.Dummy("t", nonnegative=True)  # a positive one would hide a jump at time 0
     formula = algebra.fixed(claim.formula).subs(law.time, t)
 
     def solves(cell: Cell) -> bool:

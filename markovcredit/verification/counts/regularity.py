@@ -5,16 +5,18 @@ at k = 20, or a kink in time, a solution may go on as another one. So a formula 
 time, and defined at every k and n of the cell for almost all values of its parameters.
 """
 
+import itertools
 from typing import NamedTuple
 
 import sympy
 from sympy import Basic, Expr
 
 from ...algebra import factored
+from ..exact.gamma_ratios import gamma_arguments
+from ..variables import RANGES
 from .cells import Cell
 
 _MOST_DERIVATIVES = 3  # that are taken to show that a parameter moves an expression
-_RANGES = (sympy.Sum, sympy.Product)
 
 
 class Regularity(NamedTuple):
@@ -30,17 +32,17 @@ class Regularity(NamedTuple):
             return all(map(self.holds, node.args))
         if node.is_Pow:
             return all(map(self.holds, node.args)) and self._is_power_defined(*node.args)
-        if isinstance(node, (*_RANGES, sympy.Integral)) and self.skips_ranges:
+        if isinstance(node, (*RANGES, sympy.Integral)) and self.skips_ranges:
             return True
-        if isinstance(node, _RANGES):
+        if isinstance(node, RANGES):
             term = self._term(node)
             return term is not None and self.holds(term)
         if self._has_time(node) or not all(map(self.holds, node.args)):
             return False
         if node.func is sympy.log:
             return self._is_never_zero(node.args[0])
-        arguments = _gamma_arguments(node)
-        return arguments is not None and all(map(self._is_no_pole, arguments))
+        arguments = gamma_arguments(node)
+        return arguments is not None and all(map(self._is_no_pole, itertools.chain(*arguments)))
 
     def _is_power_defined(self, base: Expr, exponent: Expr) -> bool:
         if exponent.is_Integer and exponent >= 0:
@@ -67,7 +69,7 @@ class Regularity(NamedTuple):
         if isinstance(x, sympy.Product):
             term = self._term(x)
             return term is not None and self._is_never_zero(term, derivatives)
-        if x.func is sympy.exp or _gamma_arguments(x) is not None:
+        if x.func is sympy.exp or gamma_arguments(x) is not None:
             return self.holds(x)
         return self.cell.sign(x).is_zero is False or self._moves(x, derivatives)
 
@@ -89,21 +91,3 @@ class Regularity(NamedTuple):
 
     def _has_time(self, node: Basic) -> bool:
         return self.time is not None and node.has(self.time)
-
-
-def _gamma_arguments(node: Basic) -> list[Expr] | None:
-    """The arguments of the gamma functions of which the node is a quotient, if it is one."""
-    match node, node.args:
-        case sympy.gamma(), (x,):
-            return [x]
-        case sympy.factorial(), (x,):
-            return [x + 1]
-        case sympy.binomial(), (x, k):
-            return [x + 1, k + 1, x - k + 1]
-        case sympy.rf(), (x, k):
-            return [x, x + k]
-        case sympy.ff(), (x, k):
-            return [x + 1, x - k + 1]
-        case sympy.beta(), (x, y):
-            return [x, y, x + y]
-    return None

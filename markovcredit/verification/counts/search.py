@@ -15,6 +15,7 @@ from ..comparison import glance, refuse_undefined, settle
 from ..domain import Domain
 from ..ranges import Range
 from ..sides import Pair, conditions_of
+from ..substitution import has_gaps
 from ..variables import allows
 from ..verdict import Verdict
 from .claim import Claim, read_claim
@@ -141,7 +142,8 @@ def _tables(claim: Claim, sizes: Sequence[int]) -> Iterator[_Table]:
     if not isinstance(law, GeneralLaw):
         with suppress(LimitError):
             counts = [k for k in _counts(claim, int(claim.n)) if k < _LOWEST]
-            yield from [_table(claim, law, int(claim.n), counts)] if counts else []
+            if counts:
+                yield _table(claim, law, int(claim.n), counts)
         return
     for names in sizes:
         if _counts(claim, names):
@@ -155,13 +157,18 @@ def _tables(claim: Claim, sizes: Sequence[int]) -> Iterator[_Table]:
 def _table(claim: Claim, law: Distribution, names: int, counts: list[int] | None = None) -> _Table:
     counts = counts or _counts(claim, names)
     chances = law.pmf(counts, digits="exact")
-    try:
-        claimed = [claim.at(claim.formula, k, names) for k in counts]
-    except (OverBudgetError, *SYMPY_FAILURES):
-        claimed = [claim.formula.subs(claim.point(k, names)) for k in counts]
+    claimed = _claimed(claim, counts, names)
     pairs = list(map(Pair, counts, chances, claimed))
     where = {x: _at_size(claim, limit, names) for x, limit in claim.where.items()}
     return _Table(names, pairs, Domain(where, [*chances, *claimed], conditions_of(law)))
+
+
+def _claimed(claim: Claim, counts: list[int], names: int) -> list[Expr]:
+    """The formula at each count; written out, unless that is costly or would fill in its gaps."""
+    if not has_gaps(claim.formula):
+        with suppress(OverBudgetError, *SYMPY_FAILURES):
+            return [claim.at(claim.formula, k, names) for k in counts]
+    return [claim.formula.subs(claim.point(k, names)) for k in counts]
 
 
 def _at_size(claim: Claim, limit: Range | Expr, names: int) -> Range | Expr:
@@ -181,10 +188,12 @@ def _large_cases(claim: Claim) -> Iterator[tuple[int, int]]:
     stated = sympy.Tuple(claim.formula, *claim.floors, *claim.ceilings).atoms(sympy.Rational)
     wholes = {abs(int(part)) for x in stated for part in (x.p, x.q)}
     constants = sorted(x for x in wholes if _SMALL[-1] <= x <= _LARGEST_CONSTANT)
-    near = [x + step for x in constants[:_MOST_CONSTANTS] for step in (-1, 0, 1)]
+    constants = constants[:_MOST_CONSTANTS]
+    near = [x + step for x in constants for step in (-1, 0, 1)]
     sizes = [claim.n]
     if claim.n.is_Symbol:
-        large = {*_LARGE, *near, *(x + 2 for x in near[2::3])}.difference(_SMALL)
+        roomy = [x + 3 for x in constants]  # in these, the counts near x are all below n - 1
+        large = {*_LARGE, *near, *roomy}.difference(_SMALL)
         sizes = sorted(x for x in large if allows(claim.n, sympy.Integer(x)))
     for names in map(int, sizes):
         counts = {0, 1, names // 2, names - 1, names, *near}

@@ -5,8 +5,8 @@ from contextlib import suppress
 import sympy
 
 from ..budget import SYMPY_FAILURES, OverBudgetError
-from ..substitution import substitute
-from ..variables import Point
+from ..substitution import has_gaps, substitute
+from ..variables import Point, outer_term
 from .integrals import closed_integral
 from .limits import closed_limit
 from .series import closed_sum
@@ -38,8 +38,7 @@ def closed(formula: sympy.Expr, undecided: list[sympy.Expr]) -> sympy.Expr:
 
 def closed_at(formula: sympy.Expr, point: Point) -> sympy.Expr:
     """`closed` at a point; the formula itself if that fails."""
-    # Substitution would carry a last case past the place where it ends.
-    if all(cases.args[-1].cond is sympy.true for cases in formula.atoms(sympy.Piecewise)):
+    if not has_gaps(formula):
         with suppress(OverBudgetError, *SYMPY_FAILURES):
             return closed(substitute(formula, point), [])
     return formula
@@ -50,8 +49,8 @@ def _closed_form(node: sympy.Expr, undecided: list[sympy.Expr]) -> sympy.Expr:
         return closed_limit(node)
     if not isinstance(node, OPEN) or len(node.limits[-1]) != 3:
         raise NoClosedFormError
-    *inner, (x, low, high) = node.limits
-    term = node.func(node.function, *inner) if inner else node.function
+    x, low, high = node.limits[-1]
+    term = outer_term(node)
     is_nested = isinstance(node, sympy.Integral) and term.has(sympy.Integral)
     if is_nested and low.is_extended_nonnegative and high.is_extended_nonnegative:
         # The kinks of an inner integral can be placed once the sign of x is known.

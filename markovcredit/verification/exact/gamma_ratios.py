@@ -5,17 +5,18 @@
 form is 0, so is the formula wherever it is defined. The normal form itself may have further poles.
 """
 
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 
 import sympy
 
 from ...algebra import factored, is_zero
 from ..budget import OverBudgetError
+from ..variables import RANGES
 
 _LONGEST_SHIFT = 200  # each step of a shift is a factor
 _INDEX_SHIFTS = (0, 1, -1, 2, -2)  # tried between the terms of two sums or products
 _MOST_RANGES = 30  # each two are compared
-_RANGES = (sympy.Sum, sympy.Product)
 
 
 def normal_form(formula: sympy.Expr) -> sympy.Expr:
@@ -105,22 +106,34 @@ def _continuous_quotients(formula: sympy.Expr) -> set[sympy.Expr]:
     return {x for x, (top, _) in counted.items() if x not in at_risk or can_move(top)}
 
 
+def gamma_arguments(node: sympy.Basic) -> tuple[list[sympy.Expr], list[sympy.Expr]] | None:
+    """If the node is a quotient of gamma functions: their arguments above the bar, and below."""
+    match node, node.args:
+        case sympy.gamma(), (x,):
+            return [x], []
+        case sympy.factorial(), (x,):
+            return [x + 1], []
+        case sympy.binomial(), (x, k):
+            return [x + 1], [k + 1, x - k + 1]
+        case sympy.rf(), (x, k):
+            return [x + k], [x]
+        case sympy.ff(), (x, k):
+            return [x + 1], [x - k + 1]
+        case sympy.beta(), (x, y):
+            return [x, y], [x + y]
+    return None
+
+
 def _by_gammas(node: sympy.Expr) -> sympy.Expr:
-    gamma = sympy.gamma
-    if isinstance(node, sympy.factorial):
-        return gamma(node.args[0] + 1)
-    if not isinstance(node, (sympy.binomial, sympy.rf, sympy.ff, sympy.beta)):
+    arguments = gamma_arguments(node)
+    if arguments is None:
         return node
-    x, k = node.args
-    if any(y.is_Rational and abs(y) > _LONGEST_SHIFT for y in (x, k, x + k, x - k)):
-        return node
-    if isinstance(node, sympy.binomial):
-        return gamma(x + 1) / (gamma(k + 1) * gamma(x - k + 1))
-    if isinstance(node, sympy.rf):
-        return gamma(x + k) / gamma(x)
-    if isinstance(node, sympy.ff):
-        return gamma(x + 1) / gamma(x - k + 1)
-    return gamma(x) * gamma(k) / gamma(x + k)
+    if len(node.args) == 2:
+        x, k = node.args
+        if any(y.is_Rational and abs(y) > _LONGEST_SHIFT for y in (x, k, x + k, x - k)):
+            return node
+    above, below = (sympy.Mul(*map(sympy.gamma, side)) for side in arguments)
+    return above / below
 
 
 def _with_common_gammas(formula: sympy.Expr) -> sympy.Expr:
@@ -146,7 +159,7 @@ def _with_common_gammas(formula: sympy.Expr) -> sympy.Expr:
 
 def _with_common_ranges(formula: sympy.Expr) -> sympy.Expr:
     """Sums or products of one term, as that over their common range and the terms at the ends."""
-    ranges = {x for x in leaves(formula) if isinstance(x, _RANGES) and len(x.limits) == 1}
+    ranges = {x for x in leaves(formula) if isinstance(x, RANGES) and len(x.limits) == 1}
     if len(ranges) > _MOST_RANGES:
         raise OverBudgetError
     families: dict[sympy.Expr, dict[sympy.Expr, tuple[int, int]]] = {}
@@ -157,18 +170,37 @@ def _with_common_ranges(formula: sympy.Expr) -> sympy.Expr:
                 break
         else:
             families[node] = {node: (0, 0)}
-    images = {}
+    images: dict[sympy.Expr, sympy.Expr] = {}
     for first, members in families.items():
         index, low, high = first.limits[0]
         start = max(below for below, _ in members.values())
         stop = min(above for _, above in members.values())
         core = first.func(first.function, (index, low + start, high + stop))
-        join = sympy.Add if isinstance(first, sympy.Sum) else sympy.Mul
+        end_terms = {}
         for node, (below, above) in members.items():
             ends = [low + i for i in range(below, start)]
             ends += [high + i for i in range(stop + 1, above + 1)]
-            images[node] = join(core, *(first.function.subs(index, end) for end in ends))
+            end_terms[node] = [first.function.subs(index, end) for end in ends]
+        if (start, stop) in members.values() or _may_stand_alone(core, end_terms.values()):
+            join = sympy.Add if isinstance(first, sympy.Sum) else sympy.Mul
+            images |= {node: join(core, *terms) for node, terms in end_terms.items()}
     return replaced(formula, lambda x: images.get(x, x))
+
+
+def _may_stand_alone(core: sympy.Expr, end_terms: Iterable[list[sympy.Expr]]) -> bool:
+    """Whether a common range that is none of the given ones has a value wherever they have.
+
+    Where they are empty it runs backwards, and must undo an end term. That fails if the term is
+    then a pole or, in a product, 0: Π (j + n) from 1 to n is twice that from 0 to n - 1, unless n
+    is 0. It is no risk if the term and the two ends vary apart.
+    """
+    index, low, high = core.limits[0]
+    if factored(high - low + 2).is_positive:
+        return True
+    symbols = [core.function.free_symbols - {index}, low.free_symbols, high.free_symbols]
+    if any(x & y for x, y in itertools.combinations(symbols, 2)):
+        return False
+    return isinstance(core, sympy.Sum) or not any(map(is_zero, itertools.chain(*end_terms)))
 
 
 def _offsets(node: sympy.Expr, first: sympy.Expr) -> tuple[int, int] | None:

@@ -12,11 +12,11 @@ import sympy
 from ...algebra import is_zero
 from ..budget import Budget
 from ..substitution import substitute
-from ..variables import parts
+from ..variables import RANGES, outer_term, parts
 from .expansion import integrated
 from .finite_sums import rearranged
 from .gamma_ratios import leaves, normal_form, replaced
-from .poles import RANGES, has_no_pole
+from .poles import has_no_pole
 from .signs import NoClosedFormError
 
 COUNTED = (*RANGES, sympy.harmonic)
@@ -81,8 +81,8 @@ def _step(difference: sympy.Expr, u: sympy.Symbol) -> sympy.Expr:
 
 def _grown(node: sympy.Sum | sympy.Product, name: sympy.Symbol, u: sympy.Symbol) -> sympy.Expr:
     """The sum or product at u + 1, from its value ``name`` at u."""
-    *inner, (index, first, last) = node.limits
-    term = node.func(node.function, *inner) if inner else node.function
+    index, first, last = node.limits[-1]
+    term = outer_term(node)
     if term.has(u):
         raise NoClosedFormError
     is_sum = isinstance(node, sympy.Sum)

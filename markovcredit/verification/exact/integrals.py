@@ -27,7 +27,7 @@ from .signs import (
 )
 from .terms import exponential_polynomials, multiplied_out, with_signs_settled
 
-_MOST_KINKS = 8
+_MOST_KINKS = 8  # each two are put in order
 _MOST_OPERATIONS = 14  # of a term that SymPy is asked to integrate,
 _HIGHEST_POWER = 6  # its powers,
 _MOST_FUNCTIONS = 2  # and its functions
@@ -61,9 +61,8 @@ def _kinks(f: sympy.Expr, x: sympy.Symbol, low: sympy.Expr, high: sympy.Expr) ->
         if slope.has(x) or not needed_sign(slope):
             continue
         root = factored(-switch.subs(x, 0) / slope)
-        is_inside = (low.is_infinite or needed_sign(root - low) > 0) and (
-            high.is_infinite or needed_sign(high - root) > 0
-        )
+        is_past_low = low.is_infinite or needed_sign(root - low) > 0
+        is_inside = is_past_low and (high.is_infinite or needed_sign(high - root) > 0)
         if is_inside and all(needed_sign(root - other) for other in roots):
             roots.append(root)
     return sorted(roots, key=lambda root: sum(needed_sign(root - other) for other in roots))

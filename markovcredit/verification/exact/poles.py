@@ -8,9 +8,9 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from ...algebra import factored
+from ..variables import RANGES
 from .signs import known_sign
 
-RANGES = (sympy.Sum, sympy.Product)
 Limits = tuple[sympy.Tuple, ...]  # of the sums and products around a node, innermost first
 
 

@@ -6,6 +6,8 @@ from sympy.functions.combinatorial.numbers import stirling
 from ...algebra import factored, is_zero
 from ..budget import LARGEST_ARGUMENT
 from ..substitution import bounded_power, substitute
+from ..variables import parts
+from .gamma_ratios import gamma_arguments
 from .signs import NoClosedFormError, need_rarely_zero, needed_sign
 from .terms import is_monomial, linear_parts, multiplied_out
 
@@ -22,16 +24,13 @@ def closed_sum(
         raise NoClosedFormError
     k = sympy.Dummy("k", integer=True, nonnegative=True)
     term = substitute(term, {index: first + k})
-    if last != sympy.oo and _may_have_a_pole_when_empty(term, last - first + 1):
+    is_finite = last != sympy.oo
+    count = last - first + 1
+    if is_finite and _may_have_a_pole_when_empty(term, count) and needed_sign(count) <= 0:
         raise NoClosedFormError
-    if (
-        last == sympy.oo
-        and term != 0
-        and term.is_rational_function(k)
-        and not term.is_polynomial(k)
-    ):
+    if not is_finite and term.is_rational_function(k) and not term.is_polynomial(k):
         return _of_rational(term, k)
-    if last != sympy.oo and any(x.has(k) for x in term.atoms(sympy.binomial)):
+    if is_finite and any(x.has(k) for x in term.atoms(sympy.binomial)):
         return sympy.Add(*(_of_binomial(x, k, last - first) for x in multiplied_out(term, k)))
     groups: dict[tuple[sympy.Expr, sympy.Expr], sympy.Expr] = {}
     for part in multiplied_out(term, k):
@@ -43,8 +42,8 @@ def closed_sum(
     for (ratio, kernel), polynomial in polynomials.items():
         if polynomial.degree() > _HIGHEST_ORDER:
             raise NoClosedFormError
-        if last != sympy.oo:
-            total += _finite(polynomial, ratio, kernel, last - first + 1)
+        if is_finite:
+            total += _finite(polynomial, ratio, kernel, count)
             continue
         generating, has_radius = _generating_function(kernel, k, z)
         if has_radius and min(needed_sign(1 - ratio), needed_sign(1 + ratio)) <= 0:
@@ -58,10 +57,15 @@ def closed_sum(
 
 
 def _may_have_a_pole_when_empty(term: sympy.Expr, count: sympy.Expr) -> bool:
-    """An empty sum is 0 whatever its term is, but m · (1/m) would cancel to 1."""
-    divisors = (power.base for power in term.atoms(sympy.Pow) if not power.exp.is_nonnegative)
-    at_risk = (x for x in divisors if x.free_symbols & count.free_symbols)
-    return not count.is_positive and any(x.is_zero is not False for x in at_risk)
+    """An empty sum is 0 whatever its term is, but m · (1/m) would cancel to 1, and m Γ(m) to m!."""
+    at_risk = []
+    for part in parts(term):
+        if part.is_Pow and not part.exp.is_nonnegative and part.base.is_zero is not False:
+            at_risk.append(part.base)
+        elif arguments := gamma_arguments(part):
+            above, _ = arguments
+            at_risk += [x for x in above if not x.is_positive]
+    return any(x.free_symbols & count.free_symbols for x in at_risk)
 
 
 def _of_rational(term: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:
@@ -196,7 +200,7 @@ def _finite(
         steps = sympy.Add(*(c * bernoulli[m] for (m,), c in polynomial.terms()))
         return steps.subs(x, count) - steps.subs(x, 0)
     need_rarely_zero(1 - ratio)
-    bounded_power(ratio, count)
+    bounded_power(ratio, count)  # refuses a huge number before `subs` works it out
     z = sympy.Dummy("z")
     value = _weighted(polynomial, (1 - z**count) / (1 - z), z, ratio)
     if value.has(sympy.nan, sympy.zoo):

@@ -5,6 +5,12 @@ from sympy.core.function import AppliedUndef
 
 from ...algebra import factored
 
+# Analytic on the whole real line.
+_ENTIRE = (
+    *(sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc),
+    *(sympy.sinh, sympy.cosh, sympy.tanh),
+)
+
 
 class NoClosedFormError(Exception):
     """No rule applies."""
@@ -72,10 +78,3 @@ def is_smooth(node: sympy.Expr, x: sympy.Symbol, place: sympy.Expr) -> bool:
     if node.is_Pow or isinstance(node, sympy.log):
         return known_sign(node.args[0].subs(x, place)) == 1
     return True
-
-
-# Analytic on the whole real line.
-_ENTIRE = (
-    *(sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc),
-    *(sympy.sinh, sympy.cosh, sympy.tanh),
-)

@@ -9,8 +9,12 @@ from ...algebra import factored, is_zero
 from ..substitution import bounded_power
 from .signs import NoClosedFormError
 
+SWITCHED = (
+    *(sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.Heaviside),
+    *(Relational, sympy.KroneckerDelta),
+)
 _MOST_TERMS = 400  # of a formula that is multiplied out
-_HIGHEST_DEGREE = 60
+_HIGHEST_DEGREE = 60  # of a power that is multiplied out, or integrated by parts
 
 
 def multiplied_out(node: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
@@ -91,9 +95,3 @@ def with_signs_settled(
         return node.func(sign, *node.args[1:])
 
     return formula.replace(lambda node: isinstance(node, SWITCHED), settled)
-
-
-SWITCHED = (
-    *(sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.Heaviside),
-    *(Relational, sympy.KroneckerDelta),
-)
