@@ -104,11 +104,23 @@ def test_bad_points_are_named(formula, values, message, digits):
         mc.evaluate(formula, values, digits)
 
 
-def test_what_has_no_bound_or_no_end_is_refused():
-    with pytest.raises(mc.PrecisionError):
-        mc.evaluate(sp.Function("f")(a), {a: 1})
-    with pytest.raises(mc.MarkovCreditError):
-        mc.evaluate(Sum(1 / j, (j, 1, n)), {n: 10**12})
+@pytest.mark.parametrize("digits", [None, "exact"])
+@pytest.mark.parametrize(
+    ("formula", "error", "message"),
+    [
+        (sp.Function("f")(1), mc.PrecisionError, "proven bound"),
+        (Sum(1 / j, (j, 1, sp.oo)), mc.PrecisionError, "converges"),
+        (Sum(1 / j, (j, 1, 10**12)), mc.LimitError, "2,000,000 terms"),
+        (Product(j, (j, 5, 2)), mc.ParameterError, "backwards"),
+    ],
+)
+def test_what_has_no_bound_or_no_end_is_refused(formula, error, message, digits):
+    with pytest.raises(error, match=message):
+        mc.evaluate(formula, digits=digits)
+
+
+def test_a_step_that_stays_at_its_edge_counts_half_in_the_tail_too():
+    assert mc.evaluate(Sum(sp.Heaviside(a * j) / 2**j, (j, 1, sp.oo)), {a: 0}) == 0.5
 
 
 def test_a_product_that_grows_with_the_index_of_a_sum():

@@ -3,7 +3,6 @@
 import math
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 
 import sympy
 from flint import arb
@@ -45,9 +44,8 @@ def check_conditions(conditions: Sequence[sympy.Basic], point: Point) -> None:
 
 def values_at(formulas: Sequence[sympy.Expr], point: Point, digits: Digits) -> list[Scalar]:
     if digits == "exact":
-        # Substitution alone would cancel 0/0. A part that merely has no bound stays as it is.
-        with suppress(PrecisionError):
-            _Attempts(formulas, point, _FLOAT_BITS, for_floats=True).settle()
+        # Balls show that there is a value: substitution would cancel 0/0, and pass what diverges.
+        _Attempts(formulas, point, _FLOAT_BITS, for_floats=True).settle()
         return [tidy(formula) for formula in _exactly(formulas, point)]
     if digits is None:
         balls = _Attempts(formulas, point, _FLOAT_BITS, for_floats=True).settle()

@@ -3,11 +3,11 @@
 import sympy
 from flint import arb, fmpq
 
-from ..errors import MarkovCreditError, ParameterError, PrecisionError
+from ..errors import LimitError, MarkovCreditError, ParameterError, PrecisionError
 from ..formatting import show
 from ..verification.enclosure import Enclosure
 from ..verification.values import NoValueError, Value
-from ..verification.variables import Point
+from ..verification.variables import RANGES, Point
 
 _SHOWN_LENGTH = 120  # of a formula in a message
 _SHOWN_VALUES = 12
@@ -29,16 +29,33 @@ class Strict(Enclosure):
     most_bounded_bits = 200_000
 
     def unknown(self, node: sympy.Basic) -> Value:
-        if isinstance(node, (sympy.Sum, sympy.Product, sympy.Integral)):
+        if isinstance(node, RANGES):
+            self._refuse_finite(node)
+        if isinstance(node, (*RANGES, sympy.Integral)):
             raise UnsettledError(
                 PrecisionError(
                     f"{brief(node)} has no proven bound{located(self.point)}: check that it "
-                    f"converges, or runs forwards over at most {self.most_terms:,} terms; or work "
-                    "it out first"
+                    "converges, or work it out first"
                 )
             )
         raise PrecisionError(
             f"{brief(node)} cannot be evaluated with a proven bound: write it with other functions"
+        )
+
+    def _refuse_finite(self, node: sympy.Sum | sympy.Product) -> None:
+        """One with finite ends is left unknown for just two reasons."""
+        _, first, last = node.limits[-1]
+        if first.is_infinite or last.is_infinite:
+            return
+        place = located({**self.point, **self._indices})
+        if self.compare(first, last) > 0:
+            raise ParameterError(
+                f"{brief(node)} runs backwards{place}, and conventions differ on that: change the "
+                "values, or turn it round"
+            )
+        raise LimitError(
+            f"{brief(node)} is past the limit of {self.most_terms:,} terms{place}: ask for fewer, "
+            "or work it out first"
         )
 
     def estimated_integral(self, node: sympy.Integral) -> Value:
