@@ -11,7 +11,7 @@ from measure import best_time, duration, race
 
 from markovcredit.arithmetic import Floats
 from markovcredit.kernels.chains import ProductChain
-from markovcredit.kernels.loops.normal import normal_sums, taylor_table
+from markovcredit.kernels.loops.normal import normal_sums, normal_table
 
 SHARED = {"20-name network": jobs.network_law, "five Student tranches": jobs.student_spreads}
 
@@ -47,7 +47,7 @@ def factor_loop(nodes=72, states=47):
     cases = np.arange(len(DATES)).repeat(nodes)
     z = np.tile(np.linspace(-7, 5, nodes), len(DATES))
     items = offsets, np.full(names, 0.65), cases, z, np.ones(names, dtype=int)
-    seconds = best_time(lambda: normal_sums(taylor_table(), *items, states)).seconds
+    seconds = best_time(lambda: normal_sums(normal_table(), *items, states)).seconds
     updated = np.minimum(np.arange(names) + 2, states - 1).sum()
     flops = lanes * (3 * updated + 22 * names)  # three a state, and 22 for a value of Φ
     return seconds, flops, 8 * lanes * states

@@ -5,7 +5,9 @@ Given the factor, ∂E[f(L)]/∂p_i is the gain G_i = E[f(L₋ᵢ + w_i) - f(L�
     ∂/∂p = ∫ G(z) φ(x) φ(z) dz / (b φ(c)),    ∂/∂(a²) = ∫ G(z) φ(x) φ(z) (a c - z) dz / (2 a b³).
 """
 
+import itertools
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +15,8 @@ import numpy as np
 from ...arithmetic import FloatArray, Floats
 from ..independent import independent_sum, one_by_one
 from ..lattice import Lattice
-from ..loops.gains import normal_gains
-from ..loops.normal import taylor_table
+from ..loops.gains import item_gains
+from ..loops.normal import normal_table, tabled_tails
 from ..quadrature import FLOAT_NATS
 from ..special import normal_density, normal_tails
 from .items import Factor
@@ -30,8 +32,8 @@ _MOST_NODES = 50_000
 _LEAST_RESIDUAL = 1e-6  # under this, the rounding of a threshold shows
 _LEAST_LOADING = 1e-3  # under this, the slope by a² cancels
 _FURTHEST_THRESHOLD = 35  # past this, φ(c) is about to underflow
-_MOST_LANES = 32
-_CACHED = 2**17  # numbers, in the laws of the nodes that go abreast
+_MOST_LANES = 96  # more gain nothing, and push short laws out of the processor's cache
+_HELD_ABREAST = 2**22  # numbers, in the laws of the nodes that go abreast: 32 MB
 _MOST_HELD = 10**8  # numbers, in the laws of one node
 
 
@@ -166,23 +168,38 @@ def rule_sums(
     rules: FloatArray,
 ) -> FloatArray:
     """Σ_node rule · φ(x) · G, by payoff, item, case and rule."""
-    offsets = factor.thresholds / factor.residuals[:, None]
-    offsets = np.where(factor.certain == 0, offsets, np.copysign(np.inf, factor.certain))
-    slopes = factor.loadings / factor.residuals
+    offsets = factor.offsets
+    slopes = factor.slopes[:, None]
     if ar.is_compiled and not _is_binomial(factor, lattice):
-        items = len(lattice.steps)
-        lanes = min(max(1, _CACHED // _held(lattice)), _MOST_LANES)
-        each = np.broadcast_to(offsets, (items, factor.cases)), np.broadcast_to(slopes, items)
-        _, up = lattice.rounding
-        sums = normal_gains(taylor_table(), *each, z, rules, lattice.steps, up, payoffs, lanes)
-        return sums if len(slopes) == items else sums.sum(axis=1, keepdims=True)
-    by_case = []
-    for case, nodes in enumerate(z):
-        x = offsets[:, [case]] - slopes[:, None] * nodes
-        repeated = payoffs[:, [case]].repeat(len(nodes), axis=1)
-        found = gains(*normal_tails(ar, x), lattice, repeated)
-        by_case.append((found * normal_density(ar, x)) @ rules[case])
-    return np.stack(by_case, axis=2)
+        lanes = min(max(1, _HELD_ABREAST // _held(lattice)), _MOST_LANES)
+        gains_at = partial(_compiled_gains, lattice, np.empty(_held(lattice) * lanes))
+    else:
+        lanes = z.shape[1]
+        gains_at = partial(_plain_gains, lattice)
+    sums = np.zeros((len(payoffs), *offsets.shape, rules.shape[2]))
+    for case, first in itertools.product(range(factor.cases), range(0, z.shape[1], lanes)):
+        part = slice(first, first + lanes)
+        x = offsets[:, case, None] - slopes * z[case, part]
+        found = gains_at(x, payoffs[:, case])
+        sums[:, :, case] += (found * normal_density(ar, x)) @ rules[case, part]
+    return sums
+
+
+def _plain_gains(lattice: Lattice, x: FloatArray, payoffs: FloatArray) -> FloatArray:
+    """`gains` for the chances Φ(x), by item and node, and the same payoffs at every node."""
+    repeated = payoffs[:, None].repeat(x.shape[1], axis=1)
+    return gains(*normal_tails(Floats(), x), lattice, repeated)
+
+
+def _compiled_gains(
+    lattice: Lattice, room: FloatArray, x: FloatArray, payoffs: FloatArray
+) -> FloatArray:
+    """The same by the compiled loop, which needs a row for each item."""
+    items = len(lattice.steps)
+    p, q = tabled_tails(normal_table(), x if len(x) == items else x.repeat(items, axis=0))
+    _, up = lattice.rounding
+    found = item_gains(p, q, lattice.steps, up, payoffs, room)
+    return found if len(x) == items else found.sum(axis=1, keepdims=True)
 
 
 def _is_binomial(factor: Factor, lattice: Lattice) -> bool:
@@ -190,4 +207,5 @@ def _is_binomial(factor: Factor, lattice: Lattice) -> bool:
 
 
 def _held(lattice: Lattice) -> int:
-    return len(lattice.steps) * lattice.size
+    """The numbers in the laws of one node: before each item, and after the last."""
+    return (len(lattice.steps) + 1) * lattice.size

@@ -8,7 +8,7 @@ from ...arithmetic import Arithmetic, Array, FloatArray, Symbols
 from ..independent import independent_sum
 from ..lattice import Lattice
 from ..loops.cores import in_parts
-from ..loops.normal import normal_sums, taylor_table
+from ..loops.normal import normal_sums, normal_table
 from ..special import normal_density, normal_tails
 
 _SHORT_LAW = 256  # states; for longer laws, vector instructions along one law are as fast
@@ -25,6 +25,18 @@ class Factor(NamedTuple):
     @property
     def cases(self) -> int:
         return self.thresholds.shape[1]
+
+    @property
+    def offsets(self) -> FloatArray:
+        """In floats, an item is present with the chance Φ(offset - slope · z)."""
+        offsets: FloatArray = self.thresholds / self.residuals[:, None]
+        offsets[self.certain == 1] = np.inf
+        offsets[self.certain == -1] = -np.inf
+        return offsets
+
+    @property
+    def slopes(self) -> FloatArray:
+        return self.loadings / self.residuals
 
     def case(self, j: int) -> "Factor":
         return self._replace(thresholds=self.thresholds[:, [j]], certain=self.certain[:, [j]])
@@ -58,18 +70,18 @@ class Factor(NamedTuple):
         return is_short and len(self.loadings) > 1 and bool(self.residuals.all())
 
     def _compiled_laws(self, lattice: Lattice, z: FloatArray) -> FloatArray:
-        offsets = self.thresholds / self.residuals[:, None]
-        offsets[self.certain == 1] = np.inf
-        offsets[self.certain == -1] = -np.inf
-        slopes = self.loadings / self.residuals
+        by_weight = np.argsort(lattice.steps, kind="stable")  # since the loop joins equal weights
+        steps = lattice.steps[by_weight]
+        offsets = self.offsets[by_weight]
+        slopes = self.slopes[by_weight]
         nodes = z.shape[-1]
         case_of = np.arange(self.cases).repeat(nodes)
         every_z = np.broadcast_to(z, (self.cases, nodes)).ravel()
-        table = taylor_table()
+        table = normal_table()
 
         def laws(begin: int, end: int) -> FloatArray:
             lanes = case_of[begin:end], every_z[begin:end]
-            return normal_sums(table, offsets, slopes, *lanes, lattice.steps, lattice.size)
+            return normal_sums(table, offsets, slopes, *lanes, steps, lattice.size)
 
         parts = in_parts(laws, len(every_z), len(every_z) * len(offsets) * lattice.size)
         joined = np.hstack(parts) if len(parts) > 1 else parts[0]

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...arithmetic import FloatArray, Floats, Number
+from ...arithmetic import Floats, Number
 from ..scenarios import Chances, Run, Scenarios
 from ..special import normal_density, normal_tails
 from .items import Factor
@@ -52,10 +52,8 @@ def _run(factor: Factor, step: float, floor: float) -> Run:
     """Even steps in z, out to where the mass beyond, under exp(-z²/2), is the floor."""
     last = 2 * math.ceil(math.sqrt(-2 * math.log(floor)) / step / 2)  # so that 0 is an even node
     z = np.arange(-last, last + 1) * step
-    certain = factor.certain[:, 0]
-    at_zero: FloatArray = factor.thresholds[:, 0] / factor.residuals
-    at_zero[certain != 0] = np.copysign(np.inf, certain[certain != 0])
-    slopes = factor.loadings / factor.residuals
+    at_zero = factor.offsets[:, 0]
+    slopes = factor.slopes
 
     def chances(j: int) -> Chances:
         return normal_tails(Floats(), at_zero - slopes * z[j])

@@ -18,6 +18,7 @@ Result = TypeVar("Result")
 # Tells at the level INFO that a loop is being compiled. The command line shows that.
 log = logging.getLogger("markovcredit.compiler")
 
+_new_parts: list[Callable[..., object]] = []  # of loops, that Numba has not been told of
 _lock = threading.RLock()
 if hasattr(os, "register_at_fork"):
     # A fork waits for a compile to end, or the child would inherit Numba's locks, held for ever.
@@ -47,6 +48,12 @@ def compiled(loop: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return run
 
 
+def part_of_loops(part: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A function that loops call. It must be in their file, since the cache watches no other."""
+    _new_parts.append(part)
+    return part
+
+
 def _in_one_layout(argument: object) -> object:
     """A strided or read-only array is another type to Numba, so it is copied."""
     if isinstance(argument, np.ndarray) and not argument.flags.carray:
@@ -57,16 +64,18 @@ def _in_one_layout(argument: object) -> object:
 def _compile(loop: Callable[..., Result], arguments: list[object]) -> Callable[..., Result]:
     import numba
     from numba.core.event import install_listener
+    from numba.extending import register_jitable
 
+    while _new_parts:
+        register_jitable(error_model="numpy", inline="always")(_new_parts.pop())
     signature = tuple(map(numba.typeof, arguments))
     # No fastmath: it would let the order of the sums differ from one processor to another.
     compile_for = functools.partial(numba.njit, signature, nogil=True, error_model="numpy")
     with install_listener("numba:compile", _announcer(loop)):
         try:
             return compile_for(cache=True)(loop)
-        except (
-            Exception
-        ):  # no folder can be written, or the cache is damaged: Numba has no one error
+        except Exception:
+            # No folder can be written, or the cache is damaged: Numba has no one error for these.
             return compile_for(cache=False)(loop)
 
 

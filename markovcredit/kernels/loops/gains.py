@@ -4,103 +4,79 @@ import numpy as np
 
 from ...arithmetic import FloatArray, IndexArray
 from .compiler import compiled
-from .normal import _FURTHEST, _POINTS_PER_UNIT, _TERMS
 
 
 @compiled
-def normal_gains(
-    table: FloatArray,
-    offsets: FloatArray,
-    slopes: FloatArray,
-    z: FloatArray,
-    rules: FloatArray,
+def item_gains(
+    p: FloatArray,
+    q: FloatArray,
     steps: IndexArray,
     up: FloatArray,
     payoffs: FloatArray,
-    lanes: int,
+    room: FloatArray,
 ) -> FloatArray:
-    """Σ_node rules[case, node, r] · φ(x) · gain, by payoff, item, case and rule r.
+    """The gain of each item, by payoff, item and lane. Vector instructions run across the lanes.
 
-    Item i is present with the chance Φ(x), where x = offsets[i, case] - slopes[i] · z[case, node].
-    It weighs ``steps[i]``, or one more with the chance ``up[i]``. Its gain is
-    Σ_k F(k) (g(k + weight) - g(k)), for the law F of the items before it, and the payoff g that is
-    expected after it. So many ``lanes`` of nodes go abreast, for vector instructions to run across.
+    Item i is present with the chance p[i, lane]. It weighs ``steps[i]``, or one more with the
+    chance ``up[i]``. Its gain is Σ_k F(k) (g(k + weight) - g(k)), for the law F of the items before
+    it, and the payoff g that is expected after it. Those laws are kept in ``room``, which calls may
+    share, since fresh memory costs more than the arithmetic.
     """
-    outputs, cases, size = payoffs.shape
-    items = len(steps)
+    items, lanes = p.shape
+    outputs, size = payoffs.shape
     last = size - 1
-    sums = np.zeros((outputs, items, cases, rules.shape[2]))
-    p = np.empty((items, lanes))
-    q = np.empty((items, lanes))
-    density = np.empty((items, lanes))
-    laws = np.zeros((items + 1, last, lanes))  # without the last state, from which nothing gains
+    # Without the last state, from which nothing gains; and unset from the state ``reached`` on.
+    laws = room[: (items + 1) * last * lanes].reshape(items + 1, last, lanes)
     reached = np.ones(items + 1, dtype=np.int64)
+    laws[0] = 0.0
+    laws[0, 0] = 1.0
+    near = np.empty(lanes)
+    for item in range(items):
+        step = steps[item]
+        more = up[item]
+        high = min(reached[item] + step + (more > 0), last)
+        reached[item + 1] = high
+        law = laws[item]
+        grown = laws[item + 1]
+        law[reached[item] : high] = 0.0
+        for lane in range(lanes):
+            near[lane] = (1 - more) * p[item, lane]
+        for k in range(min(step, high)):
+            for lane in range(lanes):
+                grown[k, lane] = q[item, lane] * law[k, lane]
+        for k in range(step, high):
+            for lane in range(lanes):
+                grown[k, lane] = q[item, lane] * law[k, lane] + near[lane] * law[k - step, lane]
+        for k in range(step + 1, high if more > 0 else 0):
+            for lane in range(lanes):
+                grown[k, lane] += more * p[item, lane] * law[k - step - 1, lane]
+    ends_low = laws[items, : reached[items]].sum(axis=0) > 0.5
+
+    gains = np.zeros((outputs, items, lanes))
     later = np.empty((size, lanes))
     earlier = np.empty((size, lanes))
-    gain = np.empty(lanes)
-    for case in range(cases):
-        for first in range(0, z.shape[1], lanes):
-            nodes = z[case, first : first + lanes]
-            width = len(nodes)
-            laws[0, 0] = 1.0
-            for item in range(items):
-                for lane in range(width):
-                    x = offsets[item, case] - slopes[item] * nodes[lane]
-                    distance = min(abs(x), _FURTHEST)
-                    row = np.uint64(np.int64(distance * _POINTS_PER_UNIT + 0.5))
-                    offset = distance - np.int64(row) / _POINTS_PER_UNIT
-                    tail = 0.0
-                    fall = 0.0
-                    for n in range(_TERMS - 1, -1, -1):  # Horner's scheme, with the derivative
-                        fall = fall * offset + tail
-                        tail = tail * offset + table[row, n]
-                    p[item, lane] = tail if x < 0 else 1 - tail
-                    q[item, lane] = 1 - tail if x < 0 else tail
-                    density[item, lane] = -fall
-
-                step = steps[item]
-                more = up[item]
-                high = min(reached[item] + step + (more > 0), last)
-                reached[item + 1] = high
-                for k in range(min(step, high)):
-                    for lane in range(width):
-                        laws[item + 1, k, lane] = q[item, lane] * laws[item, k, lane]
-                for k in range(step, high):
-                    for lane in range(width):
-                        moved = (1 - more) * p[item, lane] * laws[item, k - step, lane]
-                        laws[item + 1, k, lane] = q[item, lane] * laws[item, k, lane] + moved
-                for k in range(step + 1, high if more > 0 else 0):
-                    for lane in range(width):
-                        moved = more * p[item, lane] * laws[item, k - step - 1, lane]
-                        laws[item + 1, k, lane] += moved
-
-            for output in range(outputs):
-                # Measured from its value at the likelier end, a payoff cancels least.
-                payoff = payoffs[output, case]
-                for lane in range(width):
-                    base = payoff[0] if laws[items, :, lane].sum() > 0.5 else payoff[last]
-                    for k in range(size):
-                        later[k, lane] = payoff[k] - base
-                earlier[last] = later[last]
-                for item in range(items - 1, -1, -1):
-                    more = up[item]
-                    gain[:] = 0.0
-                    for k in range(reached[item]):
-                        near = min(k + steps[item], last)
-                        far = min(near + 1, last)
-                        for lane in range(width):
-                            present = (1 - more) * later[near, lane] + more * later[far, lane]
-                            absent = later[k, lane]
-                            gain[lane] += laws[item, k, lane] * (present - absent)
-                            earlier[k, lane] = q[item, lane] * absent + p[item, lane] * present
-                    later, earlier = earlier, later
-                    for rule in range(rules.shape[2]):
-                        total = 0.0
-                        for lane in range(width):
-                            weight = rules[case, first + lane, rule] * density[item, lane]
-                            total += weight * gain[lane]
-                        sums[output, item, case, rule] += total
-    return sums
+    for output in range(outputs):
+        # Measured from its value at the likelier end, a payoff cancels least.
+        payoff = payoffs[output]
+        for k in range(size):
+            for lane in range(lanes):
+                later[k, lane] = payoff[k] - (payoff[0] if ends_low[lane] else payoff[last])
+        earlier[last] = later[last]
+        for item in range(items - 1, -1, -1):
+            step = steps[item]
+            more = up[item]
+            for k in range(reached[item]):
+                moved = np.uint64(min(k + step, last))
+                further = np.uint64(min(k + step + 1, last))
+                for lane in range(lanes):
+                    absent = later[k, lane]
+                    present = later[moved, lane]
+                    if more > 0:
+                        present = (1 - more) * present + more * later[further, lane]
+                    gains[output, item, lane] += laws[item, k, lane] * (present - absent)
+                    earlier[k, lane] = q[item, lane] * absent + p[item, lane] * present
+            later, earlier = earlier, later
+    return gains
 
 
 @compiled

@@ -1,7 +1,7 @@
 """Short laws of items that are present with a normal chance, for many values of a factor at once.
 
-The chances come from a table of Taylor series, three times as fast as ``ndtr``, and are used on the
-spot: arrays of them would cost more in fresh memory than all the arithmetic.
+Φ comes from a table and a Taylor series, several times as fast as ``ndtr``. The chances are used on
+the spot: arrays of them would cost more in fresh memory than all the arithmetic.
 """
 
 import functools
@@ -10,31 +10,68 @@ import math
 import numpy as np
 
 from ...arithmetic import FloatArray, IndexArray
-from .compiler import compiled
+from .compiler import compiled, part_of_loops
 
 _FURTHEST = 38.5  # Φ(-x) underflows here
 # With so many points to a unit, x·d ≤ 0.075 for the offset d from the nearest one. The first term
 # that is left out is then about 0.075⁸/8! = 2.5e-14 of the value, at the very end of the table.
 _POINTS_PER_UNIT = 256
-_TERMS = 8
-_LANES = 128  # laws that are worked on abreast, and stay in the processor's cache
+_TERMS = 7  # after the table's own
+# Laws that are worked on abreast, and stay in the processor's cache. Numba makes vector
+# instructions of a loop over ten rows only if it knows their length.
+LANES = 96
+BLOCK = 4  # items that join a law in one pass: 5 products for each state, in place of 8
 
 
 @functools.cache
-def taylor_table() -> FloatArray:
-    """Row i has the coefficients of Φ(-(x + d)) in d, at x = i/256; and a last row of zeros.
-
-    The n-th derivative of Φ(-x) is (-1)ⁿ He_(n-1)(x) φ(x), with Hermite's polynomials He.
-    """
-    from scipy.special import eval_hermitenorm, ndtr
+def normal_table() -> FloatArray:
+    """Row i has Φ(-x) and φ(x) at x = i/256; and a last row has zeros."""
+    from scipy.special import ndtr
 
     x = np.arange(_FURTHEST * _POINTS_PER_UNIT) / _POINTS_PER_UNIT
-    density = np.exp(-x * x / 2) / math.sqrt(2 * math.pi)
-    table = np.zeros((len(x) + 1, _TERMS))
+    table = np.zeros((len(x) + 1, 2))
     table[:-1, 0] = ndtr(-x)
-    for n in range(1, _TERMS):
-        table[:-1, n] = (-1) ** n * eval_hermitenorm(n - 1, x) * density / math.factorial(n)
+    table[:-1, 1] = np.exp(-x * x / 2) / math.sqrt(2 * math.pi)
     return table
+
+
+@part_of_loops
+def _fill_tails(table: FloatArray, x: FloatArray, p: FloatArray, q: FloatArray) -> None:
+    """p becomes Φ(x), and q becomes Φ(-x). From the table's nearest point y, with |x| = y + d,
+
+    Φ(-|x|) = Φ(-y) - φ(y) d Σ t_n / (n + 1),    t_n = -(y d t_(n-1) + d² t_(n-2)) / n,
+
+    where t_0 = 1, t_1, … are the terms of the series of φ(y + d) / φ(y). The look-up has a loop to
+    itself, since it alone cannot use vector instructions.
+    """
+    rows = np.empty(len(x), dtype=np.uint32)
+    for i in range(len(x)):
+        rows[i] = np.int32(min(_FURTHEST, abs(x[i])) * _POINTS_PER_UNIT + 0.5)
+    for i in range(len(x)):
+        p[i] = table[rows[i], 0]
+        q[i] = table[rows[i], 1]
+    for i in range(len(x)):
+        y = np.int32(rows[i]) / _POINTS_PER_UNIT
+        d = min(_FURTHEST, abs(x[i])) - y
+        earlier = 1.0
+        term = -y * d
+        series = 1 + term / 2
+        for n in range(2, _TERMS):
+            earlier, term = term, (y * d * term + d * d * earlier) * (-1 / n)
+            series += term * (1 / (n + 1))
+        tail = p[i] - q[i] * d * series
+        is_left = x[i] < 0
+        p[i] = tail if is_left else 1 - tail
+        q[i] = 1 - tail if is_left else tail
+
+
+@compiled
+def tabled_tails(table: FloatArray, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Φ(x) and Φ(-x), for a matrix x."""
+    p = np.empty(x.shape)
+    q = np.empty(x.shape)
+    _fill_tails(table, x.ravel(), p.ravel(), q.ravel())
+    return p, q
 
 
 @compiled
@@ -49,50 +86,61 @@ def normal_sums(
 ) -> FloatArray:
     """A law on ``size`` states for each z, a column each; the last state takes all that is above.
 
-    Item i is present with the chance p = Φ(offsets[i, case] - slopes[i]·z), and then weighs
-    s = ``steps[i]``. It turns the law f into q·f(k) + p·f(k - s). A short law is over before vector
-    instructions pay, so they run across the values of z instead.
+    Item i is present with the chance Φ(offsets[i, case] - slopes[i]·z), and then weighs
+    ``steps[i]``. A block of neighbours of one weight s, of which j are present with the chance c_j,
+    turns the law f into Σ_j c_j f(k - j s). A short law is over before vector instructions pay, so
+    they run across the values of z instead.
     """
     last = size - 1
     laws = np.empty((size, len(z)))
-    for first in range(0, len(z), _LANES):
-        cases = case_of[first : first + _LANES]
-        nodes = z[first : first + _LANES]
-        lanes = len(nodes)
-        p = np.empty(lanes)
-        q = np.empty(lanes)
-        law = np.zeros((size, lanes))
-        grown = np.zeros((size, lanes))
-        beyond = np.zeros(lanes)
+    x = np.zeros(LANES)
+    p = np.empty(LANES)
+    q = np.empty(LANES)
+    counts = np.empty((BLOCK + 1, LANES))
+    for first in range(0, len(z), LANES):
+        cases = case_of[first : first + LANES]
+        nodes = z[first : first + LANES]
+        # The last state is kept apart, so its row stays 0 and stands for the states under 0.
+        beyond = np.zeros(LANES)
+        law = np.zeros((size, LANES))
+        grown = np.zeros((size, LANES))
         law[0] = 1.0
         high = 1  # no mass lies on a later state yet
-        for item in range(len(steps)):
-            for lane in range(lanes):
-                x = offsets[item, np.uint64(cases[lane])] - slopes[item] * nodes[lane]
-                distance = min(abs(x), _FURTHEST)
-                row = np.uint64(np.int64(distance * _POINTS_PER_UNIT + 0.5))
-                offset = distance - np.int64(row) / _POINTS_PER_UNIT
-                tail = 0.0
-                for n in range(_TERMS - 1, -1, -1):
-                    tail = tail * offset + table[row, n]
-                p[lane] = tail if x < 0 else 1 - tail
-                q[lane] = 1 - tail if x < 0 else tail
+        item = 0
+        while item < len(steps):
+            step = steps[item]
+            counts[:] = 0.0
+            counts[0] = 1.0
+            members = 0
+            while members < BLOCK and item < len(steps) and steps[item] == step:
+                slope = slopes[item]
+                for lane in range(len(nodes)):
+                    x[lane] = offsets[item, np.uint64(cases[lane])] - slope * nodes[lane]
+                _fill_tails(table, x, p, q)
+                members += 1
+                item += 1
+                for j in range(members, 0, -1):
+                    for lane in range(LANES):
+                        counts[j, lane] = q[lane] * counts[j, lane] + p[lane] * counts[j - 1, lane]
+                for lane in range(LANES):
+                    counts[0, lane] *= q[lane]
 
-            step = min(steps[item], last)
-            for k in range(last - step, high):
-                for lane in range(lanes):
-                    beyond[lane] += p[lane] * law[k, lane]
-            high = min(high + step, last)
-            for k in range(step):
-                for lane in range(lanes):
-                    grown[k, lane] = q[lane] * law[k, lane]
-            for k in range(step, high):
-                for lane in range(lanes):
-                    grown[k, lane] = q[lane] * law[k, lane] + p[lane] * law[k - step, lane]
+            for j in range(1, members + 1):
+                for k in range(max(last - j * step, 0), high):
+                    for lane in range(LANES):
+                        beyond[lane] += counts[j, lane] * law[k, lane]
+            high = min(high + members * step, last)
+            for k in range(high):
+                for lane in range(LANES):
+                    total = counts[0, lane] * law[k, lane]
+                    for j in range(1, BLOCK + 1):
+                        source = np.uint64(k - j * step if k >= j * step else last)
+                        total += counts[j, lane] * law[source, lane]
+                    grown[k, lane] = total
             law, grown = grown, law
         law[last] = beyond
         for k in range(size):
-            finished = laws[k, first : first + lanes]
-            for lane in range(lanes):
+            finished = laws[k, first : first + LANES]
+            for lane in range(len(finished)):
                 finished[lane] = law[k, lane]
     return laws
