@@ -25,7 +25,7 @@ from ...arithmetic import (
     sign,
 )
 from ..loops.cores import in_parts
-from ..loops.product import product_step
+from ..loops.product import product_step, rows_with_mass
 from . import work
 from .chain import AnyChain, Chain, Stepper
 
@@ -96,8 +96,9 @@ class ProductChain(AnyChain):
 
         def take_steps(law: FloatArray, rows: FloatArray) -> None:
             for before, after in itertools.pairwise([law, *rows]):
-                tables = before.reshape(leave.shape), after.reshape(leave.shape)
-                in_parts(partial(step, *tables), len(leave), self.step_work(ar))
+                table = before.reshape(leave.shape)
+                some_rows = partial(step, rows_with_mass(table), table, after.reshape(leave.shape))
+                in_parts(some_rows, len(leave), self.step_work(ar))
 
         return take_steps
 

@@ -1,7 +1,21 @@
-"""A step of a uniformized chain on a product of counters, which lists no moves."""
+"""A chain on a product of counters, which lists no moves. Its law is a table of states."""
 
-from ...arithmetic import FloatArray, IndexArray
+import numpy as np
+
+from ...arithmetic import Array, FloatArray, IndexArray
 from .compiler import compiled
+
+
+@compiled
+def rows_with_mass(law: FloatArray) -> Array:
+    """As ``law.any(axis=1)``, but each row is read only up to its first mass."""
+    has_mass = np.zeros(len(law), dtype=np.bool_)
+    for r in range(len(law)):
+        for mass in law[r]:
+            if mass != 0.0:
+                has_mass[r] = True
+                break
+    return has_mass
 
 
 @compiled
@@ -12,6 +26,7 @@ def product_step(
     column_room: FloatArray,
     column_effect: FloatArray,
     leave: FloatArray,
+    has_mass: Array,
     before: FloatArray,
     after: FloatArray,
     first_row: int,
@@ -22,23 +37,28 @@ def product_step(
     From the state at (r, c) it does so with the chance room · effect. The room, n_g - k_g, is
     row_room[g, r] · column_room[g, c]. The effect, (a_g + Σ_h b_gh k_h)/Λ, is
     row_effect[g, r] + column_effect[g, c].
-    A row of the table is finished in one go, so that it stays in the processor's cache.
+    A row of the table is finished in one go, so that it stays in the processor's cache. In the
+    first steps most rows have no mass yet, and those send none on.
     """
     width = leave.shape[1]
     for r in range(first_row, end_row):
-        for c in range(width):
-            after[r, c] = before[r, c] - before[r, c] * leave[r, c]
+        if has_mass[r]:
+            for c in range(width):
+                after[r, c] = before[r, c] - before[r, c] * leave[r, c]
+        else:
+            after[r] = 0.0
         for g in range(len(strides)):
             up, along = divmod(strides[g], width)  # one of the two is 0
+            if r < up or not has_mass[r - up]:
+                continue
+            effect = row_effect[g, r - up]
+            room = row_room[g, r - up]
             if along:
-                effect = row_effect[g, r]
                 target = after[r][along:]
                 for c in range(len(target)):
                     chance = column_room[g, c] * (effect + column_effect[g, c])
                     target[c] += before[r, c] * chance
-            elif r >= up and row_room[g, r - up] > 0.0:
-                room = row_room[g, r - up]
-                effect = row_effect[g, r - up]
+            elif room > 0.0:
                 for c in range(width):
                     chance = room * (effect + column_effect[g, c])
                     after[r, c] += before[r - up, c] * chance
