@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, partial, reduce
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -25,34 +25,23 @@ from ...arithmetic import (
     sign,
 )
 from ..loops.cores import in_parts
+from ..loops.memory import aligned
 from ..loops.product import product_step, rows_with_mass
 from . import work
 from .chain import AnyChain, Chain, Stepper
+from .product_rates import ProductRates
 
 Vector: TypeAlias = tuple[int, ...]  # the value of each counter
-
-_ROW_STATES = 1_024  # at least: enough for long runs of a loop, and few enough to stay in the cache
 
 
 def risen(vector: Vector, g: int) -> Vector:
     return (*vector[:g], vector[g] + 1, *vector[g + 1 :])
 
 
-class _Half(NamedTuple):
-    """What some of the counters add to each counter's rate: a row for it, a column for each state.
-
-    The room n_g - k_g is in the half that has counter g, and is 1 in the other.
-    """
-
-    room: FloatArray
-    effect: FloatArray
-
-
 class ProductChain(AnyChain):
     """Counter g rises from k_g at the rate (n_g - k_g)·(a_g + Σ_h b_gh k_h), which is not negative.
 
-    The states are the vectors k, in lexicographic order. Seen as a table, its rows are the states
-    of the first counters and its columns those of the last.
+    The states are the vectors k, in lexicographic order.
     """
 
     def __init__(
@@ -75,7 +64,8 @@ class ProductChain(AnyChain):
 
     @cached_property
     def fastest_exit(self) -> float:
-        return float(self._exits(*self._halves).max())
+        exits = self._rates.exits
+        return max(float(exits.given_outer(u).max()) for u in range(len(exits.outer)))
 
     @cached_property
     def listed(self) -> Chain:
@@ -89,16 +79,25 @@ class ProductChain(AnyChain):
     def stepper(self, ar: Arithmetic, rate: float) -> Stepper:
         if not ar.is_compiled:
             return self.listed.stepper(ar, rate)
-        first, last = (half._replace(effect=half.effect / rate) for half in self._halves)
-        strides = np.array(self._strides, dtype=np.int64)
-        leave = self._exits(first, last)
-        step = partial(product_step, strides, *first, *last, leave)
+        exits = self._rates.exits
+        step = partial(
+            product_step,
+            np.array(self._strides, dtype=np.int64),
+            self._rates.rows.room,
+            self._rates.rows.effect / rate,
+            aligned(self._rates.columns.room),
+            aligned(self._rates.columns.effect / rate),
+            exits.of_row / rate,
+            aligned(exits.outer / rate),
+            aligned(exits.inner / rate),
+        )
+        shape = len(exits.of_row), -1
 
         def take_steps(law: FloatArray, rows: FloatArray) -> None:
             for before, after in itertools.pairwise([law, *rows]):
-                table = before.reshape(leave.shape)
-                some_rows = partial(step, rows_with_mass(table), table, after.reshape(leave.shape))
-                in_parts(some_rows, len(leave), self.step_work(ar))
+                table = before.reshape(shape)
+                some_rows = partial(step, rows_with_mass(table), table, after.reshape(shape))
+                in_parts(some_rows, len(table), self.step_work(ar))
 
         return take_steps
 
@@ -137,14 +136,12 @@ class ProductChain(AnyChain):
     @property
     def exits(self) -> FloatArray:
         """The rate at which each state is left."""
-        return self._exits(*self._halves).ravel()
+        exits = self._rates.exits
+        return np.vstack([exits.given_outer(u) for u in range(len(exits.outer))]).ravel()
 
     def rise_rates(self, g: int, states: IndexArray) -> FloatArray:
         """The rate of a counter in some states. Nothing is subtracted, so a 0 is exact."""
-        first, last = self._halves
-        row, column = np.divmod(states, last.room.shape[1])
-        room = first.room[g][row] * last.room[g][column]
-        return room * (first.effect[g][row] + last.effect[g][column])
+        return self._rates.of_counter(g, states)
 
     def after(self, states: Array) -> Array:
         """Which states can be reached from those that are marked, themselves included."""
@@ -192,32 +189,7 @@ class ProductChain(AnyChain):
         return [n - 1 if h == g else n for h, n in enumerate(self.sizes)]
 
     @cached_property
-    def _halves(self) -> tuple[_Half, _Half]:
-        split = sum(stride >= _ROW_STATES for stride in self._strides)
-        first = self._half(range(split))
-        last = self._half(range(split, len(self.sizes)))
+    def _rates(self) -> ProductRates:
         lowest = Floats().array(map(self.lowest_intensity, range(len(self.sizes))))
-        return first._replace(effect=first.effect + lowest[:, None]), last
-
-    def _half(self, counters: range) -> _Half:
-        """Each effect is measured from its lowest value, so no rate comes of a subtraction."""
-        shape = [self.sizes[h] + 1 for h in counters]
-        states = math.prod(shape)
-        counts = np.indices(shape).reshape(len(shape), states)
-        room = np.ones((len(self.sizes), states))
-        effect = np.zeros((len(self.sizes), states))
-        for g, row in enumerate(self.effects):
-            highest = self._highest_counts(g)
-            for h, k in zip(counters, counts, strict=True):
-                b = Floats().number(row[h])
-                effect[g] += b * k if b >= 0 else -b * np.maximum(highest[h] - k, 0)
-                if h == g:
-                    room[g] = self.sizes[g] - k
-        return _Half(room, effect)
-
-    @staticmethod
-    def _exits(first: _Half, last: _Half) -> FloatArray:
-        """The table of Σ_g room·effect, which is one product of matrices."""
-        by_row = np.vstack([first.room * first.effect, first.room])
-        by_column = np.vstack([last.room, last.room * last.effect])
-        return by_row.T @ by_column
+        effects = np.array([Floats().array(row) for row in self.effects])
+        return ProductRates(self.sizes, lowest, effects)

@@ -25,7 +25,9 @@ def product_step(
     row_effect: FloatArray,
     column_room: FloatArray,
     column_effect: FloatArray,
-    leave: FloatArray,
+    leave_row: FloatArray,
+    leave_outer: FloatArray,
+    leave_inner: FloatArray,
     has_mass: Array,
     before: FloatArray,
     after: FloatArray,
@@ -35,16 +37,19 @@ def product_step(
     """One step, for some rows of a table of states. Counter g moves on by ``strides[g]`` places.
 
     From the state at (r, c) it does so with the chance room · effect. The room, n_g - k_g, is
-    row_room[g, r] · column_room[g, c]. The effect, (a_g + Σ_h b_gh k_h)/Λ, is
-    row_effect[g, r] + column_effect[g, c].
+    row_room[g, r] or column_room[g, c]. The effect, (a_g + Σ_h b_gh k_h)/Λ, is
+    row_effect[g, r] + column_effect[g, c]. The chance to leave is a sum of three, as in `Exits`.
     A row of the table is finished in one go, so that it stays in the processor's cache. In the
     first steps most rows have no mass yet, and those send none on.
     """
-    width = leave.shape[1]
+    width = before.shape[1]
     for r in range(first_row, end_row):
         if has_mass[r]:
+            u, v = divmod(r, len(leave_inner))
+            of_row = leave_row[r]
             for c in range(width):
-                after[r, c] = before[r, c] - before[r, c] * leave[r, c]
+                leave = of_row + leave_outer[u, c] + leave_inner[v, c]
+                after[r, c] = before[r, c] - before[r, c] * leave
         else:
             after[r] = 0.0
         for g in range(len(strides)):
