@@ -7,6 +7,7 @@ For each curve f and each piece (a, b] of the grid, with its forward rate r, the
 They come back by curve, kind and piece.
 """
 
+import bisect
 import itertools
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -69,10 +70,11 @@ def exact_integrals(ar: Symbols, model: Model, grid: Grid, curves: Curves) -> Ar
 
 def _pieces(model: Model, grid: Grid) -> list[_Piece]:
     knots = sorted(set(map(exact, model._knots(grid.dates[-1]))))
-    return [
-        _Piece([exact(a), *(knot for knot in knots if a < knot < b), b], rate)
-        for a, b, rate in zip(grid.starts, grid.dates, grid.forwards, strict=True)
-    ]
+    pieces = []
+    for a, b, rate in zip(grid.starts, grid.dates, grid.forwards, strict=True):
+        inside = knots[bisect.bisect_right(knots, a) : bisect.bisect_left(knots, b)]
+        pieces.append(_Piece([exact(a), *inside, b], rate))
+    return pieces
 
 
 def _by_quadrature(ar: Arithmetic, curves: Curves, piece: _Piece, floor: Scalar) -> Array:
