@@ -92,6 +92,7 @@ def normal_sums(
     they run across the values of z instead.
     """
     last = size - 1
+    spare = size  # a row for what is made and not needed
     laws = np.empty((size, len(z)))
     x = np.zeros(LANES)
     p = np.empty(LANES)
@@ -102,8 +103,8 @@ def normal_sums(
         nodes = z[first : first + LANES]
         # The last state is kept apart, so its row stays 0 and stands for the states under 0.
         beyond = np.zeros(LANES)
-        law = np.zeros((size, LANES))
-        grown = np.zeros((size, LANES))
+        law = np.zeros((spare + 1, LANES))
+        grown = np.zeros((spare + 1, LANES))
         law[0] = 1.0
         high = 1  # no mass lies on a later state yet
         item = 0
@@ -131,12 +132,20 @@ def normal_sums(
                         beyond[lane] += counts[j, lane] * law[k, lane]
             high = min(high + members * step, last)
             for k in range(high):
+                # States k and k + s draw on nearly the same states, so they are made together.
+                if step > 0 and k // step % 2 == 1:
+                    continue
+                partner = np.uint64(k + step if k + step < high else spare)
                 for lane in range(LANES):
-                    total = counts[0, lane] * law[k, lane]
-                    for j in range(1, BLOCK + 1):
-                        source = np.uint64(k - j * step if k >= j * step else last)
-                        total += counts[j, lane] * law[source, lane]
-                    grown[k, lane] = total
+                    lower = upper = 0.0
+                    above = law[partner, lane]
+                    for j in range(BLOCK + 1):
+                        mass = law[np.uint64(k - j * step if k >= j * step else last), lane]
+                        lower += counts[j, lane] * mass
+                        upper += counts[j, lane] * above
+                        above = mass
+                    grown[k, lane] = lower
+                    grown[partner, lane] = upper
             law, grown = grown, law
         law[last] = beyond
         for k in range(size):
