@@ -94,6 +94,12 @@ class Grid:
     def discounts(self, ar: Arithmetic, times: Iterable[Number]) -> Array:
         return ar.exp(-self.curve._integrals(ar, list(times)))
 
+    def to_maturity(self, ar: Arithmetic, schedule: Schedule) -> Scalar:
+        """The discount factor from the settlement to the maturity."""
+        (factor,) = self.discounts(ar, schedule.ends[-1:])
+        settlement = self.settlement(schedule)
+        return factor / self.discounts(ar, [settlement])[0] if settlement else factor
+
     def legs(self, ar: Arithmetic, schedule: Schedule, accrues: bool) -> Legs:
         """``accrues`` tells whether the continuous convention pays premium up to a default."""
         periods = self._periods(ar, self.ends(schedule))

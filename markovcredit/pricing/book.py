@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Memo, Number, Symbols
 from ..curves.conventions import Grid, Legs
-from ..curves.discount import DiscountCurve, RateLike, read_discount
+from ..curves.discount import RateLike, read_discount
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 from ..models.base import Model, read_model
@@ -113,12 +113,10 @@ class Book:
             columns.append((protection, annuity, loss[maturity]))
         return np.array(columns).T
 
-    def discounted_by(self, curve: DiscountCurve) -> Self:
-        """The same book under another curve with the same knots."""
+    def on(self, grid: Grid) -> Self:
+        """The same book on a grid that has the same dates, and discounts otherwise."""
         other = copy.copy(self)
-        other.grid = copy.copy(self.grid)
-        other.grid.curve = curve
-        other.grid.forwards = [curve._rate_after(start) for start in self.grid.starts]
+        other.grid = grid
         other._legs = Memo(other._make_legs)
         return other
 
@@ -221,9 +219,7 @@ class Book:
             legs, maturity = shared[key]
             if x._pays_at_maturity:  # protection = DF(T) L(T)
                 on_loss = ar.zeros(len(legs.on_loss))
-                times = [self.grid.dates[maturity], self.grid.settlement(x._schedule)]
-                to_maturity, to_settlement = self.grid.discounts(ar, times)
-                on_loss[maturity] = to_maturity / to_settlement
+                on_loss[maturity] = self.grid.to_maturity(ar, x._schedule)
                 legs = legs._replace(on_loss=on_loss)
             found.append((legs, maturity))
         return found

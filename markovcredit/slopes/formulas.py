@@ -12,7 +12,7 @@ from ..parameters import for_each
 from ..pricing.book import Book
 from .backward import by_legs
 from .names import is_pinned, moved, numbers_of
-from .numeric import shifted
+from .rate import shifted
 from .recovery import RecoveryBook
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def _of_legs(ar: Arithmetic, book: Book, model: Model, legs: Array, name: str) -
         return other.legs(ar, model)
 
     def at_rate(move: "Expr") -> Array:
-        return book.discounted_by(shifted(grid.curve, move)).legs(ar, model)
+        return shifted(book, move).legs(ar, model)
 
     def at_value(move: "Expr") -> Array:
         return book.legs(ar, moved(model, name, values[name], move))

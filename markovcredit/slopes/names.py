@@ -89,6 +89,8 @@ def _rebuild_model(model: Shape, prefix: str, visit: Visit) -> Shape:
 
 def _rebuild(value: Any, place: Place, visit: Visit) -> Any:
     """The same for the value of a parameter, which may be of any kind."""
+    if type(value) is float:  # most are, and the tests below are slow
+        return visit(place, value) if place.parameter in place.owner._bounds else value
     if isinstance(value, Model):
         return _rebuild_model(value, f"{place.name}.", visit)
     if isinstance(value, tuple):

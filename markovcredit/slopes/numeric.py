@@ -19,11 +19,9 @@ from ..arithmetic import (
     Memo,
     Number,
     balls_at,
-    exact,
 )
 from ..arithmetic.balls import GUARD_BITS, to_mpf
 from ..arithmetic.base import each
-from ..curves.discount import DiscountCurve
 from ..errors import InadmissibleError, LimitError, ParameterError, PrecisionError, warn
 from ..models.base import Model
 from ..pricing.book import Book
@@ -31,6 +29,7 @@ from . import differences
 from .backward import backward_slopes, by_legs
 from .differences import FLOAT_STEPS, Direction
 from .names import is_pinned, moved, numbers_of
+from .rate import rate_slopes, shifted
 from .recovery import RecoveryBook
 
 Progress: TypeAlias = Callable[[int, int], None]  # is told how many slopes are done, of how many
@@ -66,11 +65,11 @@ class Slopes:
         on_legs = self._on_legs(ar)
         slopes = self._by_backward_pass(on_legs)
         errors = np.where(np.isnan(slopes), np.inf, 0)
-        if "recovery" in self._names:
-            column = self._names.index("recovery")
-            legs = RecoveryBook(self._book, self._model, 0).slopes(ar, self._model, self._laws(ar))
-            slopes[:, column] = (on_legs * legs).sum(axis=0)
-            errors[:, column] = 0
+        for column, name in enumerate(self._names):
+            legs = self._without_differences(ar, name, 0)
+            if legs is not None:
+                slopes[:, column] = (on_legs * legs).sum(axis=0)
+                errors[:, column] = 0
         for share in FLOAT_STEPS:
             for column in self._in_turn(_too_rough(slopes, errors)):
                 found = differences.in_floats(self._direction(column), self._legs(ar), share)
@@ -139,11 +138,19 @@ class Slopes:
         return False
 
     def _column(self, ar: Balls, column: int, step_bits: int) -> Array:
-        if self._names[column] == "recovery":
-            legs = RecoveryBook(self._book, self._model, step_bits).slopes(ar, self._model)
-        else:
+        legs = self._without_differences(ar, self._names[column], step_bits)
+        if legs is None:
             legs = differences.in_balls(ar, self._direction(column), self._legs(ar), step_bits)
         return (self._on_legs(ar) * legs).sum(axis=0)
+
+    def _without_differences(self, ar: Arithmetic, name: str, bits: int) -> Array | None:
+        """The slopes of the legs by a term of the price, where they are prices themselves."""
+        if name == "recovery":
+            book = RecoveryBook(self._book, self._model, bits)
+            return book.slopes(ar, self._model, self._laws(ar))
+        if name == "rate" and not self._book.grid.is_continuous:
+            return rate_slopes(ar, self._book, self._curves(ar))
+        return None
 
     def _on_legs(self, ar: Arithmetic) -> Array:
         legs = self._legs(ar)
@@ -172,10 +179,7 @@ class Slopes:
         return Direction(legs, abs(Floats().number(value)) or _SCALE_OF_ZERO)
 
     def _at_rate(self, ar: Arithmetic, move: Number) -> Array:
-        book = self._book.discounted_by(shifted(self._book.grid.curve, move))
-        if book.grid.is_continuous:  # then the curves hold discounted integrals
-            return book.legs(ar, self._model)
-        return book.legs_of(ar, self._curves(ar))
+        return shifted(self._book, move).legs(ar, self._model)
 
     def _in_turn(self, columns: list[int]) -> Iterator[int]:
         total = len(self._names)
@@ -191,11 +195,6 @@ class Slopes:
                 f"the slope by {', '.join(missing[:_MOST_LISTED])}{more} is given as NaN: it is "
                 "infinite, or out of reach, as it can be at a bound; move the parameter a little"
             )
-
-
-def shifted(curve: DiscountCurve, move: Number) -> DiscountCurve:
-    """With every forward rate moved alike."""
-    return DiscountCurve(curve.times, [exact(rate) + exact(move) for rate in curve.rates])
 
 
 def _too_rough(slopes: FloatArray, errors: FloatArray) -> list[int]:
