@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Floats, Limits
+from ..arithmetic import Arithmetic, Array, Limits
 from ..errors import LimitError
 from .convolution import convolve, multiply
 from .independent import add_item
 from .lattice import Lattice
+from .loops.product import law_of_weights
 
-_MANY_COLUMNS = 256  # from here on a sparse product repays its setting up
+_MANY_COLUMNS = 256  # from here on a loop of its own repays its loading
 # For a law of formulas, so only the exact limits apply.
 _MOMENTS = Limits(floats=0, digits=0, exact=30, symbols=30)
 # In entries of laws that are updated.
@@ -85,23 +87,21 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     rows = weights_given_counts(ar, groups[:split], lattice.size)
     columns = weights_given_counts(ar, groups[split:], lattice.size)
 
-    by_weight = _sparse_if_faster(ar, rows)
-
     def weigh(joint: Array) -> Array:
         # For each state of the last groups: its chance times the law of the others' weight.
-        rest = by_weight @ joint.reshape(rows.shape[1], -1)
+        rest = rows @ joint.reshape(rows.shape[1], -1)
         return lattice.fold(ar, convolve(ar, columns, rest, lattice.size).sum(axis=1))
 
-    return weigh
+    is_large = ar.is_compiled and rows.shape[1] >= _MANY_COLUMNS
+    if not (is_large and _are_certain(rows) and _are_certain(columns)):
+        return weigh
+    loop = partial(law_of_weights, rows.argmax(axis=0), columns.argmax(axis=0), lattice.size)
+    return lambda joint: loop(joint.reshape(rows.shape[1], -1))
 
 
-def _sparse_if_faster(ar: Arithmetic, laws: Array) -> Array:
-    """Where each group's items weigh the same, every column has a single entry."""
-    if not isinstance(ar, Floats) or laws.shape[1] < _MANY_COLUMNS:
-        return laws
-    from scipy.sparse import csr_array
-
-    return csr_array(laws) if np.count_nonzero(laws) == laws.shape[1] else laws
+def _are_certain(laws: Array) -> bool:
+    """Whether every column has a single entry, as where each group's items weigh the same."""
+    return bool(np.count_nonzero(laws) == laws.shape[1])
 
 
 def weights_given_counts(ar: Arithmetic, groups: Sequence[Lattice], size: int) -> Array:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Floats
+from ..loops.memory import aligned_empty
 from ..loops.steps import birth_sums
 from .chain import AnyChain, Chain
 from .poisson import Weights
@@ -53,7 +54,7 @@ class _InBlocks:
         self._observe = observe
         self._take_steps = chain.stepper(ar, rate)
         self._stop = max(w.stop for w in weights)
-        self._block: Array = np.empty((length, chain.size), ar.dtype)
+        self._block = _empty(ar, (length, chain.size), is_staggered=False)
         self._first_window = _window(ar, weights, 0, length)
 
     def sums(self, start: Array) -> Array:
@@ -67,7 +68,8 @@ class _InBlocks:
 
     def _add_later_blocks(self, totals: Array, start: Array) -> None:
         block = self._block
-        spare = np.empty_like(block)  # since each block starts from the last row of the one before
+        # Two in turn, since each block starts from the last row of the one before.
+        spare = _empty(self._ar, block.shape, is_staggered=True)
         mass = start.sum()
         reach = functools.cache(lambda: self._chain.reach(start))
         for begin in range(len(block), self._stop, len(block)):
@@ -90,6 +92,10 @@ class _InBlocks:
             if left.sum() > _LEFT_OUT * least:
                 return False
         return done > self._chain.depth or bool(totals.all()) or done > reach()
+
+
+def _empty(ar: Arithmetic, shape: tuple[int, ...], is_staggered: bool) -> Array:
+    return aligned_empty(shape, is_staggered) if ar.is_compiled else np.empty(shape, ar.dtype)
 
 
 def _window(ar: Arithmetic, weights: Sequence[Weights], begin: int, end: int) -> Array:

@@ -11,8 +11,8 @@ def rows_with_mass(law: FloatArray) -> Array:
     """As ``law.any(axis=1)``, but each row is read only up to its first mass."""
     has_mass = np.zeros(len(law), dtype=np.bool_)
     for r in range(len(law)):
-        for mass in law[r]:
-            if mass != 0.0:
+        for c in range(law.shape[1]):
+            if law[r, c] != 0.0:
                 has_mass[r] = True
                 break
     return has_mass
@@ -67,3 +67,21 @@ def product_step(
                 for c in range(width):
                     chance = room * (effect + column_effect[g, c])
                     after[r, c] += before[r - up, c] * chance
+
+
+@compiled
+def law_of_weights(
+    row_weights: IndexArray, column_weights: IndexArray, size: int, law: FloatArray
+) -> FloatArray:
+    """The law of the row's weight plus the column's; the last state takes all above it."""
+    width = law.shape[1]
+    by_row_weight = np.zeros((row_weights.max() + 1, width))
+    for r in range(len(law)):
+        weight = np.uint64(row_weights[r])
+        for c in range(width):
+            by_row_weight[weight, c] += law[r, c]
+    totals = np.zeros(size)
+    for k in range(len(by_row_weight)):
+        for c in range(width):
+            totals[min(k + column_weights[c], size - 1)] += by_row_weight[k, c]
+    return totals
