@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 Time: TypeAlias = Number | None  # in years; None is the fixed horizon of a model with no time axis
 
 _CHUNK = 1_000_000  # default times that are drawn at once: 8 MB
+_LEAST_NODES = 100  # of a law that is an integral
 
 
 class Payout(ABC):
@@ -158,6 +159,10 @@ class Contract(ABC):
     def _scenarios(self, t: Time) -> Scenarios | None:
         """Scenarios in each of which the names default independently by t, if there are any."""
         return None
+
+    def _nodes(self, t: Time) -> int:
+        """About what a law costs, in laws of independent names."""
+        return _LEAST_NODES if self._by_quadrature else 1
 
     # For `sensitivities`, which without this take differences.
 

@@ -61,6 +61,9 @@ class Independent(WithDefaultTimes):
     def _by_quadrature(self) -> bool:
         return any(model._by_quadrature for model in self.models)
 
+    def _nodes(self, t: Time) -> int:
+        return max(model._nodes(t) for model in self.models)
+
     @property
     def _kinds(self) -> Sequence[Hashable]:
         return [(pool, kind) for pool, model in enumerate(self.models) for kind in model._kinds]

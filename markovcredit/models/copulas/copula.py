@@ -179,6 +179,12 @@ class Copula(WithMarginals, WithDefaultTimes):
             return Scenarios.listed([Run(np.ones(1), lambda _: (p[:, 0], q[:, 0]))])
         return self._mixed_scenarios(self._factor(Floats(), p, q, correlations, signs))
 
+    _steep_nodes = 4_000  # of a law in which each name turns sharply, and needs panels of its own
+
+    def _nodes(self, t: Time) -> int:
+        is_steep = self._by_quadrature and not self._is_matrix and self._scenarios(t) is None
+        return self._steep_nodes if is_steep else super()._nodes(t)
+
     def _factor(
         self, ar: Arithmetic, p: Array, q: Array, correlations: Sequence[Number], signs: Array
     ) -> Factor:

@@ -47,6 +47,7 @@ class StudentCopula(Copula):
     df: NumberField
 
     _limits = Limits(floats=MAX_NAMES, digits=125, exact=12, symbols=12)
+    _steep_nodes = 200 * Copula._steep_nodes  # which are taken at each of about 200 scales
 
     def __post_init__(self) -> None:
         self._read_copula()

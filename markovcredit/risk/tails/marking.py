@@ -13,17 +13,12 @@ from ...arithmetic import Arithmetic, Array, Digits, Floats, IndexArray, Limits,
 from ...distribution import Distribution
 from ...kernels.exchangeable import subset_shares
 from ...kernels.lattice import Lattice, usable_points
-from ...models import Independent, StudentCopula
 from ...models.base import Model
 from ...models.contract import Time
-from ...models.copulas.copula import Copula
 from .route import Law, Route, payoff, states_of
 
 # Kinds × names × points. Each limit is some minutes.
 _WORK = Limits(floats=10**11, digits=10**9, exact=10**7, symbols=10**7)
-_NODES = 100  # a law that is an integral costs at least so many that are not,
-_STEEP_NODES = 4_000  # or so many, where each name turns sharply and needs panels of its own;
-_SCALES = 200  # and Student's copula takes those at so many scales
 _LAWS_IN_A_BACKWARD_PASS = 3
 _LEAST_TAIL = 1e-6  # a float that is a difference of chances still has four digits of it
 
@@ -92,7 +87,7 @@ class Marking(Route):
 
     @cached_property
     def _nodes(self) -> int:
-        return _nodes_of(self.model, self.t)
+        return self.model._nodes(self.t)
 
     def _goes_backward(self, kinds: int) -> bool:
         return self.model._is_exchangeable and kinds > _LAWS_IN_A_BACKWARD_PASS
@@ -123,18 +118,6 @@ class Marking(Route):
     def _trimmed(lattice: Lattice) -> Lattice:
         """Without the states that nothing reaches, which models do not expect."""
         return lattice.select(slice(None))
-
-
-def _nodes_of(model: Model, t: Time) -> int:
-    """What a law of the model costs, in laws of independent names."""
-    if isinstance(model, Independent):
-        return max(_nodes_of(part, t) for part in model.models)
-    if not model._by_quadrature:
-        return 1
-    is_steep = isinstance(model, Copula) and not model._is_matrix and model._scenarios(t) is None
-    if not is_steep:
-        return _NODES
-    return _STEEP_NODES * _SCALES if isinstance(model, StudentCopula) else _STEEP_NODES
 
 
 def _extended(ar: Arithmetic, paid: Array, size: int) -> Array:
