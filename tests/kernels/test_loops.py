@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import markovcredit as mc
 from markovcredit.arithmetic import Floats, balls_at
-from markovcredit.kernels.chains import Chain, ProductChain, births, poisson
+from markovcredit.kernels.chains import Chain, ProductChain, births, poisson, product_rates
 from markovcredit.kernels.chains.residues import Residues
 from markovcredit.kernels.chains.route import Periods
 from markovcredit.kernels.chains.squaring import Squaring
@@ -22,6 +22,7 @@ from markovcredit.kernels.independent import binomial, independent_sum, one_by_o
 from markovcredit.kernels.lattice import Lattice
 from markovcredit.kernels.loops import cores
 from markovcredit.kernels.loops.binomials import binomial_laws
+from markovcredit.kernels.loops.product import law_of_weights
 from markovcredit.kernels.loops.sums import add_items
 
 FLOATS = Floats()
@@ -85,6 +86,28 @@ def test_steps(name):
         expected = stepped(ar, chain, law)
     assert_same(stepped(FLOATS, chain, law), expected)
     assert_same(stepped(Floats(is_compiled=False), chain, law), expected)
+
+
+@pytest.mark.parametrize("sizes", [[2, 2, 1, 2], [1, 4, 3], [1, 1, 1, 1, 1], [6, 4]])
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_steps_over_odd_and_empty_rows(sizes, threads, monkeypatch):
+    monkeypatch.setattr(product_rates, "_ROW_STATES", 4)
+    monkeypatch.setattr(cores, "_LEAST_WORK", 1)
+    monkeypatch.setattr(cores, "_threads", lambda: threads)
+    rng = np.random.default_rng(threads)
+    chain = ProductChain(sizes, [0.1] * len(sizes), rng.uniform(-0.009, 0.1, (len(sizes),) * 2))
+    for state in range(chain.size):
+        law = chain.listed.point(FLOATS, state)
+        assert_same(stepped(FLOATS, chain, law), stepped(FLOATS, chain.listed, law))
+
+
+@pytest.mark.parametrize("size", [1, 4, 20])
+def test_the_law_of_a_rows_weight_plus_a_columns(size):
+    rng = np.random.default_rng(size)
+    rows, columns, law = rng.integers(0, 6, 7), rng.integers(0, 6, 9), rng.random((7, 9))
+    weights = np.minimum(np.add.outer(rows, columns), size - 1)
+    expected = np.bincount(weights.ravel(), law.ravel(), size)
+    assert_same(law_of_weights(rows, columns, size, law), expected)
 
 
 @pytest.mark.parametrize("route", [Uniformization, Squaring])

@@ -8,13 +8,14 @@ from .compiler import compiled
 
 @compiled
 def rows_with_mass(law: FloatArray) -> Array:
-    """As ``law.any(axis=1)``, but each row is read only up to its first mass."""
-    has_mass = np.zeros(len(law), dtype=np.bool_)
+    """As ``law.any(axis=1)``, but a row is read only if its first entry does not settle it."""
+    has_mass = law[:, 0] != 0.0
     for r in range(len(law)):
-        for c in range(law.shape[1]):
-            if law[r, c] != 0.0:
-                has_mass[r] = True
-                break
+        if not has_mass[r]:
+            entries = 0
+            for c in range(law.shape[1]):
+                entries += law[r, c] != 0.0
+            has_mass[r] = entries > 0
     return has_mass
 
 
@@ -39,34 +40,46 @@ def product_step(
     From the state at (r, c) it does so with the chance room · effect. The room, n_g - k_g, is
     row_room[g, r] or column_room[g, c]. The effect, (a_g + Σ_h b_gh k_h)/Λ, is
     row_effect[g, r] + column_effect[g, c]. The chance to leave is a sum of three, as in `Exits`.
-    A row of the table is finished in one go, so that it stays in the processor's cache. In the
-    first steps most rows have no mass yet, and those send none on.
+
+    Two rows are finished in one go, so that they stay in the processor's cache and share each
+    load of the columns' tables. An odd last row is its own partner. In the first steps most rows
+    have no mass yet, and those send none on.
     """
     width = before.shape[1]
-    for r in range(first_row, end_row):
-        if has_mass[r]:
-            u, v = divmod(r, len(leave_inner))
-            of_row = leave_row[r]
+    for r in range(first_row, end_row, 2):
+        s = min(r + 1, end_row - 1)
+        for row in r, s:
+            if not has_mass[row]:
+                after[row] = 0.0
+                continue
+            u, v = divmod(row, len(leave_inner))
+            of_row = leave_row[row]
             for c in range(width):
                 leave = of_row + leave_outer[u, c] + leave_inner[v, c]
-                after[r, c] = before[r, c] - before[r, c] * leave
-        else:
-            after[r] = 0.0
+                after[row, c] = before[row, c] - before[row, c] * leave
+
         for g in range(len(strides)):
             up, along = divmod(strides[g], width)  # one of the two is 0
-            if r < up or not has_mass[r - up]:
+            # A source above the first row wraps round to a row in which g has no room.
+            i, j = r - up, s - up
+            if not (has_mass[i] or has_mass[j]):
                 continue
-            effect = row_effect[g, r - up]
-            room = row_room[g, r - up]
+            effect_i, effect_j = row_effect[g, i], row_effect[g, j]
+            room_i, room_j = row_room[g, i], row_room[g, j]
+            from_i, from_j = before[i], before[j]
+            to_r, to_s = after[r][along:], after[s][along:]
             if along:
-                target = after[r][along:]
-                for c in range(len(target)):
-                    chance = column_room[g, c] * (effect + column_effect[g, c])
-                    target[c] += before[r, c] * chance
-            elif room > 0.0:
+                for c in range(len(to_r)):
+                    room, effect = column_room[g, c], column_effect[g, c]
+                    flow_i = from_i[c] * (room * (effect_i + effect))
+                    flow_j = from_j[c] * (room * (effect_j + effect))
+                    to_r[c], to_s[c] = to_r[c] + flow_i, to_s[c] + flow_j
+            elif room_i > 0.0 or room_j > 0.0:
                 for c in range(width):
-                    chance = room * (effect + column_effect[g, c])
-                    after[r, c] += before[r - up, c] * chance
+                    effect = column_effect[g, c]
+                    flow_i = from_i[c] * (room_i * (effect_i + effect))
+                    flow_j = from_j[c] * (room_j * (effect_j + effect))
+                    to_r[c], to_s[c] = to_r[c] + flow_i, to_s[c] + flow_j
 
 
 @compiled

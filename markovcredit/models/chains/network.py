@@ -30,9 +30,7 @@ from .weighed_paths import Counted
 
 STATES = Limits(floats=2**25, digits=2**14, exact=128, symbols=32)
 MOST_LISTED = 2**20  # moves, each with an exact rate: enough for 16 names
-_QUICKLY_LISTED = (
-    100_000  # moves; floats would rather step through the whole network than list more
-)
+_QUICKLY_LISTED = 100_000  # moves; floats would rather step through all states than list more
 _END = "end"  # the state in which a wait is over
 
 

@@ -30,9 +30,7 @@ from . import network_times as times_of
 from .network import Network
 from .weighed_paths import Counted, WeighedPaths, Weight
 
-_LISTED_COPIES = (
-    16  # of the chain for each knot: 2 for each of 2 means, and 3 for each of 4 products
-)
+_LISTED_COPIES = 16  # of the chain at a knot: 2 for each of 2 means, 3 for each of 4 products
 
 
 class NetworkQuantities(WeighedPaths):
