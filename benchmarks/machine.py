@@ -11,9 +11,12 @@ from measure import best_time, duration, race
 
 from markovcredit.arithmetic import Floats
 from markovcredit.kernels.chains import ProductChain
-from markovcredit.kernels.loops.normal import normal_sums, normal_table
+from markovcredit.kernels.loops.memory import aligned, aligned_empty
+from markovcredit.kernels.loops.normal import BLOCK, normal_sums, normal_table
 
 SHARED = {"20-name network": jobs.network_law, "five Student tranches": jobs.student_spreads}
+FLOPS_A_STATE = 2 * BLOCK + 1  # a sum of products, one for each count of a block of names
+FLOPS_A_NAME = 44 + 8  # for a value of Φ, and to join the name to its block
 
 
 def on_threads(threads, work):
@@ -48,18 +51,20 @@ def factor_loop(nodes=72, states=47):
     z = np.tile(np.linspace(-7, 5, nodes), len(DATES))
     items = offsets, np.full(names, 0.65), cases, z, np.ones(names, dtype=int)
     seconds = best_time(lambda: normal_sums(normal_table(), *items, states)).seconds
-    updated = np.minimum(np.arange(names) + 2, states - 1).sum()
-    flops = lanes * (3 * updated + 22 * names)  # three a state, and 22 for a value of Φ
+    made = np.minimum(np.arange(BLOCK, names + BLOCK, BLOCK) + 1, states - 1).sum()
+    flops = lanes * (FLOPS_A_STATE * made + FLOPS_A_NAME * names)
     return seconds, flops, 8 * lanes * states
 
 
 def network_loop():
-    """The same for a step of the 20-name network, which reads two arrays and writes one."""
+    """The same for a step of the 20-name network, which reads one law and writes the next."""
     chain = ProductChain([1] * 20, jobs.NAME_HAZARDS.tolist(), jobs.NAME_JUMPS.tolist())
     take_steps = chain.stepper(Floats(), 1.02 * chain.fastest_exit)
-    law, *_ = laws = np.ones((2, chain.size))
-    seconds = best_time(lambda: take_steps(law, laws[1:])).seconds
-    return seconds, 2 * chain.size + 4 * chain.move_count, 3 * law.nbytes
+    law = aligned(np.ones(chain.size))
+    after = aligned_empty((1, chain.size), is_staggered=True)
+    seconds = best_time(lambda: take_steps(law, after)).seconds
+    flops = 4 * (chain.size + chain.move_count)  # for the chance, and for the mass that it moves
+    return seconds, flops, 2 * law.nbytes
 
 
 def main():
