@@ -42,7 +42,7 @@ class SwapTerms(NamedTuple):
 class Pillar(NamedTuple):
     """The quote at one maturity: a par spread, or with a ``coupon``, an upfront."""
 
-    maturity: Maturity
+    maturity: Maturity  # never a rolled one, since it is a key of `swap_to`
     level: float
     coupon: float | None = None
 

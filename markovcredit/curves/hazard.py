@@ -7,6 +7,7 @@ from typing import ClassVar, TypeAlias, TypeGuard
 
 import numpy as np
 
+from .. import frames
 from .. import parameters as read
 from ..arithmetic import (
     Arithmetic,
@@ -29,6 +30,7 @@ from .bootstrap import Pillar, SwapTerms, bootstrap
 from .discount import RateLike, read_discount
 from .maturities import Maturity, read_maturity, read_trade_date
 from .piecewise import ByTime, Numbers, PiecewiseRate, spans
+from .rolled_date import unrolled
 from .schedule import read_frequency
 
 
@@ -84,7 +86,8 @@ class HazardCurve(PiecewiseRate):
             >>> [round(365 * time) for time in curve.times]  # in days
             [1163, 1893]
         """
-        start, quoted = _read_spreads(spreads, trade_date)
+        frequency = read_frequency(frequency)
+        start, quoted = _read_spreads(spreads, trade_date, frequency)
         curve = read_discount(rate)
         recovered = read.fraction(recovery, "recovery")
         if not quoted or has_symbols((quoted, curve, recovered)) or recovered == 1:
@@ -92,8 +95,8 @@ class HazardCurve(PiecewiseRate):
                 f"spreads is {quoted} and recovery is {recovered}: a bootstrap needs one or more "
                 "spreads, numbers in place of symbols, and a recovery below 1"
             )
-        pillars = [Pillar(maturity, float(spread)) for maturity, spread in quoted.items()]
-        terms = SwapTerms(curve, convention, read_frequency(frequency), start)
+        pillars = [Pillar(unrolled(maturity), float(spread)) for maturity, spread in quoted.items()]
+        terms = SwapTerms(curve, convention, frequency, start)
         found = cls(*bootstrap(pillars, terms, float(recovered)))
         read.store(found, _bootstrapped_on=frozenset([start]))
         return found
@@ -124,18 +127,20 @@ read_hazard = _HazardReader()
 
 
 def _read_spreads(
-    spreads: ByTime, trade_date: object
+    spreads: ByTime, trade_date: object, frequency: int
 ) -> tuple[datetime.date | None, dict[Maturity, Number]]:
     """The trade date, and the spreads by rising maturity.
 
     Maturities that were rolled bring their date along, and any others beside them stay in years.
     """
     pairs = list(spreads) if isinstance(spreads, Iterator) else spreads
+    if frames.is_series(pairs) or frames.is_frame(pairs):
+        pairs = list(frames.pairs(pairs, "spreads"))
     if isinstance(pairs, list | tuple):
         keys = [pair[0] for pair in pairs if isinstance(pair, list | tuple) and pair]
     else:
         keys = list(pairs) if isinstance(pairs, Mapping) else []
-    start = read_trade_date(trade_date, keys)
+    start = read_trade_date(trade_date, keys, frequency)
 
     def read_key(key: object, name: str) -> Maturity:
         is_dated = trade_date is not None or isinstance(key, datetime.date)

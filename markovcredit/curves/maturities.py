@@ -10,7 +10,7 @@ from ..arithmetic import Number, exact, read_number
 from ..errors import ParameterError
 from .piecewise import read_date
 from .rolled_date import RolledDate
-from .schedule import as_date, imm_date, quarter_of
+from .schedule import QUARTERLY, as_date, imm_date, quarter_of
 
 Maturity: TypeAlias = Number | datetime.date
 
@@ -18,11 +18,13 @@ _TENOR = re.compile(r"(\d{1,6}(?:\.\d{1,20})?) ?([YM])", re.IGNORECASE)
 _SEMIANNUAL_SINCE = datetime.date(2015, 12, 20)  # the first quarterly roll that the market skipped
 
 
-def read_trade_date(value: object, maturities: Iterable[object] = ()) -> datetime.date | None:
-    """By default, the one date from which the maturities were rolled, if there is one."""
+def read_trade_date(
+    value: object, maturities: Iterable[object], frequency: int
+) -> datetime.date | None:
+    """By default, the one date from which quarterly maturities were rolled, if there is one."""
     if value is None:
         origins = {x._trade_date for x in maturities if isinstance(x, RolledDate)}
-        return origins.pop() if len(origins) == 1 else None
+        return origins.pop() if len(origins) == 1 and frequency == QUARTERLY else None
     date = as_date(value)
     if date is None:
         raise ParameterError(f"trade_date is {value!r}: give a date, such as '2026-10-14'")
@@ -31,6 +33,8 @@ def read_trade_date(value: object, maturities: Iterable[object] = ()) -> datetim
 
 def read_maturity(value: object, name: str, trade_date: datetime.date | None) -> Maturity:
     """Years, from 5, "5Y" or "60M"; or with a trade date, the date that is given or rolled to."""
+    if isinstance(value, RolledDate) and trade_date in (None, value._trade_date):
+        value = value._as_number  # from any other day, the date is not that tenor away
     date = as_date(value)
     if date is None:
         years = read_date(_in_years(value), name)

@@ -9,9 +9,11 @@ from typing import NamedTuple
 from .. import parameters as read
 from ..arithmetic import Number, exact
 from ..errors import LimitError, ParameterError
+from .rolled_date import unrolled
 
 MAX_PERIODS = 2_000
 _SHORTEST_STUB = Fraction(1, 10**9)  # of a period; less is rounding, as of 1/3 given as a float
+QUARTERLY = 4  # the frequency of every contract with dates
 _IMM_DAY = 20  # of March, June, September and December
 DAYS_OF_TIME = 365  # in a year: time is ACT/365
 DAYS_OF_PREMIUM = 360  # and premium is ACT/360
@@ -31,12 +33,12 @@ class Schedule(NamedTuple):
         """That of a maturity in years, or of two dates."""
         if trade_date is None:
             return cls.regular(maturity, frequency)
-        if frequency != 4:
+        if frequency != QUARTERLY:
             raise ParameterError(
                 f"frequency is {frequency}, but a contract with a trade_date pays quarterly: "
                 "leave out one of the two"
             )
-        return cls.dated(trade_date, maturity)
+        return cls.dated(trade_date, unrolled(maturity))
 
     @classmethod
     @functools.lru_cache(maxsize=256, typed=True)
@@ -80,7 +82,7 @@ def read_frequency(value: object) -> int:
 
 
 def as_date(value: object) -> datetime.date | None:
-    """A date, a timestamp or ``"2031-12-20"`` as a date; anything else as ``None``."""
+    """A date, a timestamp or ``"2031-12-20"`` as a plain date; anything else as ``None``."""
     if isinstance(value, datetime.datetime):
         return value.date()
     if isinstance(value, str) and value.count("-") == 2:
@@ -88,7 +90,7 @@ def as_date(value: object) -> datetime.date | None:
             return datetime.date.fromisoformat(value.strip())
         except ValueError:
             raise ParameterError(f"{value!r} is no date: write it as 2031-12-20") from None
-    return value if isinstance(value, datetime.date) else None
+    return unrolled(value) if isinstance(value, datetime.date) else None
 
 
 def _check_length(periods: int, maturity: object) -> None:

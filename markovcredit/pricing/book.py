@@ -11,6 +11,7 @@ import numpy as np
 from ..arithmetic import Arithmetic, Array, Memo, Number, Symbols
 from ..curves.conventions import Grid, Legs
 from ..curves.discount import RateLike, read_discount
+from ..curves.rolled_date import unrolled
 from ..errors import ParameterError
 from ..kernels.lattice import Lattice
 from ..models.base import Model, read_model
@@ -212,7 +213,7 @@ class Book:
         found = []
         shared = {}
         for x in self.instruments:
-            key = (x.maturity, x.frequency, x.trade_date, x._accrues)
+            key = (unrolled(x.maturity), x.frequency, x.trade_date, x._accrues)
             if key not in shared:
                 legs = self.grid.legs(ar, x._schedule, x._accrues)
                 shared[key] = (legs, self.grid.place(x._schedule.ends[-1]))

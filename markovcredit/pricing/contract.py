@@ -15,12 +15,13 @@ A new one declares the four fields, and writes `_terms`, `_steps` and `_title`.
 
 import datetime
 from abc import ABC, abstractmethod
-from dataclasses import Field, field
+from dataclasses import Field, field, fields
 from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from .. import parameters as read
 from ..arithmetic import FloatArray, Number, NumberLike
 from ..curves.maturities import read_maturity, read_trade_date
+from ..curves.rolled_date import unrolled
 from ..curves.schedule import Schedule, read_frequency
 from ..formatting import show
 from .defaults import Defaults
@@ -88,9 +89,19 @@ class Instrument(ABC):
         """Read the four fields. An instrument with more calls this first."""
         read.store(self, coupon=read_coupon(self.coupon, "coupon"))
         read.store(self, frequency=read_frequency(self.frequency))
-        read.store(self, trade_date=read_trade_date(self.trade_date, [self.maturity]))
+        trade_date = read_trade_date(self.trade_date, [self.maturity], self.frequency)
+        read.store(self, trade_date=trade_date)
         read.store(self, maturity=read_maturity(self.maturity, "maturity", self.trade_date))
         self._schedule  # noqa: B018 (refuses a bad one now)
+
+    def __init_subclass__(cls) -> None:
+        """A dataclass writes its own hash over one that it only inherits."""
+        super().__init_subclass__()
+        cls.__hash__ = Instrument.__hash__  # type: ignore[method-assign]
+
+    def __hash__(self) -> int:
+        """Alike for a tenor and for the date to which it rolls, since they make one contract."""
+        return hash(tuple(unrolled(getattr(self, x.name)) for x in fields(self)))
 
     def __str__(self) -> str:
         return f"{self._title} {self._term}"

@@ -7,6 +7,7 @@ from ..arithmetic import NumberLike, usual_float_errors
 from ..curves.bootstrap import Pillar, SwapTerms, bootstrap, swap_to
 from ..curves.discount import RateLike, read_discount
 from ..curves.hazard import HazardCurve
+from ..curves.rolled_date import unrolled
 from ..errors import ParameterError
 from .contract import Instrument
 from .instruments import CDS, Index
@@ -86,7 +87,7 @@ def _requoted(quote: Quote, rate: RateLike, recovery: NumberLike, convention: st
     (hazard,) = hazard_from_quotes([quote], rate, recovery, convention).rates
     coupon = float(cds.coupon) if quote.upfront is None else None
     wanted = _pillar(quote)._replace(coupon=coupon)
-    swap = swap_to(cds.maturity, (), _swap_terms(cds, rate, convention))
+    swap = swap_to(wanted.maturity, (), _swap_terms(cds, rate, convention))
     return swap.level(wanted, _read_recovery(recovery), (), float(hazard))
 
 
@@ -108,7 +109,7 @@ def _swap_terms(instrument: Instrument, rate: RateLike, convention: str) -> Swap
 
 def _pillar(quote: Quote) -> Pillar:
     coupon = None if quote.upfront is None else quote._running
-    return Pillar(quote.instrument.maturity, quote._level, coupon)
+    return Pillar(unrolled(quote.instrument.maturity), quote._level, coupon)
 
 
 def _read_recovery(recovery: NumberLike) -> float:

@@ -129,7 +129,7 @@ def _stacks(quotes: Sequence[Quote]) -> list[list[Quote]]:
     """For each maturity, its tranches from the lowest up."""
     by_maturity: dict[object, list[Quote]] = {}
     for quote in quotes:
-        by_maturity.setdefault(quote.instrument.maturity, []).append(quote)
+        by_maturity.setdefault(quote.instrument._schedule, []).append(quote)
     return [sorted(stack, key=_detachment) for stack in by_maturity.values()]
 
 
