@@ -1,5 +1,6 @@
 """Hazard rates that reprice a term structure of swaps, found from the shortest one up."""
 
+import bisect
 import datetime
 import functools
 import itertools
@@ -9,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic import FloatArray, Floats, Number
+from ..arithmetic import FloatArray, Floats, Number, exact
 from ..errors import InadmissibleError, ParameterError
+from ..formatting import BASIS_POINTS
 from ..kernels.roots import all_roots, samples
 from .conventions import Grid
 from .discount import DiscountCurve
@@ -52,7 +54,7 @@ class Pillar(NamedTuple):
         return protection - self.coupon * annuity
 
     def show(self, level: float) -> str:
-        return f"{1e4 * level:g} bp" if self.coupon is None else f"{100 * level:g}%"
+        return f"{BASIS_POINTS * level:g} bp" if self.coupon is None else f"{100 * level:g}%"
 
     def __str__(self) -> str:
         unit = "" if isinstance(self.maturity, datetime.date) else " years"
@@ -87,7 +89,7 @@ def bootstrap(
 def _in_order(pillars: Sequence[Pillar], terms: SwapTerms) -> list[Pillar]:
     ordered = sorted(pillars, key=lambda pillar: _years(pillar.maturity, terms))
     for first, second in itertools.pairwise(ordered):
-        if first.maturity == second.maturity:
+        if _years(first.maturity, terms) == _years(second.maturity, terms):
             raise ParameterError(f"a maturity is quoted twice, as {first} and {second}: keep one")
     return ordered
 
@@ -175,6 +177,8 @@ class _Swap:
         self.is_continuous = grid.is_continuous
         self.spans = spans(ar, knots, [0, *grid.dates])
         self.lengths = np.diff(ar.array([0, *grid.dates]))
+        exact_knots = list(map(exact, knots))
+        self.hazard_places = np.array([bisect.bisect_right(exact_knots, t) for t in grid.starts])
         self.forwards = ar.array(grid.forwards)
         self.riskless_areas = self._areas(self.forwards)
 
@@ -182,11 +186,12 @@ class _Swap:
         self, pillar: Pillar, recovery: float, earlier: Sequence[float], last: float
     ) -> float:
         """The par spread or the upfront, whichever the pillar quotes."""
-        cumulative = np.array([*earlier, last]) @ self.spans
+        hazards = np.array([*earlier, last])
+        cumulative = hazards @ self.spans
         fallen = [-np.expm1(-cumulative[1:])]
         alive = [np.exp(-cumulative[1:])]
         if self.is_continuous:  # on a piece, discounted survival decays at the rate r + λ
-            decays = self.forwards + np.diff(cumulative) / self.lengths
+            decays = self.forwards + hazards[self.hazard_places]
             areas = np.exp(-cumulative[:-1]) * self._areas(decays)
             fallen.extend(self.riskless_areas - areas)
             alive.extend(areas)

@@ -172,6 +172,7 @@ def knots_of(hazards: Sequence[Hazard]) -> list[Number]:
     return sorted({knot for curve in curves for knot in curve.knots})
 
 
+@np.errstate(over="ignore")  # an infinite one is a certain default
 def cumulative_hazards(ar: Arithmetic, hazards: Sequence[Hazard], times: Sequence[Number]) -> Array:
     """∫₀ᵗ λ, with a row for each hazard and a column for each time."""
     if _are_flat(hazards):
@@ -192,6 +193,7 @@ def chances(ar: Arithmetic, cumulative: Array) -> tuple[Array, Array]:
     return 0 - ar.expm1(-cumulative), ar.exp(-cumulative)  # 0 - x, so that no -0.0 is shown
 
 
+@np.errstate(over="ignore")  # an infinite time is never, and an infinite level is never reached
 def arrival_times(hazards: Sequence[Hazard], levels: FloatArray) -> FloatArray:
     """When each cumulative hazard reaches the levels in its column; or one hazard, in all."""
     if _are_flat(hazards):

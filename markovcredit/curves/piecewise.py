@@ -61,7 +61,8 @@ class PiecewiseRate:
 
     def _integrals(self, ar: Arithmetic, times: Sequence[Number]) -> Array:
         """∫₀ᵗ of the rate, for each of the times."""
-        return ar.array(self.rates) @ spans(ar, self.knots, times)
+        with np.errstate(over="ignore"):  # of a hazard, an infinite one is a certain default
+            return ar.array(self.rates) @ spans(ar, self.knots, times)
 
     def _decay(self, t: NumberLike, digits: Digits) -> Scalar:
         """exp(-∫₀ᵗ of the rate)."""

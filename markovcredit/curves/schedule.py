@@ -13,6 +13,8 @@ from .rolled_date import unrolled
 
 MAX_PERIODS = 2_000
 _SHORTEST_STUB = Fraction(1, 10**9)  # of a period; less is rounding, as of 1/3 given as a float
+_ROUNDING = Fraction(1, 10**14)  # relative, of a float or of the 15 digits that a sheet keeps
+_MOST_PARTS = 366  # of a year that a float may stand for, since no period is under a day
 QUARTERLY = 4  # the frequency of every contract with dates
 _IMM_DAY = 20  # of March, June, September and December
 DAYS_OF_TIME = 365  # in a year: time is ACT/365
@@ -44,7 +46,7 @@ class Schedule(NamedTuple):
     @functools.lru_cache(maxsize=256, typed=True)
     def regular(cls, maturity: Number, frequency: int) -> "Schedule":
         """Periods counted back from the maturity, so that a stub comes first."""
-        last = exact(maturity)
+        last = _years_meant(maturity, frequency)
         periods = max(1, math.ceil(last * frequency - _SHORTEST_STUB))
         _check_length(periods, maturity)
         return cls(tuple(last - Fraction(k, frequency) for k in reversed(range(periods))))
@@ -91,6 +93,20 @@ def as_date(value: object) -> datetime.date | None:
         except ValueError:
             raise ParameterError(f"{value!r} is no date: write it as 2031-12-20") from None
     return unrolled(value) if isinstance(value, datetime.date) else None
+
+
+def _years_meant(maturity: Number, frequency: int) -> Fraction:
+    """The float 13/12 is 13 months, though its decimal falls short.
+
+    Otherwise every date would come just before a month's end, and miss a default that falls on it.
+    """
+    stated = exact(maturity)
+    if not isinstance(maturity, float):
+        return stated
+    simple = stated.limit_denominator(_MOST_PARTS)
+    is_whole_periods = simple > 0 and simple * frequency % 1 == 0
+    slack = _SHORTEST_STUB / frequency if is_whole_periods else _ROUNDING * stated
+    return simple if abs(simple - stated) <= slack else stated
 
 
 def _check_length(periods: int, maturity: object) -> None:

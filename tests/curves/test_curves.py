@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 import sympy
 
@@ -63,3 +65,48 @@ def test_a_bootstrap_names_the_tenor_that_it_cannot_reach(spreads, cause):
 def test_flat_spreads_give_a_flat_curve_however_distressed():
     curve = mc.HazardCurve.from_spreads(dict.fromkeys([1, 3, 5, 7, 10], 1), recovery=0.8)
     assert len(set(curve.rates)) == 1
+
+
+@pytest.mark.parametrize("per_year", [12, 52, 252, 365])
+@pytest.mark.parametrize("frequency", [1, 4, 12])
+def test_a_float_maturity_is_the_periods_that_it_was_rounded_from(per_year, frequency):
+    for periods in range(1, 400, 7):
+        meant = Schedule.regular(Fraction(periods, per_year), frequency)
+        assert Schedule.regular(periods / per_year, frequency) == meant
+
+
+def test_only_rounding_moves_a_maturity():
+    assert Schedule.regular(1.0833333333, 12).ends[-1] == Fraction(13, 12)
+    for stated in "1.083333", "0.123456789", "1e-12":
+        assert Schedule.regular(float(stated), 12).ends[-1] == Fraction(stated)
+
+
+def test_monthly_shocks_fall_in_their_own_months():
+    model = mc.CommonShock(names=1, own=0.01, common=0, discrete=True, frequency=12)
+    value = mc.price(mc.CDS(13 / 12, frequency=12), model, 0.12, 0, "trapezoid")
+    annuity = sum(0.99**k * mp.exp(-k / 100) / 12 for k in range(1, 14))
+    assert_close([value.annuity, value.expected_loss], [annuity, 1 - 0.99**13], 1e-13)
+
+
+@pytest.mark.parametrize("knot", [13 / 12, 14 / 12, 1 / 3])
+def test_a_bootstrap_with_a_knot_a_hair_from_a_payment(knot):
+    rate = mc.DiscountCurve([knot, 5], [0.01, 0.05])
+    curve = mc.HazardCurve.from_spreads({knot: 0.01, 3: 0.02}, rate, 0.4, "continuous", 12)
+    model = mc.Contagion(names=1, hazard=curve, jumps=0)
+    values = mc.price([mc.CDS(t, frequency=12) for t in (knot, 3)], model, rate, 0.4, "continuous")
+    assert_close([value.spread for value in values], [0.01, 0.02], 1e-11)
+
+
+def test_a_float_and_its_months_are_one_maturity():
+    with pytest.raises(mc.ParameterError, match="twice"):
+        mc.HazardCurve.from_spreads({13 / 12: 0.01, "13M": 0.02})
+
+
+@pytest.mark.filterwarnings("error")
+def test_hazards_at_the_ends_of_the_floats():
+    curve = mc.HazardCurve([2, 3], [1e308, 1])
+    assert (curve.survival(5), curve.default_probability(5)) == (0, 1)
+    for hazard, fallen in [(1e308, 1), (curve, 1), (1e-320, 0)]:
+        model = mc.CommonShock(names=1, own=hazard, common=0)
+        assert model.defaults(5).pmf(fallen) == 1
+        assert (model.sample_times(1, rng=0) < 5).sum() == fallen
