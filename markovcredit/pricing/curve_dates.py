@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from ..curves.hazard import HazardCurve
 from ..errors import warn
 from ..models.base import Model
+from ..models.limit import Limit
 from .contract import Instrument
 
 
@@ -27,10 +28,10 @@ def warn_of_other_dates(model: Model, instruments: Iterable[Instrument]) -> None
 
 
 def _bootstrap_dates(value: object) -> set[datetime.date | None]:
-    """Of the curves in a model, and in the models inside it."""
+    """Of the curves in a model, and in the models and large pools inside it."""
     if isinstance(value, HazardCurve):
         return set(value._bootstrapped_on)
-    if isinstance(value, Model):
+    if isinstance(value, Model | Limit):
         value = vars(value)
     if isinstance(value, Mapping):
         value = tuple(value.values())

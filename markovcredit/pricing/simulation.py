@@ -19,6 +19,7 @@ from ..kernels.tasks import outcomes
 from ..models.base import Model, read_model
 from ..models.default_times import WithDefaultTimes
 from .contract import Instrument, read_instruments
+from .curve_dates import warn_of_other_dates
 from .defaults import Defaults
 from .pool import OneOrEach, Pool
 from .quotes import LEAST_ANNUITY, need_numbers
@@ -90,6 +91,7 @@ def simulate_price(
     paths = read.integer(read.size(paths, "paths", MAX_PATHS), "paths", 2)
     if not instruments:
         return []
+    warn_of_other_dates(model, instruments)
     grid = Grid([x._schedule for x in instruments], read_discount(rate), convention)
     seed = read.generator(rng).integers(2**63, size=2).tolist()
     job = _Job(instruments, model, Pool(model, recovery, notionals), grid, seed, paths)

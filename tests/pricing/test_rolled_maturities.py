@@ -47,8 +47,11 @@ def test_curves_of_another_date_give_a_warning(quotes):
     with pytest.warns(UserWarning, match=remedy):
         mc.calibrate(split, quotes[2], keep_marginals=True, tolerance=1)
     dated = mc.HazardCurve.from_spreads({5: 0.03}, trade_date="2026-10-14")
-    with pytest.warns(UserWarning, match="give the instruments trade_date='2026-10-14'"):
-        mc.price(mc.CDS(5), mc.Contagion(names=1, hazard=dated, jumps=0))
+    model = mc.GaussianCopula(names=1, hazard=dated, rho=0.3)
+    simulate = partial(mc.simulate_price, paths=100, rng=0)
+    for value, pool in [(mc.price, model), (mc.price, model.large_pool()), (simulate, model)]:
+        with pytest.warns(UserWarning, match="give the instruments trade_date='2026-10-14'"):
+            value(mc.Index(5), pool)
 
 
 def test_a_rolled_maturity_calculates_as_its_tenor_or_as_a_date():
