@@ -29,7 +29,7 @@ _FORWARD = re.compile(r"\b(futures?|fra|forwards?|fwd)\b")
 _LIKE_FACTORS = (0.05, 1.2)  # the range in which bare numbers may be discount factors
 # The unit of bare rates, by the largest. Between these ranges, it could be either neighbour.
 _BARE_UNITS = {"fraction": (0, 0.1), "%": (0.3, 20), "bp": (100, 10_000)}
-_UNIT_NAMES = {"%": "percent", "bp": "basis points", "fraction": "fractions"}
+_UNIT_NAMES = {"%": "percent", "bp": "basis points", "‰": "per mille", "fraction": "fractions"}
 
 
 def remedy(option: str, value: object) -> str:

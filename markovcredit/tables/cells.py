@@ -7,7 +7,7 @@ from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import NamedTuple
 
-from .labels import tidy_text
+from .labels import currency_of, tidy_text
 from .number_formats import Shown
 
 _EMPTY = {"", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none"}
@@ -51,10 +51,11 @@ class Uncalculated(str):
 
 
 class Reading(NamedTuple):
-    """What a cell's number is with each decimal mark that it allows, and the unit written in it."""
+    """A cell's number with each decimal mark that it allows, and its unit or its currency."""
 
     values: dict[str, Fraction]
     unit: str | None
+    currency: str | None = None
 
     @property
     def mark(self) -> str | None:
@@ -75,7 +76,7 @@ def read_cell(cell: object) -> Reading | None:
     """``None`` if the cell holds no number.
 
     >>> read_cell("1,036.23 bp")
-    Reading(values={'.': Fraction(103623, 100)}, unit='bp')
+    Reading(values={'.': Fraction(103623, 100)}, unit='bp', currency=None)
     >>> read_cell("(1,036)").values
     {'.': Fraction(-1036, 1), ',': Fraction(-259, 250)}
     """
@@ -87,7 +88,7 @@ def read_cell(cell: object) -> Reading | None:
 
 def _read_any_size(cell: object) -> Reading | None:
     if isinstance(cell, Shown):
-        return Reading(dict.fromkeys(_FORMS, cell.number), cell.unit)
+        return Reading(dict.fromkeys(_FORMS, cell.number), cell.unit, cell.currency)
     if isinstance(cell, Fraction):
         return Reading(dict.fromkeys(_FORMS, cell), None)
     if isinstance(cell, (numbers.Real, Decimal)) and not isinstance(cell, bool):
@@ -113,7 +114,7 @@ def _read_text(text: str) -> Reading | None:
     if not values:
         return None
     unit = parts["unit"] or parts["late"]
-    return Reading(values, "bp" if unit == "bps" else unit)
+    return Reading(values, "bp" if unit == "bps" else unit, currency_of(text))
 
 
 def read_day(cell: object) -> datetime.date | None:

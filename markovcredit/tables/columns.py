@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from .cells import Reading, is_empty, read_cell
 from .header import Column
-from .labels import UNITS, tidy_text
+from .labels import UNITS, currency_of, tidy_text
 from .rows import Cell, Row
 from .table import CALCULATE, Table
 
-_UNIT_NAMES = {"%": "percent", "bp": "basis points", "fraction": "plain numbers"}
+_UNIT_NAMES = {"%": "percent", "bp": "basis points", "‰": "per mille", "fraction": "plain numbers"}
 
 
 class Amount(NamedTuple):
@@ -42,11 +42,19 @@ def amounts(
         _reading(table, cell, row, column) for row, cell in zip(table.rows, cells, strict=True)
     ]
     filled = [(row, x) for row, x in zip(table.rows, readings, strict=True) if x]
+    _check_one_currency(table, column, filled)
     mark = _decimal_mark(table, column, filled)
     units = {reading.unit for _, reading in filled}
     if column.has_given_unit and units and not units & {None, column.unit}:
         table.warn_unused("units", f"each cell of {column} has a unit of its own")
-    return [Amount(x.values[mark], x.unit) if x else None for x in readings]
+    return [_amount(x, mark, column) if x else None for x in readings]
+
+
+def _amount(reading: Reading, mark: str, column: Column) -> Amount:
+    amount = Amount(reading.values[mark], reading.unit)
+    if amount.unit == "%" and column.unit == "‰":  # which is how a format with ‰ is read
+        return Amount(amount.value / UNITS["‰"], "‰")
+    return amount
 
 
 def _as_fractions(_: list[Fraction]) -> str:
@@ -112,6 +120,20 @@ def _reading(table: Table, cell: Cell, row: Row, column: Column) -> Reading | No
     text = tidy_text(cell)[:40]
     remedy = CALCULATE if text.startswith("=") else f"correct it, or {table.skip_remedy(row)}"
     raise table.error(f"{text!r} is not a number: {remedy}", row, column)
+
+
+def _check_one_currency(table: Table, column: Column, cells: Sequence[tuple[Row, Reading]]) -> None:
+    """A bare number is in the currency of the title, if that names one."""
+    usual = currency_of(column.title)
+    first = None
+    for row, reading in cells:
+        currency = reading.currency or usual
+        if currency is None or not any(reading.values.values()):  # 0 is 0 in any
+            continue
+        first = first or currency
+        if currency != first:
+            message = f"this is in {currency}, but a row above is in {first}: convert all to one"
+            raise table.error(message, row, column)
 
 
 def _decimal_mark(table: Table, column: Column, cells: Sequence[tuple[Row, Reading]]) -> str:

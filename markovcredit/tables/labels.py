@@ -6,7 +6,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-UNITS = {"%": Fraction(1, 100), "bp": Fraction(1, 10_000), "fraction": Fraction(1)}
+UNITS = {
+    "%": Fraction(1, 100),
+    "bp": Fraction(1, 10_000),
+    "‰": Fraction(1, 1_000),
+    "fraction": Fraction(1),
+}
 
 _MAX_LABEL = 200  # characters; a longer cell is prose, and would slow the patterns
 _MAX_BARE_YEARS = 50  # no contract is longer, so 2024 in a header is no tenor
@@ -41,14 +46,17 @@ _TENOR = re.compile(
 _NO_TENOR = re.compile(r"\dy\d+[ywd]|\dm\d+[ymwd]|[13][/⁄][24] ?[ym]")
 _UNIT_WORDS = {
     "%": re.compile(r"%|\b(?:pct|percent(?:age)?|per cent)\b"),
-    "bp": re.compile(r"\b(?:bps?|basis points?)\b"),
+    "bp": re.compile(r"‱|\b(?:bps?|basis points?)\b"),
+    "‰": re.compile(r"‰|\b(?:p(?:er|ro) ?mil(?:le?)?|per (?:thousand|1 ?000))\b"),
     "fraction": re.compile(r"\b(?:fraction|decimal)\b"),
 }
 # Where "SpreadMid" and "Spread5Y" lack a space.
 _JOINTS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=\d)")
 # Punctuation, and the joint in "2nd".
-_BREAKS = re.compile(r"(?<=\d)(?=[a-z])|[^\w%]|_")
+_BREAKS = re.compile(r"(?<=\d)(?=[a-z])|[^\w%‰‱]|_")
 _NOISE = re.compile(r"\b(?:in|of|the|at|eur|usd|gbp|jpy|chf|unnamed \d+)\b")
+_CURRENCY = re.compile(r"[$€£¥]|(?<![a-z])(?:eur|usd|gbp|jpy|chf)(?![a-z])")
+_CURRENCY_CODES = {"$": "usd", "€": "eur", "£": "gbp", "¥": "jpy"}
 # Every dash becomes a hyphen, and marks with no width go.
 _DASHES = str.maketrans(
     dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("\u200b\ufeff\u200e\u200f", "")
@@ -119,6 +127,12 @@ def read_label(cell: object) -> Label:
     text = " ".join(text.split())
     words = " ".join(_NOISE.sub(" ", text).split())
     return Label(words, unit, tenor, span, span_in_percent)
+
+
+def currency_of(text: str) -> str | None:
+    """The code of the currency that a text names, if it names just one."""
+    codes = {_CURRENCY_CODES.get(x, x).upper() for x in _CURRENCY.findall(text.lower())}
+    return codes.pop() if len(codes) == 1 else None
 
 
 def bare_years(cell: object) -> Fraction | None:

@@ -13,6 +13,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from .labels import currency_of
+
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d*\.?\d+(?:[eE][-+]?\d+)?)\]")
 _COMPARISONS = {
@@ -37,7 +39,7 @@ _TIME_WORD = re.compile(r"y(ea)?rs?|y|mo(nth)?s?|mths?|weeks?|w|days?|d")
 
 @dataclass(frozen=True)
 class Shown:
-    """A number whose format gives it a unit.
+    """A number whose format gives it a unit or a currency.
 
     Its text matters too, since ``6M`` is six million as an exposure, but half a year as a maturity.
     """
@@ -45,6 +47,7 @@ class Shown:
     number: Fraction
     unit: str | None
     text: str
+    currency: str | None = None
 
     def __str__(self) -> str:
         return self.text
@@ -54,6 +57,7 @@ class _Section(NamedTuple):
     condition: tuple[str, float] | None
     code: str  # the digits, commas, percent signs and letters of dates
     words: str
+    currency: str | None
 
     @property
     def has_digits(self) -> bool:
@@ -70,13 +74,15 @@ def shown(number: Decimal, number_format: str) -> Decimal | Shown | str:
     """The number with the unit of its format; or mere text, if the format contradicts itself.
 
     >>> shown(Decimal("0.5"), '0.0" bp"'), shown(Decimal("1200"), "#,##0.00")
-    (Shown(number=Fraction(1, 2), unit='bp', text='0.5 bp'), Decimal('1200'))
+    (Shown(number=Fraction(1, 2), unit='bp', text='0.5 bp', currency=None), Decimal('1200'))
     """
     section = _section_for(float(number), _sections(number_format))
     meaning = _meaning(section.words)
     percents = section.code.count("%")
     if not (percents or meaning or _TIME_WORD.fullmatch(section.words)):
-        return number
+        if section.currency is None:
+            return number
+        return Shown(Fraction(number), None, str(number), section.currency)
 
     commas = re.search(r"[0#?]\.?(,*)[^0#?]*$", section.code)
     thousands = len(commas[1]) if commas else 0
@@ -85,7 +91,7 @@ def shown(number: Decimal, number_format: str) -> Decimal | Shown | str:
     text = f"{float(figure):.15g}{signs} {section.words}".strip()  # a sheet shows 15 digits
     unit, factor = meaning or (None, Fraction(1))
     if not percents:
-        return Shown(figure * factor, unit, text)
+        return Shown(figure * factor, unit, text, section.currency)
     if percents == 2 and unit in (None, "bp"):  # the usual way to show a fraction in basis points
         return Shown(figure, "bp", text)
     if percents == 1 and unit in (None, "%") and factor == 1:
@@ -129,11 +135,13 @@ def _section(tokens: list[str]) -> _Section:
     condition = None
     code = ""
     words = ""
+    symbol = ""
     for token in map(str.lower, tokens):
         if found := _CONDITION.fullmatch(token):
             condition = found[1], float(found[2])
         elif token.startswith("[$"):  # a currency, and after a dash its locale
-            words += token[2:-1].partition("-")[0]
+            symbol = token[2:-1].partition("-")[0]
+            words += symbol
         elif token[0] in '"\\':
             words += token[1:].removesuffix('"')
         elif token == "general":
@@ -143,4 +151,7 @@ def _section(tokens: list[str]) -> _Section:
         elif len(token) == 1:  # longer ones are colours, padding and exponents
             code += token
             words += token
-    return _Section(condition, code, words.strip(" ()-+"))
+    currency = currency_of(words)
+    if currency is None and symbol and not _meaning(symbol):  # such as kr, but not bp
+        currency = symbol.upper()
+    return _Section(condition, code, words.strip(" ()-+"), currency)

@@ -99,6 +99,24 @@ def test_a_horizon_that_is_not_read_is_told(header):
         assert mc.read_portfolio("file.csv", columns={1: "PD 5Y"}).horizon == 5
 
 
+@pytest.mark.parametrize(
+    ("unit", "size"), [("(‰)", 5e-3), ("per mille", 5e-3), ("per 1000", 5e-3), ("‱", 5e-4)]
+)
+def test_rarer_units_in_a_header(unit, size):
+    assert mc.read_portfolio(saved(f"PD {unit}\n5")).p == (size,)
+    assert mc.read_portfolio(saved(f"Name,PD\n,{unit}\nAlder,5")).p == (size,)
+    assert mc.read_quotes(saved(f"Tranche,Tenor,Spread {unit}\n3-6,5,5"))[0].spread == size
+    assert mc.read_rates(saved(f"Tenor,Rate {unit}\n1Y,5")).rates == (size,)
+
+
+def test_a_column_holds_one_currency():
+    for text in ("EAD\n1%,$100\n1%,¥100", "EAD\n1%,5 CHF\n1%,GBP 5", "EAD (€)\n1%,100\n1%,$100"):
+        with pytest.raises(mc.FileFormatError, match=r"row 3.*convert all to one"):
+            mc.read_portfolio(saved(f"PD,{text}"))
+    book = mc.read_portfolio(saved("PD,EAD\n1%,$1\n1%,2 USD\n1%,3\n1%,€0"))
+    assert book.exposures == (1, 2, 3, 0)
+
+
 def test_an_amount_that_is_recovered_is_no_exposure():
     assert mc.read_portfolio(saved("PD,Recovery amount\n1%,30")).exposures == (1,)
 

@@ -98,6 +98,21 @@ def test_a_format_that_contradicts_itself_or_the_header_is_refused():
             mc.read_portfolio(saved([[title], [0.5]], {"A2": number_format}))
 
 
+def test_per_mille_in_both_the_header_and_the_format():
+    assert mc.read_portfolio(saved([["PD (‰)"], [0.5]], {"A2": '0.0"‰"'})).p == (0.0005,)
+
+
+@pytest.mark.parametrize("euros", ["#,##0 [$€-407]", '0" EUR"', '"€"0.0,,"M"'])
+def test_formats_of_two_currencies_are_refused(euros):
+    rows = [["PD", "EAD"], [0.1, 100], [0.1, 2_500_000.5]]
+    same = mc.read_portfolio(saved(rows, {"B2": "€0", "B3": euros}))
+    assert same.exposures == (100, 2_500_000.5)
+    with pytest.raises(mc.FileFormatError, match=r"row 3.*in EUR, but a row above is in USD"):
+        mc.read_portfolio(saved(rows, {"B2": '"$"#,##0', "B3": euros}))
+    with pytest.raises(mc.FileFormatError, match="in EUR, but a row above is in SEK"):
+        mc.read_portfolio(saved(rows, {"B2": "#,##0 [$SEK]", "B3": euros}))
+
+
 def test_thousands_and_millions():
     formats = {"B2": '0.0,,"M"', "B3": "#,##0,", "B4": '0"k"', "B5": '0.0" m"', "B6": '0" EUR"'}
     rows = [["PD", "EAD"], *([0.1, x] for x in (1_234_567, 5400, 7, 1.5, 3))]
