@@ -12,7 +12,7 @@ from typing import SupportsFloat, TypeAlias
 from ..errors import FileFormatError, warn
 from ..tables.cells import is_empty, read_cell
 from ..tables.header import Column
-from ..tables.labels import Vocabulary, bare_years
+from ..tables.labels import Vocabulary, bare_years, currency_of
 from ..tables.rows import Row
 from ..tables.table import Table
 
@@ -51,6 +51,7 @@ _OTHER_AMOUNT = re.compile(r"\b(recover\w*|collateral|provisions?) amount\b")  #
 _SOME_TIME = re.compile(
     r"\b(\d{1,3}|two|three|five|seven|ten|(dai|week|month|quarter)ly|lifetime)\b"
 )
+_CURRENCY = re.compile(r"((loan|exposure|notional) )?(currency|ccy|curr?)( code)?")
 _TOTAL = re.compile(r"\b(totals?|sum|portfolio)\b|^$")
 _SURELY_TOTAL = re.compile(r"(grand |sub ?)totals?|totals|sum|(weighted )?(average|mean)")
 WANTED = "a portfolio needs a column PD, Hazard, or mid spreads by tenor such as 5Y"
@@ -144,6 +145,22 @@ def horizon_of(table: Table, column: Column) -> Fraction:
         message = f"these are taken as {float(years):g}-year PDs: for others, say such as {remedy}"
         warn(str(table.error(message, column=column)))
     return years
+
+
+def warn_of_currencies(table: Table, exposure: Column) -> None:
+    """Exposures beside several currencies may or may not be converted, unless their title says."""
+    if currency_of(exposure.title):
+        return
+    for column in table.columns:
+        if column.settled or not _CURRENCY.fullmatch(column.label.words):
+            continue
+        codes = {str(cell).strip().upper() for cell in table.cells(column) if not is_empty(cell)}
+        if len(codes) > 1:
+            message = (
+                f"there are {len(codes)} currencies, but the exposures are added as they stand: "
+                f"convert them to one; if that is done, say {table.role_remedy(column, 'ignore')}"
+            )
+            warn(str(table.error(message, column=column)))
 
 
 def name_columns(table: Table, roles: Roles) -> list[Column]:

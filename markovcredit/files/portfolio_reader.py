@@ -27,6 +27,7 @@ from .portfolio_layout import (
     score,
     score_names,
     score_rated_names,
+    warn_of_currencies,
 )
 from .ratings import WANTED_RATED, open_ratings, rated_probabilities
 from .recoveries import USUAL_RECOVERY, recoveries_of
@@ -205,4 +206,5 @@ def _exposures(table: Table, columns: Sequence[Column]) -> list[Fraction] | None
             row,
             column,
         )
+    warn_of_currencies(table, column)
     return required_numbers(table, column, "exposure", math.inf)

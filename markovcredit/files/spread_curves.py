@@ -100,8 +100,8 @@ def _check_name(table: Table, column: Column) -> None:
         remedy = f"if it is one, say {table.role_remedy(column, 'name')}; or else {ignore}"
         raise table.error(f"this does not look like a name: {remedy}", column=column)
     readings = filter(None, map(read_cell, table.cells(column)))
-    is_in_percent = column.unit == "%" or any(x.unit == "%" for x in readings)
-    if is_in_percent and not column.settled:
+    units = {column.unit, *(x.unit for x in readings)}
+    if units & {"%", "‰"} and not column.settled:
         raise table.error(
             "percentages by tenor could be spreads or default probabilities: if they are a name's "
             f"spreads, say {table.role_remedy(column, 'name')}",

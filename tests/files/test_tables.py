@@ -117,6 +117,22 @@ def test_a_column_holds_one_currency():
     assert book.exposures == (1, 2, 3, 0)
 
 
+@pytest.mark.filterwarnings("error")
+def test_exposures_beside_several_currencies():
+    rows = "Currency\n1%,100,USD\n1%,10000,JPY"
+    with pytest.warns(UserWarning, match="2 currencies.*convert them to one"):
+        mc.read_portfolio(saved(f"PD,EAD,{rows}"))
+    assert mc.read_portfolio(saved(f"PD,EAD (EUR),{rows}")).exposures == (100, 10_000)
+    assert len(mc.read_portfolio(saved(f"PD,EAD,{rows}"), columns={"Currency": "ignore"})) == 2
+    assert len(mc.read_portfolio(saved("PD,EAD,Ccy\n1%,100,USD\n1%,5,usd"))) == 2
+
+
+@pytest.mark.parametrize("unit", ["%", "‰"])
+def test_shares_by_tenor_may_be_no_spreads(unit):
+    with pytest.raises(mc.FileFormatError, match="spreads or default probabilities"):
+        mc.read_portfolio(saved(f"Tenor,Alder ({unit}),Birch ({unit})\n1Y,1,2\n5Y,3,4"))
+
+
 def test_an_amount_that_is_recovered_is_no_exposure():
     assert mc.read_portfolio(saved("PD,Recovery amount\n1%,30")).exposures == (1,)
 
