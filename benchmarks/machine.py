@@ -16,7 +16,7 @@ from markovcredit.kernels.loops.normal import BLOCK, normal_sums, normal_table
 
 SHARED = {"20-name network": jobs.network_law, "five Student tranches": jobs.student_spreads}
 FLOPS_A_STATE = 2 * BLOCK + 1  # a sum of products, one for each count of a block of names
-FLOPS_A_NAME = 44 + 8  # for a value of Φ, and to join the name to its block
+FLOPS_A_NAME = 37 + 8  # for a value of Φ, and to join the name to its block
 
 
 def on_threads(threads, work):

@@ -22,8 +22,10 @@ from markovcredit.kernels.independent import binomial, independent_sum, one_by_o
 from markovcredit.kernels.lattice import Lattice
 from markovcredit.kernels.loops import cores
 from markovcredit.kernels.loops.binomials import binomial_laws
+from markovcredit.kernels.loops.normal import normal_table, tabled_tails
 from markovcredit.kernels.loops.product import law_of_weights
 from markovcredit.kernels.loops.sums import add_items
+from markovcredit.kernels.special import normal_tails
 
 FLOATS = Floats()
 RNG = np.random.default_rng(0)
@@ -156,6 +158,15 @@ def test_adding_items(weights, size, decades):
     down, up = lattice.rounding
     plain = add_items.__wrapped__(p.T, 1 - p.T, lattice.steps, up, down, lattice.size)
     assert_same(plain.T, expected)
+
+
+@pytest.mark.parametrize(("reach", "tolerance"), [(4, 1e-14), (36, 5e-13)])
+def test_tabled_tails_halfway_between_the_tables_points(reach, tolerance):
+    halfway = (np.arange(-256 * reach, 256 * reach, 7) + 0.5) / 256
+    x = halfway + np.array([[-1e-9], [1e-9]])
+    with balls_at(100) as ar:
+        expected = normal_tails(ar, np.vectorize(arb, otypes=[object])(x))
+    assert_same(tabled_tails(normal_table(), x), expected, tolerance)
 
 
 @pytest.mark.parametrize("size", [2, 5, 12])

@@ -13,10 +13,11 @@ from ...arithmetic import FloatArray, IndexArray
 from .compiler import compiled, part_of_loops
 
 _FURTHEST = 38.5  # Φ(-x) underflows here
-# With so many points to a unit, x·d ≤ 0.075 for the offset d from the nearest one. The first term
-# that is left out is then about 0.075⁸/8! = 2.5e-14 of the value, at the very end of the table.
+# With so many points to a unit, y·d ≤ 0.075 and d² ≤ 4e-6 for the offset d from the nearest, y.
+# Each term that the series below leave out is then under 3e-14 of the value, even at the far end.
 _POINTS_PER_UNIT = 256
-_TERMS = 7  # after the table's own
+_FIRST_SUM = tuple(1 / (math.factorial(n) * (n + 1)) for n in range(7))
+_SECOND_SUM = tuple(1 / (math.factorial(n) * (n + 3)) for n in range(5))
 # Laws that are worked on abreast, and stay in the processor's cache. Numba makes vector
 # instructions of a loop over ten rows only if it knows their length.
 LANES = 96
@@ -36,13 +37,21 @@ def normal_table() -> FloatArray:
 
 
 @part_of_loops
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    total = coefficients[-1]
+    for n in range(len(coefficients) - 2, -1, -1):
+        total = total * x + coefficients[n]
+    return total
+
+
+@part_of_loops
 def _fill_tails(table: FloatArray, x: FloatArray, p: FloatArray, q: FloatArray) -> None:
     """p becomes Φ(x), and q becomes Φ(-x). From the table's nearest point y, with |x| = y + d,
 
-    Φ(-|x|) = Φ(-y) - φ(y) d Σ t_n / (n + 1),    t_n = -(y d t_(n-1) + d² t_(n-2)) / n,
+    Φ(-|x|) = Φ(-y) - φ(y) d ∫₀¹ exp(u s - w s²) ds,    u = -y d,    w = d² / 2,
 
-    where t_0 = 1, t_1, … are the terms of the series of φ(y + d) / φ(y). The look-up has a loop to
-    itself, since it alone cannot use vector instructions.
+    and the integral is Σ uⁿ / (n! (n + 1)) - w Σ uⁿ / (n! (n + 3)) + w² / 10 - …. The look-up has a
+    loop to itself, since it alone cannot use vector instructions.
     """
     rows = np.empty(len(x), dtype=np.uint32)
     for i in range(len(x)):
@@ -53,13 +62,12 @@ def _fill_tails(table: FloatArray, x: FloatArray, p: FloatArray, q: FloatArray) 
     for i in range(len(x)):
         y = np.int32(rows[i]) / _POINTS_PER_UNIT
         d = min(_FURTHEST, abs(x[i])) - y
-        earlier = 1.0
-        term = -y * d
-        series = 1 + term / 2
-        for n in range(2, _TERMS):
-            earlier, term = term, (y * d * term + d * d * earlier) * (-1 / n)
-            series += term * (1 / (n + 1))
-        tail = p[i] - q[i] * d * series
+        u = -y * d
+        w = d * d / 2
+        first_sum = _polynomial(_FIRST_SUM, u)
+        second_sum = _polynomial(_SECOND_SUM, u)
+        integral = first_sum - w * (second_sum - w * (1 / 10))
+        tail = p[i] - q[i] * d * integral
         is_left = x[i] < 0
         p[i] = tail if is_left else 1 - tail
         q[i] = 1 - tail if is_left else tail
