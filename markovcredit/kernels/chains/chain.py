@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -27,6 +27,9 @@ from ...arithmetic import (
 from ...errors import LimitError
 from ..loops.steps import birth_steps, sparse_steps
 from . import graph, work
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # Given a law and some empty rows, it fills them with the laws 1, 2, … steps later.
 Stepper: TypeAlias = Callable[[Array, Array], None]
@@ -150,7 +153,7 @@ class Chain(AnyChain):
         """A label for each state, shared with those that it can reach and come back from."""
         if self.is_upward:
             return np.arange(self.size)
-        return graph.blocks(self.size, self.sources, self.targets)
+        return graph.blocks(self._forward)
 
     @cached_property
     def has_cycles(self) -> bool:
@@ -181,11 +184,11 @@ class Chain(AnyChain):
 
     def after(self, states: Array) -> Array:
         """Which states can be reached from those that are marked, themselves included."""
-        return np.isfinite(graph.distances(self.size, self.sources, self.targets, states))
+        return graph.reached(self._forward, states)
 
     def before(self, states: Array) -> Array:
         """Which states can reach those that are marked, themselves included."""
-        return np.isfinite(graph.distances(self.size, self.targets, self.sources, states))
+        return graph.reached(self._backward, states)
 
     def reach(self, start: Array) -> int:
         distances = graph.distances(self.size, self.sources, self.targets, support(start))
@@ -248,6 +251,14 @@ class Chain(AnyChain):
         if self.is_birth:
             return partial(birth_steps, exits / scale)
         return partial(sparse_steps, self.first_move, self.targets, moves / scale)
+
+    @cached_property
+    def _forward(self) -> "csr_array":
+        return graph.adjacency(self.size, self.sources, self.targets)
+
+    @cached_property
+    def _backward(self) -> "csr_array":
+        return self._forward.T.tocsr()
 
     def _plain_steps(self, chances: Array, stays: Array, law: Array, rows: Array) -> None:
         """Balls multiply by the chance of staying, since a subtraction would blow the radius up."""

@@ -10,28 +10,46 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
+def adjacency(size: int, sources: IndexArray, targets: IndexArray) -> "csr_array":
+    """A matrix with an entry (i, j) for each move from i to j."""
+    from scipy.sparse import csr_array
+
+    places = sources.astype(np.int32), targets.astype(np.int32)  # as SciPy's graph routines ask
+    moves = csr_array((np.ones(len(sources)), places), shape=(size, size))
+    moves.sum_duplicates()  # SciPy 1.13 keeps them, and its search for blocks then never ends
+    return moves
+
+
+def reached(moves: "csr_array", starts: Array) -> Array:
+    """Which states can be reached from those that are marked, themselves included.
+
+    The search takes a single start, so that is one more state, with a move to each marked one.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    root = len(starts)
+    targets = np.concatenate([moves.indices, np.flatnonzero(starts)], dtype=np.int32)
+    first_move = np.concatenate([moves.indptr, [len(targets)]], dtype=np.int32)
+    rooted = csr_array((np.ones(len(targets)), targets, first_move), shape=(root + 1, root + 1))
+    marks = np.zeros(root + 1, dtype=bool)
+    marks[breadth_first_order(rooted, root, return_predecessors=False)] = True
+    return marks[:root]
+
+
 def distances(size: int, sources: IndexArray, targets: IndexArray, starts: Array) -> FloatArray:
     """The fewest moves to each state from any that is marked; infinite where there is no way."""
     from scipy.sparse.csgraph import dijkstra
 
     if not starts.any():
         return np.full(size, np.inf)
-    adjacency = _adjacency(size, sources, targets)
-    return dijkstra(adjacency, indices=np.flatnonzero(starts), unweighted=True, min_only=True)
+    moves = adjacency(size, sources, targets)
+    return dijkstra(moves, indices=np.flatnonzero(starts), unweighted=True, min_only=True)
 
 
-def blocks(size: int, sources: IndexArray, targets: IndexArray) -> IndexArray:
+def blocks(moves: "csr_array") -> IndexArray:
     """The strongly connected block of each state, numbered from 0."""
     from scipy.sparse.csgraph import connected_components
 
-    _, labels = connected_components(_adjacency(size, sources, targets), connection="strong")
+    _, labels = connected_components(moves, connection="strong")
     return labels.astype(np.int64)
-
-
-def _adjacency(size: int, sources: IndexArray, targets: IndexArray) -> "csr_array":
-    from scipy.sparse import csr_array
-
-    places = sources.astype(np.int32), targets.astype(np.int32)  # as SciPy's graph routines ask
-    adjacency = csr_array((np.ones(len(sources)), places), shape=(size, size))
-    adjacency.sum_duplicates()  # SciPy 1.13 keeps them, and its search for blocks then never ends
-    return adjacency
