@@ -58,6 +58,12 @@ class AnyChain(ABC):
         """A number of moves within which every state is reached that ever is."""
         return int(self.depth)
 
+    def point(self, ar: Arithmetic, state: int = 0) -> Array:
+        """The law that is sure of one state."""
+        law = ar.zeros(self.size)
+        law[state] = ar.number(1)
+        return law
+
     @abstractmethod
     def step_work(self, ar: Arithmetic) -> float:
         """What one step costs."""
@@ -215,12 +221,6 @@ class Chain(AnyChain):
             return list(self._counts), self._period
         counts, denominator = over_one_denominator(self._counts)
         return counts, denominator * self._period
-
-    def point(self, ar: Arithmetic, state: int = 0) -> Array:
-        """The law that is sure of one state."""
-        law = ar.zeros(self.size)
-        law[state] = ar.number(1)
-        return law
 
     def generator(self, ar: Arithmetic) -> Array:
         rates = self.rates(ar)

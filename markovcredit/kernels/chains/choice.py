@@ -98,7 +98,7 @@ def transition(ar: Arithmetic, chain: AnyChain, t: Number) -> Array:
     """exp(Qt)."""
     time = exact(t)
     if sign(time) == 0:
-        return np.array([start_vector(ar, chain, state) for state in range(chain.size)])
+        return np.array([chain.point(ar, state) for state in range(chain.size)])
     route = _cheapest(ar, chain, time, lambda route: route.cost_of_transition(time))
     return _follow(route, lambda route: route.transition(time), [time])
 
@@ -150,9 +150,10 @@ def start_vector(ar: Arithmetic, chain: AnyChain, start: Start) -> Array:
     """A start, with an entry for each state."""
     if isinstance(start, np.ndarray):
         return start
-    chances = {start: 1} if isinstance(start, int) else start
+    if isinstance(start, int):
+        return chain.point(ar, start)
     vector = ar.zeros(chain.size)
-    for state, chance in chances.items():
+    for state, chance in start.items():
         vector[state] = ar.number(chance)
     return vector
 

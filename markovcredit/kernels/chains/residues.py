@@ -66,7 +66,7 @@ class Residues(Route):
     def transition(self, t: Exact) -> Array:
         if not self.chain.has_cycles:
             return super().transition(t)
-        starts = (self.chain.listed.point(self.ar, state) for state in range(self.chain.size))
+        starts = (self.chain.point(self.ar, state) for state in range(self.chain.size))
         with self._resolvent() as resolvent:
             return np.array([resolvent.law(start)(t) for start in starts])
 

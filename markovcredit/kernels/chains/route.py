@@ -59,7 +59,7 @@ class Route(ABC):
 
     def transition(self, t: Exact) -> Array:
         """All of exp(Qt)."""
-        starts = (self.chain.listed.point(self.ar, state) for state in range(self.chain.size))
+        starts = (self.chain.point(self.ar, state) for state in range(self.chain.size))
         return np.array([self.laws(start, [t], None)[0] for start in starts])
 
     def lost_bits(self, times: Sequence[Exact]) -> int:

@@ -88,8 +88,7 @@ class Squaring(Route):
 
     def _matrix(self, t: float, skipped: int = 0) -> FloatArray:
         """exp(Qt / 2^skipped)."""
-        for _, matrix in self._ladder(t, skipped):  # noqa: B007
-            pass
+        *_, (_, matrix) = self._ladder(t, skipped)
         return matrix
 
     def _ladder(self, t: float, skipped: int = 0) -> Iterator[tuple[float, FloatArray]]:

@@ -117,15 +117,14 @@ class Stages:
         rows = ar.zeros(3, len(ends), self.size)
         for chain, begin, end in self._spans():
             stop = ends[-1] if end is None else min(end, ends[-1])
-            periods = [i for i, a in enumerate(openings) if a < stop and begin < ends[i]]
             if begin >= stop:
                 break
+            periods = [i for i, a in enumerate(openings) if a < stop and begin < ends[i]]
             stops = [min(ends[i], stop) - begin for i in periods]
             parts = choice.integrals(ar, chain, stops, [rates[i] for i in periods], start)
             for i, (law, plain, weighted) in zip(periods, parts.swapaxes(0, 1), strict=True):
-                late = ar.number(
-                    max(begin - openings[i], 0)
-                )  # how far into its period a part starts
+                # How far into its period the part starts.
+                late = ar.number(max(begin - openings[i], 0))
                 discount = ar.exp(-ar.number(rates[i]) * late)
                 rows[0, i] = law
                 rows[1, i] += plain * discount

@@ -20,7 +20,7 @@ from ..loops.normal import normal_table, tabled_tails
 from ..quadrature import FLOAT_NATS
 from ..special import normal_density, normal_tails
 from .items import Factor
-from .nodes import Nodes, number_of, trapezoid_nodes
+from .nodes import Nodes, bulk, number_of, trapezoid_nodes
 from .work import check_work
 
 _REACH = math.sqrt(2 * FLOAT_NATS)
@@ -121,9 +121,7 @@ def _integrals(
     is_too_long = not _is_binomial(factor, lattice) and _held(lattice) > _MOST_HELD
     if is_too_rare or is_too_long or factor.residuals.min() < _LEAST_RESIDUAL:
         return None
-    likeliest = factor.loadings[:, None] * factor.thresholds
-    low = np.minimum(likeliest.min(axis=0), 0) - _REACH
-    high = np.maximum(likeliest.max(axis=0), 0) + _REACH
+    low, high = bulk(factor, _REACH)
     halvings = 0
     for _ in range(_MOST_ROUNDS):
         nodes = trapezoid_nodes(factor, len(lattice.steps) + 1, _REACH, low, high)

@@ -51,9 +51,8 @@ def _unevaluated(ar: Symbols, a: Scalar, b: Scalar, c: Scalar, start: Scalar, en
     import sympy
 
     y = sympy.Dummy("y", real=True)
-    integrands = np.concatenate(normal_tails(ar, np.array([(b * y - c) / a]))) * normal_density(
-        ar, y
-    )
+    tails = normal_tails(ar, np.array([(b * y - c) / a]))
+    integrands = np.concatenate(tails) * normal_density(ar, y)
     return np.array([sympy.Integral(integrand, (y, start, end)) for integrand in integrands])
 
 

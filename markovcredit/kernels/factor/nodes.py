@@ -62,6 +62,17 @@ def number_of(nodes: Nodes) -> float:
     return (high - low) / nodes.step
 
 
+def bulk(factor: Factor, reach: float) -> tuple[FloatArray, FloatArray]:
+    """Where the mass of each case lies, for a factor in floats.
+
+    That is around 0 and, for a rare item, around a·c: the mean of Z at its threshold.
+    """
+    likeliest = factor.loadings[:, None] * factor.thresholds
+    low = np.minimum(likeliest.min(axis=0), 0) - reach
+    high = np.maximum(likeliest.max(axis=0), 0) + reach
+    return low, high
+
+
 def trapezoid_nodes(
     factor: Factor, items: int, reach: float, low: FloatArray, high: FloatArray
 ) -> Nodes:

@@ -9,7 +9,7 @@ from ...arithmetic import Arithmetic, Array, FloatArray, Floats, Scalar, Symbols
 from ..lattice import Lattice
 from ..quadrature import accuracy_bits, adaptive, floor_of, trapezoid, unevaluated
 from .items import Factor
-from .nodes import Nodes, number_of, panel_edges, trapezoid_nodes
+from .nodes import Nodes, bulk, number_of, panel_edges, trapezoid_nodes
 from .work import check_work
 
 # Past so many nodes and this a / b, panels that adapt are cheaper than the trapezoid rule.
@@ -33,7 +33,9 @@ def normal_laws(
     # exp(-z²/2) falls to the floor at z = furthest.
     lowest = np.asarray(floor).min()
     furthest = math.sqrt(-2 * float(ar.log(lowest))) if ar.sign(lowest) else math.inf
-    low, high = _bulk(ar, rough, furthest)
+    low, high = bulk(rough, _reach(ar))
+    low = np.maximum(low, -furthest)
+    high = np.minimum(high, furthest)
     nodes = _nodes_if_cheap(ar, rough, lattice, low, high)
     if nodes is not None:
         return _by_trapezoid(ar, factor, lattice, nodes, floor)
@@ -48,21 +50,13 @@ def normal_laws(
 def first_nodes(ar: Arithmetic, factor: Factor, lattice: Lattice) -> float:
     """About how many nodes a case takes before any refinement."""
     rough = factor.in_floats()
-    nodes = _nodes_if_cheap(ar, rough, lattice, *_bulk(ar, rough, math.inf))
+    nodes = _nodes_if_cheap(ar, rough, lattice, *bulk(rough, _reach(ar)))
     return _MOST_NODES if nodes is None else number_of(nodes)
 
 
 def _reach(ar: Arithmetic) -> float:
     """The z at which exp(-z²/2) has fallen to the tolerance."""
     return math.sqrt(2 * math.log(2) * accuracy_bits(ar))
-
-
-def _bulk(ar: Arithmetic, rough: Factor, furthest: float) -> tuple[FloatArray, FloatArray]:
-    """The mass lies around 0 and, for a rare item, around a·c: the mean of Z at its threshold."""
-    likeliest = rough.loadings[:, None] * rough.thresholds
-    low = np.maximum(np.minimum(likeliest.min(axis=0), 0) - _reach(ar), -furthest)
-    high = np.minimum(np.maximum(likeliest.max(axis=0), 0) + _reach(ar), furthest)
-    return low, high
 
 
 def _nodes_if_cheap(

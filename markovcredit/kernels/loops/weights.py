@@ -4,8 +4,7 @@ import numpy as np
 
 from ...arithmetic import FloatArray
 from .compiler import compiled
-
-_LEAST_NORMAL = 2.0**-1022  # below it floats are slow, and a product can stick above 0
+from .sums import NEGLIGIBLE
 
 
 @compiled
@@ -22,13 +21,13 @@ def poisson_laws(means: FloatArray, first: int, stop: int) -> FloatArray:
         chance = 1.0
         for count in range(mode, first, -1):
             chance *= count / mean
-            if chance < _LEAST_NORMAL:
+            if chance < NEGLIGIBLE:
                 break
             law[count - 1 - first] = chance
         chance = 1.0
         for count in range(mode + 1, stop):
             chance *= mean / count
-            if chance < _LEAST_NORMAL:
+            if chance < NEGLIGIBLE:
                 break
             law[count - first] = chance
         law /= law.sum()
