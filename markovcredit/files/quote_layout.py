@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from ..tables.header import Column
 from ..tables.labels import Label, Vocabulary, bare_years, read_label, tidy_text
 from ..tables.rows import Cell, Row
 from ..tables.table import Table
+from ..tables.tenors import tenor_cells
 from .contracts import Span, kind_of, span_of
 
 ROLES = Vocabulary(
@@ -120,7 +121,7 @@ class Layout:
                     self.roles["quote"].append(column.relabelled(Label("", column.unit, years)))
         self._refuse_lost_prices()
         self.titles = self._texts(self._title_column(), "instrument")
-        self.maturities = self._texts(self._maturity_column(), "maturity")
+        self.maturities = self._texts(self._maturity_column(), "maturity", tenor_cells)
         self.kinds = self._texts(table.only(self.roles["unit"], "kind of quote"), "kind of quote")
         self.spans = self._spans()
 
@@ -224,11 +225,16 @@ class Layout:
         unused = [column for column in others if column.place not in self.table.used]
         return min(unused, key=lambda column: column.place, default=None)
 
-    def _texts(self, column: Column | None, role: str) -> list[Text]:
+    def _texts(
+        self,
+        column: Column | None,
+        role: str,
+        cells_of: Callable[[Table, Column], list[Cell]] = Table.cells,
+    ) -> list[Text]:
         if column is None:
             return [Text()] * len(self.table.rows)
         self.table.use(column, role)
-        cells = self.table.cells(column)
+        cells = cells_of(self.table, column)
         return [Text(None if is_empty(cell) else cell, column) for cell in cells]
 
     def _spans(self) -> list[Span | None]:

@@ -1,6 +1,7 @@
 """From the prices of a contract to its `Quote`. What is absurd or unclear is refused."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -9,8 +10,7 @@ from ..arithmetic import Number, NumberLike, exact
 from ..errors import FileFormatError, ParameterError, warn
 from ..pricing.contract import Instrument
 from ..pricing.quotes import Quote
-from ..tables.cells import read_cell
-from ..tables.labels import UNITS, tidy_text
+from ..tables.labels import UNITS
 from .contracts import Maturity, instrument_of, kind_of, maturity_of, no_instrument
 from .quote_layout import Layout, Price
 
@@ -190,9 +190,9 @@ class QuoteMaker:
             remedy = "fill it in, in every row" if column else "add a column Maturity"
             message = f"there is no maturity: {remedy}, or give maturity=5 (--maturity 5)"
             raise self.table.error(message, price.row, column)
-        is_in_months = column is not None and "months" in column.title.lower()
-        if is_in_months and read_cell(tidy_text(cell)):
-            cell = f"{tidy_text(cell)} months"
+        if cell is None and re.search(r"\d,\d", str(self.maturity)):
+            message = f"the maturity {self.maturity} is a list, or has a decimal comma"
+            raise self.table.error(f"{message}: give one, such as 5 or 7.5", price.row)
         try:
             return maturity_of(self.maturity if cell is None else cell)
         except ParameterError as error:

@@ -12,9 +12,10 @@ from ..tables.cells import is_empty, possible_days, read_cell, read_day
 from ..tables.columns import Amount, amounts
 from ..tables.dates import date_column, is_date_title, pick_date
 from ..tables.header import Column
-from ..tables.labels import Label, Vocabulary, read_label, tidy_text
+from ..tables.labels import Label, Vocabulary, is_bare_number, read_label, tidy_text
 from ..tables.rows import Cell, Row
 from ..tables.table import Table
+from ..tables.tenors import tenor_cells
 
 WANTED = "rates need the columns Tenor and Rate (or Zero, Discount or Swap), or tenors as titles"
 KINDS = Vocabulary(
@@ -102,8 +103,8 @@ def _points_down(table: Table, kind: str | None) -> list[Point]:
     table.use(column, "the curve")
     values = table.required(column, amounts(table, column), "rate")
     return [
-        Point(_when(table, row, times), amount, _words(table, row), row, column)
-        for row, amount in zip(table.rows, values, strict=True)
+        Point(_when(table, row, times, cell), amount, _words(table, row), row, column)
+        for row, cell, amount in zip(table.rows, tenor_cells(table, times), values, strict=True)
     ]
 
 
@@ -180,15 +181,11 @@ def _words(table: Table, row: Row) -> str:
     return " ".join(f"{label.words} {label.unit or ''}" for label in labels)
 
 
-def _when(table: Table, row: Row, column: Column) -> Fraction | datetime.date:
-    cell = row.cells[column.place]
+def _when(table: Table, row: Row, column: Column, cell: Cell) -> Fraction | datetime.date:
     text = tidy_text(cell)
     if day := read_day(cell) or _day_like_the_others(cell, table.cells(column)):
         return day
-    years = _tenor(text)
-    if years is None and re.fullmatch(r"\d{1,5}([.,]\d{1,20})?", text):
-        unit = re.search("month|week|day", column.title.lower())
-        years = _tenor(text + (unit[0] if unit else "y"))
+    years = _tenor(f"{text}y" if is_bare_number(text) else text)
     if years is None or years > _MAX_YEARS:
         remedy = f"write ON, 1W, 6M, 10Y or 2031-12-20, or {table.skip_remedy(row)}"
         raise table.error(f"{text[:40]!r} is no clear tenor: {remedy}", row, column)

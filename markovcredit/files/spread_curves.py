@@ -14,6 +14,7 @@ from ..tables.dates import is_date_title
 from ..tables.header import Column
 from ..tables.labels import bare_years, read_label, tidy_text
 from ..tables.table import Table
+from ..tables.tenors import tenor_cells
 from .portfolio_layout import score
 
 Curve: TypeAlias = dict[Number, Number]  # {tenor: spread}
@@ -112,9 +113,9 @@ def _check_name(table: Table, column: Column) -> None:
 def _tenors(table: Table, column: Column) -> list[Number]:
     table.use(column, "tenor")
     tenors: list[Number] = []
-    for row, cell in zip(table.rows, table.cells(column), strict=True):
+    for row, cell in zip(table.rows, tenor_cells(table, column), strict=True):
         text = tidy_text(cell)
-        label = read_label(f"{text} months" if "month" in column.title.lower() else text)
+        label = read_label(text)
         tenor = label.tenor or bare_years(text)
         if not tenor or label.span:
             remedy = f"write 5Y or 6M, give each name a row instead, or {table.skip_remedy(row)}"

@@ -42,8 +42,14 @@ _TENOR = re.compile(
     """,
     re.VERBOSE,
 )
-# No part of these is the tenor: a forward such as 2Y5Y, weeks after years, and ½Y.
-_NO_TENOR = re.compile(r"\dy\d+[ywd]|\dm\d+[ymwd]|[13][/⁄][24] ?[ym]")
+_NO_TENOR = re.compile(
+    r"""
+    \dy \d+[ywd] | \dm \d+[ymwd]     # a forward such as 2Y5Y, or weeks after years
+    | \d[ym] \s?[-x×/]\s? \d+[ym]\b  # 2Y x 5Y, or 5Y/7Y
+    | [13][/⁄][24] \s?[ym]           # ½Y
+    """,
+    re.VERBOSE,
+)
 _UNIT_WORDS = {
     "%": re.compile(r"%|\b(?:pct|percent(?:age)?|per cent)\b"),
     "bp": re.compile(r"‱|\b(?:bps?|basis points?)\b"),
@@ -135,12 +141,16 @@ def currency_of(text: str) -> str | None:
     return codes.pop() if len(codes) == 1 else None
 
 
+def is_bare_number(cell: object) -> bool:
+    """With no sign or unit, and too short for a date such as 20311220."""
+    return bool(re.fullmatch(_NUMBER, tidy_text(cell)))
+
+
 def bare_years(cell: object) -> Fraction | None:
     """A header such as ``5``, which can only be a tenor."""
-    text = tidy_text(cell)
-    if not re.fullmatch(_NUMBER, text):
+    if not is_bare_number(cell):
         return None
-    years = _number(text)
+    years = _number(tidy_text(cell))
     return years if 0 < years <= _MAX_BARE_YEARS else None
 
 

@@ -36,6 +36,7 @@ def output(run, line):
         (f"names.csv --quotes '{QUOTES}' --tranche cds", "CDS 2031-12-20"),
         (f"names.csv --tranche cds --date {TODAY}", "CDS 2031-12-20"),
         (f"'{NAMES}' --tranche cds", "CDS 2031-12-20"),
+        (f"'{NAMES}' --tranche 'CDS 2031-12-20' --maturity 3", "CDS 2031-12-20"),
         (f"'{NAMES}' --quotes quotes.csv", "index 5y"),
     ],
 )

@@ -100,3 +100,13 @@ def test_a_blank_column_that_is_named_as_the_date_keeps_every_row():
     path = saved("Name,PD,When\nA,1%,\nB,2%,")
     with pytest.warns(UserWarning, match="'When' is not needed"):
         assert mc.read_portfolio(path, columns={"When": "date"}).p == (0.01, 0.02)
+
+
+@pytest.mark.parametrize(("title", "role"), [("T", "tenor months"), ("Life (M)", "tenor")])
+def test_a_period_counts_in_a_given_role_and_in_the_title_behind_it(title, role):
+    def read(reader, others, cells):
+        return reader(saved(f"{title},{others}\n18,{cells}"), columns={title: role})
+
+    assert read(mc.read_quotes, "Tranche,Spread", "3-6,168")[0].instrument.maturity == 1.5
+    assert read(mc.read_portfolio, "Alder", "60").spreads == ({1.5: 0.006},)
+    assert read(mc.read_rates, "Zero", "2%").times == (1.5,)

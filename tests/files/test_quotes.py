@@ -131,7 +131,7 @@ def test_a_frame_as_a_grid():
     assert found[3] == mc.Quote(mc.Tranche(0.06, 0.09, 7), 0.0234)
 
 
-@pytest.mark.parametrize("tenor", ["2Y5Y", "6M5Y", "1Y2W", "½Y", "1 1/2 years"])
+@pytest.mark.parametrize("tenor", ["2Y5Y", "6M5Y", "2Yx5Y", "5Y / 7Y", "1Y2W", "½Y", "1 1/2 years"])
 def test_a_part_of_a_tenor_is_not_taken_for_it(tenor):
     with pytest.raises(mc.FileFormatError, match="is no maturity"):
         mc.read_quotes(saved(f"Tranche,Tenor,Spread\n3-6,{tenor},168"))
@@ -148,3 +148,29 @@ def test_a_part_of_a_tenor_is_not_taken_for_it(tenor):
 def test_each_end_of_a_tranche_has_its_own_unit(header, ends):
     (quote,) = mc.read_quotes(saved(f"{header},5Y\n{ends},168"))
     assert quote.instrument == mc.Tranche(0.03, 0.06, 5)
+
+
+@pytest.mark.parametrize("title", ["60 months", "Spread 60 months"])
+def test_a_title_in_months_is_turned_into_years_once(title):
+    (quote,) = mc.read_quotes(saved(f"Tranche,{title}\n3-6,168"))
+    assert quote.instrument.maturity == 5
+
+
+@pytest.mark.parametrize(
+    ("title", "years"), [("Tenor (M)", 3), ("Month", 3), ("Life (mths)", 3), ("M", 36)]
+)
+def test_bare_maturities_are_in_the_period_of_their_title(title, years):
+    assert mc.read_quotes(saved(f"{title},3-6,6-9\n36,168,70"))[0].instrument.maturity == years
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("Days,3-6,6-9\n30,168,70", {}, "'30 days' is no maturity"),
+        ("Tranche,Tenor,Unit,Spread\n3-6,6,Months,168", {}, "seems to be in months"),
+        ("Tranche,Spread\n3-6,168", {"maturity": "5,7"}, "is a list"),
+    ],
+)
+def test_what_is_not_in_years_is_not_taken_for_them(text, options, cause):
+    with pytest.raises(mc.FileFormatError, match=cause):
+        mc.read_quotes(saved(text), **options)

@@ -8,7 +8,7 @@ import click
 
 from ...arithmetic import Digits, Scalar, evaluate, exact, read_number
 from ...errors import ParameterError
-from ...files.contracts import instrument_of, span_of
+from ...files.contracts import Maturity, instrument_of, maturity_of, span_of
 from ...files.model_files import build
 from ...formatting import BASIS_POINTS
 from ...models.base import Model
@@ -173,19 +173,25 @@ def _instruments(
 ) -> list[Instrument]:
     """Each label at its own maturity, or else at each of ``--maturity``."""
     titles = [title for text in lists for title in re.split("[,;]", text) if title.strip()]
-    labels = [read_label(title) for title in titles]
     maturities = terms.maturities()
-    if labels and terms.maturity and all(label.tenor for label in labels):
+    own_maturities = list(map(_own_maturity, titles))
+    if titles and terms.maturity and all(own_maturities):
         tell("warning: --maturity has no effect on --tranche: each label has its own maturity")
-    spans = [span_of(label) for label in labels]
+    spans = [span_of(read_label(title)) for title in titles]
     all_spans = [span for span in spans if span]
 
     instruments = []
-    for title, label, span in zip(titles, labels, spans, strict=True):
+    for title, own, span in zip(titles, own_maturities, spans, strict=True):
         ends = span.ends(all_spans) if span else None
-        for maturity in [label.tenor] if label.tenor else maturities:
+        for maturity in [own] if own else maturities:
             instruments.append(instrument_of(title, ends, maturity, terms.coupon or 0, trade_date))
     return instruments
+
+
+def _own_maturity(title: str) -> Maturity | None:
+    """A tenor; or a date, as the output writes it."""
+    date = re.search(r"\d{4}-\d\d-\d\d", title)
+    return read_label(title).tenor or (maturity_of(date[0]) if date else None)
 
 
 def _record(instrument: Instrument, value: Value, names: Sequence[str]) -> dict[str, object]:
