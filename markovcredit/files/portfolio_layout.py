@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import SupportsFloat, TypeAlias
 
-from ..errors import FileFormatError, warn
+from ..errors import FileFormatError
 from ..tables.cells import is_empty, read_cell
 from ..tables.header import Column
 from ..tables.labels import Vocabulary, bare_years, currency_of
@@ -143,7 +143,7 @@ def horizon_of(table: Table, column: Column) -> Fraction:
     if _SOME_TIME.search(column.label.words) or (has_horizons and not column.label.tenor):
         remedy = table.role_remedy(column, "PD 5Y")
         message = f"these are taken as {float(years):g}-year PDs: for others, say such as {remedy}"
-        warn(str(table.error(message, column=column)))
+        table.warn(message, column=column)
     return years
 
 
@@ -160,7 +160,7 @@ def warn_of_currencies(table: Table, exposure: Column) -> None:
                 f"there are {len(codes)} currencies, but the exposures are added as they stand: "
                 f"convert them to one; if that is done, say {table.role_remedy(column, 'ignore')}"
             )
-            warn(str(table.error(message, column=column)))
+            table.warn(message, column=column)
 
 
 def name_columns(table: Table, roles: Roles) -> list[Column]:

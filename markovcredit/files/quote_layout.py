@@ -28,12 +28,15 @@ ROLES = Vocabulary(
 )
 _PRICES = "spread", "upfront", "coupon", "quote"
 _QUOTES = "spread", "upfront", "quote"  # a coupon alone is no price
-_USUAL_UNITS = {
+_USUAL_READINGS = {
     "spread": "spread, in bp",
     "upfront": "upfront, in %",
     "coupon": "coupon, in bp",
     "quote": "spreads in bp, and upfronts where marked or in %",
 }
+UPFRONT = re.compile(r"(?<!no )(?<!zero )up ?front|\bp?uf\b")
+# In a column Type these say what a quote is. Beside a tranche they may speak of something else.
+_KIND_WORDS = {"points": "upfront", "running": "spread"}
 _SIDE = re.compile(r"\b(bid|ask|offer|up ?front)\b")
 # Words beside a tranche in a title, such as Junior_0_3_Coupon.
 _COUPON = re.compile(r"\b(coupon|running)\b")
@@ -70,6 +73,7 @@ class Price(NamedTuple):
     title: Text
     span: Span | None
     maturity: Text
+    row_unit: str | None  # what its row says, unless its cell or the user gave a unit
 
 
 def score(columns: Sequence[Column]) -> int:
@@ -147,7 +151,7 @@ class Layout:
         pairs = [_split_coupon(cell) for cell in table.cells(column)]
         mains = amounts(table, column, [main for main, _ in pairs])
         coupons = amounts(table, column, [coupon for _, coupon in pairs])
-        table.use(column, f"{role}, in {column.unit}" if column.unit else _USUAL_UNITS[role])
+        table.use(column, f"{role}, in {column.unit}" if column.unit else _USUAL_READINGS[role])
         heading = self._heading(column)
         sides = self.maturities if self.is_across else self.titles
         for i, (row, amount, coupon) in enumerate(zip(table.rows, mains, coupons, strict=True)):
@@ -155,9 +159,11 @@ class Layout:
                 continue
             kind = read_label(self.kinds[i].cell)
             side = read_label(sides[i].cell)
-            words = f"{column.label.words} {kind.words} {side.words}"
+            words = f"{column.label.words} {_KIND_WORDS.get(kind.words, kind.words)} {side.words}"
             row_unit = (kind.unit or side.unit) if role == "quote" else None
-            price = Price(row, column, heading, role, amount, words, *self._contract(i, column))
+            stated = None if amount.unit or column.has_given_unit else _stated_unit(kind, side)
+            contract = self._contract(i, column)
+            price = Price(row, column, heading, role, amount, words, *contract, stated)
             if is_coupon_label(sides[i].cell):
                 # The column's unit is that of its quotes, not of this row.
                 yield price._replace(role="coupon", amount=amount.within(row_unit))
@@ -166,7 +172,8 @@ class Layout:
             if coupon is None:
                 yield main
             else:
-                yield main._replace(words=f"{words} upfront")
+                its_role = "quote" if role == "spread" else role  # 30% + 500bp is no spread
+                yield main._replace(role=its_role, words=f"{words} upfront")
                 yield price._replace(role="coupon", amount=coupon)
 
     def _contract(self, i: int, column: Column) -> tuple[Text, Span | None, Text]:
@@ -257,6 +264,11 @@ class Layout:
             else:
                 spans.append(None)
         return spans
+
+
+def _stated_unit(kind: Label, side: Label) -> str | None:
+    """The unit that a row gives its price. The % in ``3-6 (%)`` may be that of the ends."""
+    return kind.unit or (side.unit if UPFRONT.search(side.words) else None)
 
 
 def _is_priced_instrument(label: Label) -> bool:

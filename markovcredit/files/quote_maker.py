@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from ..arithmetic import Number, NumberLike, exact
-from ..errors import FileFormatError, ParameterError, warn
+from ..errors import FileFormatError, ParameterError
 from ..pricing.contract import Instrument
 from ..pricing.quotes import Quote
 from ..tables.labels import UNITS
 from .contracts import Maturity, instrument_of, kind_of, maturity_of, no_instrument
-from .quote_layout import Layout, Price
+from .quote_layout import UPFRONT, Layout, Price
 
 Contract: TypeAlias = dict[str, Price]  # those that it has of "spread", "upfront" and "coupon"
 
@@ -20,6 +20,7 @@ _BP = UNITS["bp"]
 _USUAL_UNITS = {"spread": "bp", "upfront": "%", "coupon": "bp"}
 _STANDARD_COUPONS = {bp * _BP for bp in (25, 100, 300, 500, 1000)}
 _EQUITY_COUPONS = {300 * _BP, 500 * _BP}
+_MOST_UPFRONT = 100  # percent
 _LEAST_COUPON = 10 * _BP  # a bare coupon below this was written in another unit
 # Bare numbers that are all below these, in the usual unit, were fractions.
 _LEAST_BARE = {"spread": 0.1, "upfront": 1}
@@ -69,6 +70,7 @@ class QuoteMaker:
         title = first.title
         try:
             spread, upfront, coupon = self._figures(contract)
+            self._check_against_row(contract)
             if first.span is None and kind_of(title.cell) is None:
                 raise self.table.error(no_instrument(title.cell), first.row, title.column)
             ends = first.span.ends(self.spans) if first.span else None
@@ -88,6 +90,27 @@ class QuoteMaker:
         all_have_maturities = all(price.maturity.cell is not None for price in self.prices)
         if self.maturity is not None and all_have_maturities:
             self.table.warn_unused("maturity", "each quote has its own maturity")
+
+    def tell_of_low_equity(self) -> None:
+        """A table of spreads often holds the equity's upfront too, in percent and unmarked."""
+        spreads = [contract["spread"] for contract in self.contracts if "spread" in contract]
+        seniors = [price for price in spreads if price.span and not self._is_equity(price)]
+        for contract in self.contracts:
+            price = contract.get("upfront") or contract["spread"]
+            if "upfront" in contract and price.amount.unit != "bp":
+                continue
+            if price.role == "upfront" or price.column.has_given_unit or not self._is_equity(price):
+                continue
+            number = price.amount.number
+            above = [x.amount.number for x in seniors if x.maturity.cell == price.maturity.cell]
+            if 0 < number < min(_MOST_UPFRONT, max(above, default=0)):
+                kind = "an upfront" if "upfront" in contract else "a spread"
+                message = (
+                    f"{float(number):g} on the equity tranche is taken as {kind} in "
+                    f"{price.amount.unit or 'bp'}: if it is an upfront in percent, move it to a "
+                    "column called Upfront"
+                )
+                self.table.warn(message, price.row, price.column)
 
     def _tell_of_date(self, maturity: Maturity, instrument: Instrument) -> None:
         """Say what the trade date made of a tenor."""
@@ -132,6 +155,25 @@ class QuoteMaker:
             )
         return _Figures(None, upfront, running)
 
+    def _check_against_row(self, contract: Contract) -> None:
+        """What a row says of its only price must fit the column in which that stands."""
+        if "spread" in contract and "upfront" in contract:
+            return
+        kind = "spread" if "spread" in contract else "upfront"
+        price = contract[kind]
+        if kind == "spread" and UPFRONT.search(price.words) and not self.layout.roles["upfront"]:
+            raise ParameterError(
+                "its row calls this an upfront, but its column a spread: move it to a column "
+                "called Upfront"
+            )
+        unit = price.amount.unit or _USUAL_UNITS[kind]
+        could_be_of_coupon = price.role == "upfront" and "coupon" in contract
+        if price.row_unit not in (None, unit) and not could_be_of_coupon:
+            raise ParameterError(
+                f"its row gives this in {price.row_unit}, but its column in {unit}: write the "
+                "unit in the cell"
+            )
+
     def _check_coupon(self, coupon: Fraction, price: Price) -> None:
         if price.amount.unit or coupon >= _LEAST_COUPON:
             return
@@ -149,7 +191,7 @@ class QuoteMaker:
                     f"{found} is taken as its coupon: if it is the par spread, give the coupon "
                     "with coupon= (--coupon)"
                 )
-                warn(str(self._error(message, price)))
+                self.table.warn(message, price.row, price.column)
             return spread
         if spread == exact(self.coupon):
             return spread
@@ -170,7 +212,7 @@ class QuoteMaker:
         amount = price.amount
         number = f"{float(amount.number):g}"
         is_unmarked = not amount.unit and price.role == "quote" and "spread" not in price.words
-        if is_unmarked and amount.number < 100:  # no upfront is above 100%
+        if is_unmarked and amount.number < _MOST_UPFRONT:
             raise ParameterError(
                 f"{number} on an equity tranche could be an upfront or a spread: write {number}% "
                 f"or {number}bp"

@@ -1,7 +1,6 @@
 """Quotes from tables: a row each, or a grid of tranches against maturities, either way round."""
 
 import datetime
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack, overload
@@ -17,7 +16,7 @@ from ..tables.grids import Source
 from ..tables.opening import open_table, open_whole_table
 from ..tables.options import ByColumn, read_options, refuses_unknown_options
 from ..tables.table import Table
-from .quote_layout import Heading, Layout, Price, score
+from .quote_layout import UPFRONT, Heading, Layout, Price, score
 from .quote_maker import Contract, QuoteMaker
 
 if TYPE_CHECKING:
@@ -146,6 +145,7 @@ def _quotes_in(
         by_name[name] = quote
 
     quotes = Quotes(by_name.values())
+    maker.tell_of_low_equity()
     maker.tell_of_options(quotes)
     quotes.notes = (*table.finish(), _summary(quotes))
     return quotes
@@ -203,7 +203,7 @@ def _kind(price: Price) -> str:
     """A mere quote is an upfront if it is called so, or is a percentage not called a spread."""
     if price.role != "quote":
         return price.role
-    if re.search("up ?front", price.words):
+    if UPFRONT.search(price.words):
         return "upfront"
     if price.amount.unit == "%" and "spread" not in price.words:
         return "upfront"

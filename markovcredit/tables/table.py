@@ -67,6 +67,9 @@ class Table:
             place += f", {column}"
         return FileFormatError(f"{place}: {message}")
 
+    def warn(self, message: str, row: Row | None = None, column: Column | None = None) -> None:
+        warn(str(self.error(message, row, column)))
+
     def use(self, column: Column, how: str) -> None:
         self.check_cells(column)
         self.used.add(column.place)

@@ -174,3 +174,45 @@ def test_bare_maturities_are_in_the_period_of_their_title(title, years):
 def test_what_is_not_in_years_is_not_taken_for_them(text, options, cause):
     with pytest.raises(mc.FileFormatError, match=cause):
         mc.read_quotes(saved(text), **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tranche,Tenor,Spread\n0-3,5,27.6% + 500bp\n3-6,5,168",
+        "Tranche,Tenor,Quote,Type,Coupon\n0-3,5,27.6,PUF,500\n3-6,5,1.68%,Running,",
+        "Tranche,Tenor,Quote,Type,Coupon\n0-3,5,27.6,Points,500\n3-6,5,168,Spread,",
+        "Tranche,Tenor,Upfront,Coupon,Spread,Unit\n0-3,5,27.6,500,,bp\n3-6,5,,,168,bp",
+        "Tranche,5Y (bp),Coupon\n0-3 upfront (%),27.6%,500\n3-6 (%),168,",
+        "Tranche,5Y,Coupon\n0-3 upfront,27.6,500\n3-6 no upfront,168,",
+    ],
+)
+def test_a_cell_or_its_row_tells_an_upfront_from_a_spread(text):
+    assert list(mc.read_quotes(saved(text))) == [
+        mc.Quote(mc.Tranche(0, 0.03, 5, 0.05), upfront=0.276),
+        mc.Quote(mc.Tranche(0.03, 0.06, 5), 0.0168),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tranche,Tenor,Spread\n0-3% (upfront),5,27.6",
+        "Tranche,Tenor,Spread,Type\n3-6,5,4.5,Upfront",
+        "Tranche,Tenor,Spread,Unit\n3-6,5,1.68,%",
+        "Tranche,Tenor,Quote (bp),Unit\n0-3,5,27.6,%",
+        "Tranche,5Y (bp),Coupon\n0-3 upfront (%),27.6,500",
+    ],
+)
+def test_a_row_that_contradicts_its_column_is_refused(text):
+    with pytest.raises(mc.FileFormatError, match=r"row 2.*its row .* but its column"):
+        mc.read_quotes(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("title", "equity"),
+    [("5Y Spread", "27.6"), ("5Y Spread", "27.6%"), ("5Y (bp)", "27.6"), ("5Y (bp)", "27.6 + 500")],
+)
+def test_an_equity_quote_that_is_like_an_upfront_in_percent_is_told(title, equity):
+    with pytest.warns(UserWarning, match=r"row 2.*27\.6 on the equity tranche is taken as"):
+        mc.read_quotes(saved(f"Tranche,{title}\n0-3,{equity}\n3-6,168"))
