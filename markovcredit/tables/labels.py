@@ -67,6 +67,8 @@ _CURRENCY_CODES = {"$": "usd", "€": "eur", "£": "gbp", "¥": "jpy"}
 _DASHES = str.maketrans(
     dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("\u200b\ufeff\u200e\u200f", "")
 )
+# Unicode's normal form would turn 168¹, which points to a footnote, into 1681.
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹]+")
 
 
 class Label(NamedTuple):
@@ -95,7 +97,10 @@ def tidy_text(cell: object) -> str:
         return ""
     if type(cell) is int:
         cell = Decimal(cell)  # which can be written with any number of digits
-    text = unicodedata.normalize("NFKC", str(cell)).translate(_DASHES)
+    text = str(cell)
+    if not text.isascii():
+        text = _SUPERSCRIPTS.sub(r"^\g<0>", text)
+        text = unicodedata.normalize("NFKC", text).translate(_DASHES)
     text = " ".join(text.split())
     quoted = re.fullmatch(r'="(.*)"', text)
     return quoted[1] if quoted else text.removeprefix("'")

@@ -212,6 +212,8 @@ def test_what_is_ambiguous_is_refused_and_an_option_settles_it(text, cause, opti
         ("Name,5Y\nA,0.0042", "looks like a fraction"),
         ("Name,Spread\nA,42", "no tenor"),
         ("Name,PD\nA,-0.1", "is negative"),
+        ("Name,PD\nA,0.01²", "is not a number"),
+        ("PD,EAD\n1%,10⁶", "is not a number"),
         ("Name,PD (bp)\nA,1%", "as its header says"),
         ("Name;PD\nA;0.1\nB;0,2", "decimal mark"),
         ('[{"pd": 0.1, "pd": 0.2}]', "twice"),
