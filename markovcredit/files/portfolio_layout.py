@@ -46,7 +46,10 @@ _ABOUT = re.compile(
     r"\b(lag|time|months?|date|std?|dev|sd|vol\w*|var\w*|class|type|id|code|band|bucket|grade|"
     r"flag|count|cost|corr\w*)\b"
 )
-_OTHER_AMOUNT = re.compile(r"\b(recover\w*|collateral|provisions?) amount\b")  # no exposure
+_LOOKALIKE = re.compile(r"\b((recover\w*|collateral|provisions?) amount|recovery rating)\b")
+# A title such as 1 - LGD holds the word of one role, and means another.
+_COMPLEMENTS = {"lgd": "recovery", "recovery": "lgd", "rr": "lgd", "pd": "survival"}
+_ONE_LESS = re.compile(rf"\b1 ?- ?({'|'.join(_COMPLEMENTS)})\b", re.IGNORECASE)
 # What is left of a title such as PD 90d or Five-year PD, in which no tenor was found.
 _SOME_TIME = re.compile(
     r"\b(\d{1,3}|two|three|five|seven|ten|(dai|week|month|quarter)ly|lifetime)\b"
@@ -220,4 +223,7 @@ def _role(column: Column) -> str | None:
 
 def _hint(column: Column) -> str | None:
     words = column.label.words
-    return None if _ABOUT.search(words) or _OTHER_AMOUNT.search(words) else _HINTS.find(words)
+    if not column.settled and (found := _ONE_LESS.search(column.title)):
+        word = found[1].lower()
+        words = words.replace(f"1 {word}", _COMPLEMENTS[word])
+    return None if _ABOUT.search(words) or _LOOKALIKE.search(words) else _HINTS.find(words)

@@ -137,6 +137,18 @@ def test_an_amount_that_is_recovered_is_no_exposure():
     assert mc.read_portfolio(saved("PD,Recovery amount\n1%,30")).exposures == (1,)
 
 
+@pytest.mark.parametrize(
+    ("title", "recovery"),
+    [("1-LGD", 0.3), ("Recovery (1-LGD)", 0.3), ("LGD (1 - Recovery)", 0.7), ("1-RR", 0.7)],
+)
+def test_one_less_a_share_is_the_other_share(title, recovery):
+    assert mc.read_portfolio(saved(f"PD,{title}\n1%,0.3")).recoveries == (recovery,)
+
+
+def test_a_recovery_rating_is_no_recovery():
+    assert mc.read_portfolio(saved("PD,Recovery rating\n1%,3")).recoveries == (0,)
+
+
 def test_a_poisson_pool_keeps_its_expected_loss():
     portfolio = mc.read_portfolio(
         saved("Name;EAD;LGD;PD;Default\nA;10;0,5;0,1;Bernoulli\nPool;2;0,25;3,05;Poisson")
@@ -208,6 +220,7 @@ def test_what_is_ambiguous_is_refused_and_an_option_settles_it(text, cause, opti
     [
         ("", "empty"),
         ("Name,PD", "no rows"),
+        ("Name,1 - PD\nA,0.99", "no header"),
         ('Name,PD\n"A,0.1\nB,0.2\nC,0.3', "quotation mark"),
         ("Name,5Y\nA,0.0042", "looks like a fraction"),
         ("Name,Spread\nA,42", "no tenor"),
