@@ -1,5 +1,6 @@
 """From a file to a `Table`: its header, the rows under it, and among them those of one date."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -11,7 +12,7 @@ from .header import Score, columns_of, find_header, has_header
 from .labels import read_label, tidy_text
 from .merged import unmerged, whole_header
 from .options import Options, means
-from .rows import Cell, Row
+from .rows import Cell, Grid, Row
 from .side_tables import set_side_table_aside
 from .table import CALCULATE, Table
 
@@ -36,11 +37,14 @@ def open_whole_table(
     name, grids = grids_of(source, options.encoding, options.sheet)
     score = next((x for x in scores[:-1] if has_header(grids, options, x)), scores[-1])
     grid, header = find_header(name, grids, options, score, wanted)
+    other_header = _header_above(grid, header, options, score)
     header = whole_header(grid, header)
     table = Table(name, grid, options, columns_of(header, options))
     table.header_number = header.number
     if header.number > 1:
         table.notes.append(f"row {header.number}: the header")
+    if other_header:
+        table.warn("a table starts here that is not read: put all under one header", other_header)
     _check_titles(table, header)
     _read_body(table, header)
     set_side_table_aside(table, score)
@@ -48,6 +52,21 @@ def open_whole_table(
     if not table.rows:
         raise table.error("there are no rows under the header: add some")
     return table
+
+
+def _header_above(grid: Grid, header: Row, options: Options, score: Score) -> Row | None:
+    """That of an earlier table of the same kind: it shares a title, and has numbers under it."""
+    titles = {tidy_text(cell).lower() for cell in header.cells} - {""}
+    above = list(itertools.takewhile(lambda row: row.number < header.number, grid.rows))
+    for row, next_row in itertools.pairwise(above):
+        shares_a_title = any(tidy_text(cell).lower() in titles for cell in row.cells)
+        if (
+            shares_a_title
+            and any(map(read_cell, next_row.cells))
+            and score(columns_of(row, options))
+        ):
+            return row
+    return None
 
 
 def _check_titles(table: Table, header: Row) -> None:

@@ -107,6 +107,12 @@ def test_a_side_table_is_left_out_but_an_empty_column_parts_nothing():
     assert (spaced.spreads, spaced.exposures) == (({3: 0.004, 5: 0.006},), (7,))
 
 
+def test_a_table_above_the_one_that_is_read_is_told():
+    text = "Tranche,Tenor,Spread\n3-6,5,168\n\nTranche,Tenor,Upfront,Coupon\n0-3,5,30,500"
+    with pytest.warns(UserWarning, match="row 1: a table starts here that is not read"):
+        mc.read_quotes(saved(text))
+
+
 def test_names_can_be_columns():
     names = mc.read_portfolio(FAULTS / "names-as-columns.csv")
     assert names.names == ("Alder", "Birch", "Cedar")
