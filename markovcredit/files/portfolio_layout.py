@@ -47,9 +47,9 @@ _ABOUT = re.compile(
     r"flag|count|cost|corr\w*)\b"
 )
 _LOOKALIKE = re.compile(r"\b((recover\w*|collateral|provisions?) amount|recovery rating)\b")
-# A title such as 1 - LGD holds the word of one role, and means another.
+# A title such as 1 - LGD holds the word of one role, and means another; but not Stage 1 - LGD.
 _COMPLEMENTS = {"lgd": "recovery", "recovery": "lgd", "rr": "lgd", "pd": "survival"}
-_ONE_LESS = re.compile(rf"\b1 ?- ?({'|'.join(_COMPLEMENTS)})\b", re.IGNORECASE)
+_ONE_LESS = re.compile(rf"(?:^|[(=] ?)1 ?- ?({'|'.join(_COMPLEMENTS)})\b", re.IGNORECASE)
 # What is left of a title such as PD 90d or Five-year PD, in which no tenor was found.
 _SOME_TIME = re.compile(
     r"\b(\d{1,3}|two|three|five|seven|ten|(dai|week|month|quarter)ly|lifetime)\b"

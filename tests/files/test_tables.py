@@ -139,7 +139,13 @@ def test_an_amount_that_is_recovered_is_no_exposure():
 
 @pytest.mark.parametrize(
     ("title", "recovery"),
-    [("1-LGD", 0.3), ("Recovery (1-LGD)", 0.3), ("LGD (1 - Recovery)", 0.7), ("1-RR", 0.7)],
+    [
+        ("1-LGD", 0.3),
+        ("Recovery (1-LGD)", 0.3),
+        ("LGD (1 - Recovery)", 0.7),
+        ("1-RR", 0.7),
+        ("Stage 1 - LGD", 0.7),
+    ],
 )
 def test_one_less_a_share_is_the_other_share(title, recovery):
     assert mc.read_portfolio(saved(f"PD,{title}\n1%,0.3")).recoveries == (recovery,)
