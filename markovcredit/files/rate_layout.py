@@ -136,7 +136,6 @@ def _points_across(table: Table) -> list[Point]:
             _refuse_lost_rate(table, column)
             continue
         (amount,) = amounts(table, column)
-        table.check_cells(column)
         table.used.add(column.place)
         if amount is None:
             table.notes.append(f"{column}: empty, so the curve skips this tenor")

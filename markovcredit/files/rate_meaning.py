@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ..curves.schedule import DAYS_OF_TIME
 from ..errors import FileFormatError
-from ..tables.labels import UNITS
+from ..tables.labels import UNIT_NAMES, UNITS
 from ..tables.table import Table
 from .rate_layout import KINDS, Point, skip_remedy, words_above
 
@@ -29,7 +29,6 @@ _FORWARD = re.compile(r"\b(futures?|fra|forwards?|fwd)\b")
 _LIKE_FACTORS = (0.05, 1.2)  # the range in which bare numbers may be discount factors
 # The unit of bare rates, by the largest. Between these ranges, it could be either neighbour.
 _BARE_UNITS = {"fraction": (0, 0.1), "%": (0.3, 20), "bp": (100, 10_000)}
-_UNIT_NAMES = {"%": "percent", "bp": "basis points", "‰": "per mille", "fraction": "fractions"}
 
 
 def remedy(option: str, value: object) -> str:
@@ -77,7 +76,7 @@ def values_of(
         raise table.error(problem, bare[0].row, bare[0].column)
     guess = _guessed_unit(table, bare) if bare and kind != "discount" else "fraction"
     if any(units):
-        names = dict.fromkeys(_UNIT_NAMES[unit] for unit in units if unit)
+        names = dict.fromkeys(UNIT_NAMES[unit] for unit in units if unit)
         table.notes.append(f"they are in {' and '.join(names)}")
     return [x.amount.number * UNITS[unit or guess] for x, unit in zip(points, units, strict=True)]
 
@@ -170,7 +169,7 @@ def _guessed_unit(table: Table, bare: Sequence[Point]) -> str:
         if low <= size < high:
             advice = remedy("unit", "bp" if unit == "%" else "%")
             table.notes.append(
-                f"assumed {_UNIT_NAMES[unit]}; for another unit, say such as {advice}"
+                f"assumed {UNIT_NAMES[unit]}; for another unit, say such as {advice}"
             )
             return unit
     choices = ["%", "fraction" if size < 1 else "bp"]

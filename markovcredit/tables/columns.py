@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 from .cells import Reading, is_empty, read_cell
 from .header import Column
-from .labels import UNITS, currency_of, tidy_text
+from .labels import UNIT_NAMES, UNITS, currency_of, tidy_text
 from .rows import Cell, Row
 from .table import CALCULATE, Table
-
-_UNIT_NAMES = {"%": "percent", "bp": "basis points", "‰": "per mille", "fraction": "plain numbers"}
 
 
 class Amount(NamedTuple):
@@ -88,7 +86,7 @@ def numbers(
         text = tidy_text(row.cells[column.place])
         value = amount.within(unit).value
         if amount.unit and column.unit not in (None, amount.unit) and not column.has_given_unit:
-            problem = f"{text} is not in {_UNIT_NAMES[unit or '']}, as its header says: correct one"
+            problem = f"{text} is not in {UNIT_NAMES[unit or '']}, as its header says: correct one"
         elif is_mixed and amount.number and not amount.unit and not column.has_given_unit:
             problem = f"{text} stands among percentages: write them all alike"
         elif value < 0:
@@ -102,7 +100,7 @@ def numbers(
             values.append(value)
             continue
         raise table.error(problem, row, column)
-    unit_names = dict.fromkeys(_UNIT_NAMES[x.unit or unit or ""] for x in written if x)
+    unit_names = dict.fromkeys(UNIT_NAMES[x.unit or unit or ""] for x in written if x)
     table.use(column, f"{role}, in {' and '.join(unit_names)}")
     return values
 

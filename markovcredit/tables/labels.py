@@ -12,6 +12,7 @@ UNITS = {
     "‰": Fraction(1, 1_000),
     "fraction": Fraction(1),
 }
+UNIT_NAMES = {"%": "percent", "bp": "basis points", "‰": "per mille", "fraction": "plain numbers"}
 
 _MAX_LABEL = 200  # characters; a longer cell is prose, and would slow the patterns
 _MAX_BARE_YEARS = 50  # no contract is longer, so 2024 in a header is no tenor

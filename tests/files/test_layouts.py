@@ -8,12 +8,12 @@ import json
 import zipfile
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import markovcredit as mc
 from markovcredit.cli import main
 from markovcredit.tables import disk
+from tests.files import samples
 from tests.files.samples import FAULTS, saved
 
 BOOK = "Name,PD,EAD\nAlder,0.01,100\nBirch,0.02,50"
@@ -32,13 +32,8 @@ def zipped(files, name="all.zip"):
 
 
 def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, text in sheets.items():
-        sheet = book.create_sheet(title)
-        for line in text.splitlines():
-            sheet.append(line.split(","))
-    book.save("book.xlsx")
+    rows = {title: csv.reader(text.splitlines()) for title, text in sheets.items()}
+    samples.workbook(**rows).save("book.xlsx")
     return "book.xlsx"
 
 

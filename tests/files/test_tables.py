@@ -252,17 +252,6 @@ def test_oversized_files_are_refused():
             mc.read_portfolio(path)
 
 
-def test_what_a_workbook_shows_is_what_is_read():
-    book = workbook(A=[["PD", "EAD"], [0.5, 3]])
-    book["A"]["A2"].number_format = '0.0"%"'
-    book.save("book.xlsx")
-    assert mc.read_portfolio("book.xlsx").p == (0.005,)
-    book["A"]["B2"] = "=2*3"
-    book.save("book.xlsx")
-    with pytest.raises(mc.FileFormatError, match="save it again"):
-        mc.read_portfolio("book.xlsx")
-
-
 def test_two_sheets_need_a_choice():
     workbook(A=[["PD"], [0.1]], B=[["PD"], [0.2]]).save("book.xlsx")
     with pytest.raises(mc.FileFormatError, match="--sheet"):

@@ -51,6 +51,7 @@ def test_formulas_count_only_once_calculated():
     "rows",
     [
         [["PD", "=A9"], [0.1, 5]],
+        [["PD", "EAD"], [0.1, "=2*3"]],
         [["Name", "PD"], ["=A9", 0.1]],
         [["Date", "PD"], ["=TODAY()", 0.1]],
     ],
@@ -78,6 +79,7 @@ def test_a_unit_in_the_format_gives_the_expected_loss():
         (0.5, 'General" basis points"', 0.00005),
         (0.5, '[Blue]#,##0.0" bp"_);[Red](#,##0.0" bp");"-"', 0.00005),
         (0.5, '0.0"‰"', 0.0005),
+        (0.5, '0.0"%"', 0.005),
         (0.5, '0.0" pct"', 0.005),
         (0.5, "0.0_%", 0.5),
         (0.5, '0.0;0.0"%"', 0.5),

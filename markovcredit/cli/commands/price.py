@@ -152,8 +152,8 @@ def _slopes(
                 ticks += 1
 
         for instrument in instruments:
-            prices = terms["rate"], terms["recovery"], terms["convention"]
-            book = Book([instrument], model, *prices, terms.get("notionals", 1))
+            market = terms["rate"], terms["recovery"], terms["convention"]
+            book = Book([instrument], model, *market, terms.get("notionals", 1))
             slopes += by_name(book, model, "upfront", digits, show)
             show(0, 1)
     return slopes
