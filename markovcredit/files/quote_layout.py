@@ -41,6 +41,7 @@ _SIDE = re.compile(r"\b(bid|ask|offer|up ?front)\b")
 # Words beside a tranche in a title, such as Junior_0_3_Coupon.
 _COUPON = re.compile(r"\b(coupon|running)\b")
 _NO_PRICE = re.compile(r"\b(delta|corr\w*|duration|r?[dp]v|leverage|volume|notional|change)\b")
+_COUPON_IN_BP = re.compile(r"(?<![-\d.])\d+ ?bps?\b", re.IGNORECASE)
 # Such as "33.75% + 500bp running".
 _WITH_COUPON = re.compile(
     r"(.*\d.*?)\s*(?:(?<!e)\+|plus|over)\s*([\d.,]+\s*(?:bps?|%)?)(?: running)?", re.IGNORECASE
@@ -73,7 +74,7 @@ class Price(NamedTuple):
     title: Text
     span: Span | None
     maturity: Text
-    row_unit: str | None  # what its row says, unless its cell or the user gave a unit
+    stated_unit: str | None  # by its row, unless its cell or the user gave a unit
 
 
 def score(columns: Sequence[Column]) -> int:
@@ -157,8 +158,8 @@ class Layout:
         for i, (row, amount, coupon) in enumerate(zip(table.rows, mains, coupons, strict=True)):
             if amount is None:
                 continue
-            kind = read_label(self.kinds[i].cell)
-            side = read_label(sides[i].cell)
+            kind = _label_of_row(self.kinds[i])
+            side = _label_of_row(sides[i])
             words = f"{column.label.words} {_KIND_WORDS.get(kind.words, kind.words)} {side.words}"
             row_unit = (kind.unit or side.unit) if role == "quote" else None
             stated = None if amount.unit or column.has_given_unit else _stated_unit(kind, side)
@@ -264,6 +265,11 @@ class Layout:
             else:
                 spans.append(None)
         return spans
+
+
+def _label_of_row(text: Text) -> Label:
+    """The unit in ``Upfront + 500bp`` is the coupon's, and says nothing of the price."""
+    return read_label(_COUPON_IN_BP.sub(" ", tidy_text(text.cell)))
 
 
 def _stated_unit(kind: Label, side: Label) -> str | None:

@@ -168,9 +168,9 @@ class QuoteMaker:
             )
         unit = price.amount.unit or _USUAL_UNITS[kind]
         could_be_of_coupon = price.role == "upfront" and "coupon" in contract
-        if price.row_unit not in (None, unit) and not could_be_of_coupon:
+        if price.stated_unit not in (None, unit) and not could_be_of_coupon:
             raise ParameterError(
-                f"its row gives this in {price.row_unit}, but its column in {unit}: write the "
+                f"its row gives this in {price.stated_unit}, but its column in {unit}: write the "
                 "unit in the cell"
             )
 

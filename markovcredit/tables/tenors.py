@@ -38,5 +38,7 @@ def _refuse_period_beside(table: Table, row: Row) -> None:
         if _UNIT_TITLE.fullmatch(column.label.words):
             period = _PERIODS.find(f"unit {read_label(row.cells[column.place]).words}")
             if period not in (None, "years"):
-                message = f"the tenor seems to be in {period}: write it in one cell, as 6M or 5Y"
-                raise table.error(message, row, column)
+                remedy = (
+                    f"write it in one cell, as 6M, or say {table.role_remedy(column, 'ignore')}"
+                )
+                raise table.error(f"the tenor seems to be in {period}: {remedy}", row, column)

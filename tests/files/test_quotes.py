@@ -184,6 +184,8 @@ def test_what_is_not_in_years_is_not_taken_for_them(text, options, cause):
         "Tranche,Tenor,Quote,Type,Coupon\n0-3,5,27.6,Points,500\n3-6,5,168,Spread,",
         "Tranche,Tenor,Upfront,Coupon,Spread,Unit\n0-3,5,27.6,500,,bp\n3-6,5,,,168,bp",
         "Tranche,5Y (bp),Coupon\n0-3 upfront (%),27.6%,500\n3-6 (%),168,",
+        "Tranche,Tenor,Quote,Type,Coupon\n0-3,5,27.6,Upfront + 500bp,500\n3-6,5,168,Spread,",
+        "Tranche,5Y (%),Coupon\n0-3 upfront (500 bp running),27.6,500\n3-6 spread,1.68,",
         "Tranche,5Y,Coupon\n0-3 upfront,27.6,500\n3-6 no upfront,168,",
     ],
 )
