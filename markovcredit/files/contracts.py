@@ -53,6 +53,11 @@ class Span(NamedTuple):
             )
         return self.low / 100, self.high / 100
 
+    def could_be(self, low: Fraction, high: Fraction) -> bool:
+        """Whether these are the same ends, in percent or as fractions."""
+        scales = 1, 100, Fraction(1, 100)
+        return any((low * scale, high * scale) == (self.low, self.high) for scale in scales)
+
     def is_equity(self, others: Sequence["Span"]) -> bool:
         """Whether it starts at 0 but is not the whole pool: 0-100, or 0-1 among fractions."""
         if self.low != 0 or self.high == 100:
@@ -77,12 +82,19 @@ def kind_of(cell: object) -> str | int | None:
     return next((kind for kind in ("index", "cds") if kind in label.words.split()), None)
 
 
-def maturity_of(cell: object) -> Maturity:
+def tenor_of(cell: object) -> Fraction | None:
+    """The years that a cell gives, unless it is a date."""
     if isinstance(cell, Fraction):
         return cell
+    if years := bare_years(cell):
+        return years
     label = read_label(cell)
-    tenor = None if label.span else label.tenor  # "3-5Y" is no maturity
-    found = bare_years(cell) or read_day(cell) or tenor
+    return None if label.span or read_day(cell) else label.tenor  # "3-5Y" is no tenor
+
+
+def maturity_of(cell: object) -> Maturity:
+    tenor = tenor_of(cell)
+    found = read_day(cell) if tenor is None else tenor
     if found is None:
         raise ParameterError(f"{tidy_text(cell)[:40]!r} is no maturity: write 5Y, 6M or 2031-12-20")
     return found

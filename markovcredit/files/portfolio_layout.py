@@ -143,7 +143,8 @@ def horizon_of(table: Table, column: Column) -> Fraction:
     """The years that a column of PDs is for: the tenor in its title, or else 1."""
     years = column.label.tenor or Fraction(1)
     has_horizons = any(x.label.words == "horizon" for x in table.columns)
-    if _SOME_TIME.search(column.label.words) or (has_horizons and not column.label.tenor):
+    names_other_time = _SOME_TIME.search(column.label.words) or column.label.span  # as 2-3Y is
+    if names_other_time or (has_horizons and not column.label.tenor):
         remedy = table.role_remedy(column, "PD 5Y")
         message = f"these are taken as {float(years):g}-year PDs: for others, say such as {remedy}"
         table.warn(message, column=column)

@@ -12,8 +12,8 @@ from ..tables.header import Column
 from ..tables.labels import Label, Vocabulary, bare_years, read_label, tidy_text
 from ..tables.rows import Cell, Row
 from ..tables.table import Table
-from ..tables.tenors import tenor_cells
-from .contracts import Span, kind_of, span_of
+from ..tables.tenors import period_of, tenor_cells
+from .contracts import Span, kind_of, span_of, tenor_of
 
 ROLES = Vocabulary(
     instrument="tranche|tranches|tranche name|instrument|product|contract|layer|name|description",
@@ -190,7 +190,20 @@ class Layout:
             maturity = Text(column.label.tenor, column)
         elif maturity.cell is None and label.tenor:
             maturity = Text(label.tenor, column)
-        return title, self.spans[i] or span_of(label), maturity
+        span = self.spans[i] or span_of(label)
+        self._tell_of_conflicts(i, label, span, maturity)
+        return title, span, maturity
+
+    def _tell_of_conflicts(self, i: int, label: Label, span: Span | None, maturity: Text) -> None:
+        """A row may give its tranche or its tenor twice, as ``3-6 7Y`` beside Tenor 5 does."""
+        row = self.table.rows[i]
+        tenors = {label.tenor, tenor_of(self.maturities[i].cell), tenor_of(maturity.cell)}
+        if len(tenors - {None, 0}) > 1:
+            message = "there are two tenors, and this column's is taken: make them agree"
+            self.table.warn(message, row, maturity.column)
+        if span and label.span and not span.could_be(*label.span):
+            message = "there are two tranches, and Attach and Detach are taken: make them agree"
+            self.table.warn(message, row)
 
     def _heading(self, column: Column) -> Heading:
         label = column.label
@@ -231,7 +244,14 @@ class Layout:
             return self.table.only(self.roles["maturity"], "maturity")
         others = self.roles["instrument"] + self.spare
         unused = [column for column in others if column.place not in self.table.used]
-        return min(unused, key=lambda column: column.place, default=None)
+        first = min(unused, key=lambda column: column.place, default=None)
+        if first is None or not first.title or period_of(first):
+            return first
+        if all(map(bare_years, self.table.cells(first))):  # which may as well be a series
+            remedy = self.table.role_remedy(first, "ignore")
+            message = f"these are taken as maturities: call the column Maturity, or say {remedy}"
+            self.table.warn(message, column=first)
+        return first
 
     def _texts(
         self,

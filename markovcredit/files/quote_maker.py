@@ -233,8 +233,10 @@ class QuoteMaker:
             message = f"there is no maturity: {remedy}, or give maturity=5 (--maturity 5)"
             raise self.table.error(message, price.row, column)
         if cell is None and re.search(r"\d,\d", str(self.maturity)):
-            message = f"the maturity {self.maturity} is a list, or has a decimal comma"
-            raise self.table.error(f"{message}: give one, such as 5 or 7.5", price.row)
+            self.table.warn(
+                f"the maturity {self.maturity} is taken as one number with a decimal comma: for "
+                "several, add a column Maturity"
+            )
         try:
             return maturity_of(self.maturity if cell is None else cell)
         except ParameterError as error:

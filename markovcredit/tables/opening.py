@@ -138,7 +138,11 @@ def _take_row_of_units(table: Table) -> None:
         return
     units = table.rows.pop(0)
     for column in list(table.columns):
-        unit = column.unit or read_label(units.cells[column.place]).unit
+        below = read_label(units.cells[column.place]).unit
+        unit = column.unit or below
+        if below not in (None, unit) and not column.has_given_unit:
+            message = f"this says {below}, but the title's {unit} is taken: make the two agree"
+            table.warn(message, units, column)
         table.columns[column.place] = column.relabelled(column.label._replace(unit=unit))
     table.notes.append(f"row {units.number}: the units")
 

@@ -18,9 +18,14 @@ _PERIODS = Vocabulary(
 _UNIT_TITLE = re.compile("((tenor|maturity|term|time) )?units?")
 
 
+def period_of(column: Column) -> str | None:
+    """The period that a column's title names. The user's role comes first."""
+    return _PERIODS.find(column.label.words) or _PERIODS.find(read_label(column.title).words)
+
+
 def tenor_cells(table: Table, column: Column) -> list[Cell]:
-    """The cells, with 36 under ``Tenor (months)`` as ``36 months``. The user's role comes first."""
-    period = _PERIODS.find(column.label.words) or _PERIODS.find(read_label(column.title).words)
+    """The cells, with 36 under ``Tenor (months)`` as ``36 months``."""
+    period = period_of(column)
     cells = table.cells(column)
     for i, row in enumerate(table.rows):
         if not is_bare_number(cells[i]):

@@ -1,6 +1,7 @@
 """Quotes from files."""
 
 import datetime
+import warnings
 
 import pandas as pd
 import pytest
@@ -159,6 +160,7 @@ def test_a_title_in_months_is_turned_into_years_once(title):
 @pytest.mark.parametrize(
     ("title", "years"), [("Tenor (M)", 3), ("Month", 3), ("Life (mths)", 3), ("M", 36)]
 )
+@pytest.mark.filterwarnings("ignore:.*column 'M'. these are taken as maturities")
 def test_bare_maturities_are_in_the_period_of_their_title(title, years):
     assert mc.read_quotes(saved(f"{title},3-6,6-9\n36,168,70"))[0].instrument.maturity == years
 
@@ -168,7 +170,6 @@ def test_bare_maturities_are_in_the_period_of_their_title(title, years):
     [
         ("Days,3-6,6-9\n30,168,70", {}, "'30 days' is no maturity"),
         ("Tranche,Tenor,Unit,Spread\n3-6,6,Months,168", {}, "seems to be in months"),
-        ("Tranche,Spread\n3-6,168", {"maturity": "5,7"}, "is a list"),
     ],
 )
 def test_what_is_not_in_years_is_not_taken_for_them(text, options, cause):
@@ -218,3 +219,27 @@ def test_a_row_that_contradicts_its_column_is_refused(text):
 def test_an_equity_quote_that_is_like_an_upfront_in_percent_is_told(title, equity):
     with pytest.warns(UserWarning, match=r"row 2.*27\.6 on the equity tranche is taken as"):
         mc.read_quotes(saved(f"Tranche,{title}\n0-3,{equity}\n3-6,168"))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause", "read_as"),
+    [
+        ("Tranche,Spread\n3-6,168", {"maturity": "7,5"}, "decimal comma", "3-6% 7.5y"),
+        ("Tranche,Tenor,Spread\n3-6 7Y,5,168", {}, "two tenors", "3-6% 5y"),
+        ("Tranche,Tenor,Spread 5Y\n3-6,7,168", {}, "two tenors", "3-6% 5y"),
+        ("Series,3-6,6-9\n9,168,", {}, "taken as maturities", "3-6% 9y"),
+        ("Tranche,5Y\n3-6 7Y,168", {}, "two tenors", "3-6% 5y"),
+        ("Tranche,Attach,Detach,Tenor,Spread\n6-9,3,6,5,168", {}, "two tranches", "3-6% 5y"),
+        ("Tranche,Tenor,Spread (bp)\n,,%\n3-6,5,168", {}, "title's bp is taken", "3-6% 5y"),
+    ],
+)
+def test_what_has_two_readings_is_told(text, options, cause, read_as):
+    with pytest.warns(UserWarning, match=cause):
+        (quote,) = mc.read_quotes(saved(text), **options)
+    assert (str(quote.instrument), quote.spread) == (read_as, 0.0168)
+
+
+def test_what_is_said_twice_alike_gives_no_warning():
+    text = "Tranche,Attach,Detach,Tenor,Spread (bp)\n,,,,bp\n3-6% 5Y,0.03,0.06,60M,168"
+    with warnings.catch_warnings(action="error"):
+        assert mc.read_quotes(saved(text)) == (mc.Quote(mc.Tranche(0.03, 0.06, 5), 0.0168),)

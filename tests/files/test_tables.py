@@ -91,7 +91,9 @@ def test_years_and_months_add_up(tenor):
     assert mc.read_portfolio(saved(f"Name,PD {tenor}\nAlder,1%")).horizon == 1.5
 
 
-@pytest.mark.parametrize("header", ["Monthly PD,X", "PD 90d,X", "Five-year PD,X", "PD,Horizon"])
+@pytest.mark.parametrize(
+    "header", ["Monthly PD,X", "PD 90d,X", "Five-year PD,X", "PD 2-3Y,X", "PD,Horizon"]
+)
 def test_a_horizon_that_is_not_read_is_told(header):
     with pytest.warns(UserWarning, match="taken as 1-year PDs"):
         mc.read_portfolio(saved(f"{header}\n1%,5"))
