@@ -2,7 +2,7 @@
 
 import pytest
 import sympy as sp
-from sympy import Integral, Max, Product, Sum, binomial, exp, factorial, gamma, harmonic, oo
+from sympy import Integral, Max, Product, Sum, binomial, exp, factorial, gamma, harmonic, log, oo
 
 import markovcredit as mc
 from markovcredit.verification.domain import Domain
@@ -127,6 +127,14 @@ def test_an_inner_sum_does_not_capture_an_outer_index():
 
 def test_unlike_powers_of_zero_differ():
     assert not is_proved(z ** (n - m) - z ** (n + m), {z: 0})  # 1 and 0 at m = n
+
+
+@pytest.mark.parametrize("zero", [log(4) - 2 * log(2), log(a**2 + a) - log(a) - log(a + 1)])
+def test_a_closed_form_does_not_divide_by_a_hidden_zero(zero):
+    """Each is 1 or more, but its closed form is (exp(zero) - 1) / zero or the like."""
+    assert not is_proved(Sum(zero**j / factorial(j + 1), (j, 0, oo)), {})
+    assert not is_proved(Sum(exp(zero * j), (j, 0, n)), {})
+    assert not is_proved(Integral(exp(zero * x), (x, 0, 1)), {})
 
 
 def test_a_derivative_does_not_miss_a_moving_edge():

@@ -50,6 +50,8 @@ def closed_sum(
             if kernel == 1 and len(polynomials) == 1 and needed_sign(polynomial.LC()):
                 return sympy.nan
             raise NoClosedFormError
+        if generating.subs(z, 0) is sympy.nan:  # it divides by z, to take off the first terms
+            need_rarely_zero(ratio)
         total += _weighted(polynomial, generating, z, ratio)
     if total.has(sympy.nan, sympy.zoo):
         raise NoClosedFormError
@@ -126,8 +128,6 @@ def _of_binomial(term: sympy.Expr, k: sympy.Symbol, n: sympy.Expr) -> sympy.Expr
         raise NoClosedFormError
     both = factored(u + v)
     if degree:
-        if both == 0:
-            raise NoClosedFormError
         need_rarely_zero(both)
     total = sympy.S.Zero
     for r in range(degree + 1):
@@ -202,7 +202,4 @@ def _finite(
     need_rarely_zero(1 - ratio)
     bounded_power(ratio, count)  # refuses a huge number before `subs` works it out
     z = sympy.Dummy("z")
-    value = _weighted(polynomial, (1 - z**count) / (1 - z), z, ratio)
-    if value.has(sympy.nan, sympy.zoo):
-        raise NoClosedFormError
-    return value
+    return _weighted(polynomial, (1 - z**count) / (1 - z), z, ratio)

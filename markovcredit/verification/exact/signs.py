@@ -1,9 +1,17 @@
 """Signs that follow from the assumptions of symbols, and the errors that ask for a case split."""
 
+import random
+
 import sympy
+from flint import arb
 from sympy.core.function import AppliedUndef
 
 from ...algebra import factored
+from ...arithmetic import balls_at, enclose
+from ..draws import draw_freely
+
+_WITNESS_TRIES = 3  # points at which a divisor is tried; it may be 0 at one by chance
+_WITNESS_BITS = 256
 
 # Analytic on the whole real line.
 _ENTIRE = (
@@ -45,10 +53,23 @@ def need_rarely_zero(divisor: sympy.Expr) -> None:
     """A closed form may divide by what is real and analytic, since continuity bridges its zeros.
 
     Any other divisor must never be 0. The integral of exp(imx) over a period would come out as 0
-    for every whole m, and |a| - a is 0 on a whole range.
+    for every whole m, and |a| - a is 0 on a whole range. Nor can log(4) - 2 log(2) be bridged.
     """
-    if divisor.is_zero is not False and not _is_real_analytic(divisor):
-        needed_sign(divisor)
+    if divisor.is_zero is False or (_is_real_analytic(divisor) and _is_somewhere_not_zero(divisor)):
+        return
+    if not needed_sign(divisor):
+        raise NoClosedFormError
+
+
+def _is_somewhere_not_zero(formula: sympy.Expr) -> bool:
+    rng = random.Random(0)
+
+    def drawn(variable: sympy.Expr) -> arb:
+        value = draw_freely(variable, rng)
+        return arb("nan") if value is None else enclose(value)
+
+    with balls_at(_WITNESS_BITS):
+        return any(abs(enclose(formula, other=drawn)) > 0 for _ in range(_WITNESS_TRIES))
 
 
 def _is_real_analytic(node: sympy.Basic) -> bool:
