@@ -73,6 +73,25 @@ def test_shapes():
     assert mc.evaluate(Sum(L[j], (j, 1, n)), {L: [9, 1, 2], n: 2}) == 3
 
 
+def test_an_exact_integral_whose_rates_cancel():
+    one = sp.Integral(sp.exp(x * (sp.log(a) - 2 * sp.log(b))), (x, 0, 1))
+    assert mc.evaluate(mc.evaluate(one, {a: 0.81, b: 0.9}, "exact")) == 1
+
+
+def test_an_exact_sum_over_roots():
+    moves = {("A", "B"): 1, ("B", "A"): 2, ("B", "C"): 1, ("C", "B"): 1, ("C", "D"): a}
+    survival = mc.MarkovChain(start="A", moves=moves).time_to({"D"}).sf(t)
+    with mpmath.workdps(60):
+        moved = mpmath.expm(5 * mpmath.matrix([[-1, 1, 0], [2, -3, 1], [0, 1, -4]]))
+        found = mpmath.mpf(mc.evaluate(survival, {a: 3, t: 5}, "exact").evalf(40))
+        assert close(found, sum(moved[0, :]))
+
+
+def test_an_unevaluated_matrix_exponential_has_no_exact_value():
+    with pytest.raises(mc.PrecisionError, match=r"\.exp\(\)"):
+        mc.evaluate(exp(sp.Matrix([[-a, a], [0, 0]]), evaluate=False), {a: 1}, "exact")
+
+
 def test_zeros():
     zero = (exp(a) + 1) ** 2 - exp(2 * a) - 2 * exp(a) - 1
     assert mc.evaluate(zero, {a: 0.3}) == 0
@@ -93,6 +112,7 @@ def test_zeros():
         (a, {sp.Symbol("a", positive=True): 1}, "two different symbols"),
         (n, {n: 0.5}, "assumptions"),
         (sp.sqrt(a), {a: -1}, "not real"),
+        (sp.sqrt(sp.log(a) - 2 * sp.log(b)), {a: 4, b: 2}, "cannot be decided"),
         (sp.Piecewise((a, a > 1)), {a: 0}, "only where a > 1"),
         (a + b, {a: [1, 2], b: [1, 2, 3]}, "broadcast"),
         (Sum(L[j], (j, 0, n)), {L: [1], n: 1}, r"L\[1\]"),

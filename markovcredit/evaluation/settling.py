@@ -14,6 +14,7 @@ from ..arithmetic.zeros import true_zeros
 from ..errors import LimitError, ParameterError, PrecisionError, warn
 from ..verification.budget import SYMPY_FAILURES, Budget, OverBudgetError
 from ..verification.exact.closing import closed
+from ..verification.exact.matrices import ExponentialEntry
 from ..verification.substitution import substitute
 from ..verification.variables import Point, parts
 from .strict import Strict, UnsettledError, brief, located
@@ -44,6 +45,11 @@ def check_conditions(conditions: Sequence[sympy.Basic], point: Point) -> None:
 
 def values_at(formulas: Sequence[sympy.Expr], point: Point, digits: Digits) -> list[Scalar]:
     if digits == "exact":
+        if any(isinstance(formula, ExponentialEntry) for formula in formulas):
+            raise PrecisionError(
+                "an unevaluated exp(Q*t) has no exact value here: give a number of digits, or "
+                "work it out with (Q*t).exp()"
+            )
         # Balls show that there is a value: substitution would cancel 0/0, and pass what diverges.
         _Attempts(formulas, point, _FLOAT_BITS, for_floats=True).settle()
         return [tidy(formula) for formula in _exactly(formulas, point)]
@@ -129,8 +135,7 @@ class _Attempts:
         loose = list(filter(self._is_loose, self.balls))
         if not loose:
             return self.balls
-        is_vanishing = all(ball.is_finite() and ball.contains(0) for ball in loose)
-        exponent = max(map(binary_exponent, loose)) if is_vanishing else 0
+        exponent = max(map(binary_exponent, loose)) if all(map(_is_suspect, loose)) else 0
         if exponent > -self.bits - GUARD_BITS:
             raise LimitError(
                 f"the formula takes over {_STEPS:,} steps or {self.most_spare:,} spare bits"

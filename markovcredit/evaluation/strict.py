@@ -70,7 +70,7 @@ class Strict(Enclosure):
     def failure(self, node: sympy.Basic) -> Exception:
         place = located({**self.point, **self._indices})
         arguments = [self._known.get(x) for x in node.args]
-        if node.is_Pow and arguments[0] is not None and arb(arguments[0]).contains(0):
+        if node.is_Pow and _divides_by_zero(*arguments):
             error = ParameterError(
                 f"the formula divides by {brief(node.base)}, which is 0{place}. If it has a limit "
                 "there, as at equal rates, state the model with that equality, or take sympy.limit"
@@ -95,6 +95,10 @@ class Strict(Enclosure):
             return self.holds(condition)
         except NoValueError:
             return False
+
+
+def _divides_by_zero(base: Value | None, exponent: Value | None) -> bool:
+    return base is not None and exponent is not None and arb(base).contains(0) and exponent < 0
 
 
 def brief(formula: sympy.Basic) -> str:

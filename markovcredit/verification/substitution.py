@@ -166,7 +166,10 @@ class _Substitution:
             return node
         if not isinstance(node, sympy.Expr):
             raise OverBudgetError
-        return sympy.Function(sympy.srepr(node))(*map(self, variables))
+        images = list(map(self, variables))
+        if isinstance(node, sympy.RootSum) and all(x.is_number for x in images):
+            return node.subs(dict(zip(variables, images, strict=True)))  # numbers are not captured
+        return sympy.Function(sympy.srepr(node))(*images)
 
 
 def _is_costly(node: sympy.Basic, arguments: list[sympy.Basic]) -> bool:
