@@ -11,7 +11,7 @@ from ..arithmetic import Array
 from ..errors import LimitError, ParameterError
 from ..verification.ranges import may_take
 from ..verification.sides import read_array
-from ..verification.variables import is_variable, parts, refuse_twins, variables_in
+from ..verification.variables import RANGES, is_variable, parts, refuse_twins, variables_in
 
 MAX_POINTS = 1_000_000
 
@@ -37,7 +37,7 @@ def read_points(values: object, formulas: Sequence[sympy.Basic]) -> Array:
         names = ", ".join(map(str, missing))
         raise ParameterError(f"the formula holds {names}, which values leaves out: give each one")
     for part in parts(*formulas):
-        if isinstance(part, (sympy.Sum, sympy.Product, sympy.Integral)):
+        if isinstance(part, (*RANGES, sympy.Integral)):
             refuse_twins([part], tied=part.free_symbols)
     return _broadcast(columns)
 

@@ -12,7 +12,16 @@ from .enclosure import Enclosure
 from .ranges import Range, formulas_of, may_take, read_where
 from .substitution import substitute
 from .values import NoValueError, to_rational
-from .variables import Point, allows, index_bounds, is_entry, parts, refuse_twins, variables_in
+from .variables import (
+    RANGES,
+    Point,
+    allows,
+    index_bounds,
+    is_entry,
+    parts,
+    refuse_twins,
+    variables_in,
+)
 
 _WHOLE_LINE = Range(-sympy.oo, sympy.oo)
 _ZERO_PERIOD = 8  # one draw in so many sets variables to 0, which chance would never hit
@@ -146,7 +155,7 @@ def _counters(formulas: Sequence[sympy.Expr]) -> list[sympy.Expr]:
     """Variables in indices and in the limits of sums, which may have to be whole."""
     counts = []
     for part in parts(*formulas):
-        if is_entry(part) or isinstance(part, (sympy.Sum, sympy.Product)):
+        if is_entry(part) or isinstance(part, RANGES):
             counts.extend(part.args[1:])
     return variables_in(*counts)
 

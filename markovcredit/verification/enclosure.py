@@ -32,7 +32,7 @@ from .special import SPECIAL_FUNCTIONS
 from .substitution import build, substitute
 from .switches import holds_mass
 from .values import NoValueError, Value
-from .variables import Point, depends, is_entry, outer_term
+from .variables import RANGES, Point, depends, is_entry, outer_term
 
 _FUNCTION_STEPS = 500  # what SymPy takes for a special function, in plain operations
 _ALGEBRA_STEPS = 2_000  # and for showing that a small formula is an integer
@@ -184,15 +184,13 @@ class Enclosure:
         if node.func in SPECIAL_FUNCTIONS and _NOT_FINITE.isdisjoint(node.args):
             self.budget.spend(_SPECIAL_STEPS)
             return SPECIAL_FUNCTIONS[node.func](*operands.for_arb(node, self))
-        if node.func in SPECIAL_FUNCTIONS:
-            return self._function(node)
         if is_enclosable(node):
             return enclose(node, {x: arb(self(x)) for x in node.args})
         if is_entry(node):
             return self._entry(node)
         if isinstance(node, sympy.Piecewise):
             return self._case(node)
-        if isinstance(node, (sympy.Sum, sympy.Product)):
+        if isinstance(node, RANGES):
             return self._sum_or_product(node)
         if isinstance(node, sympy.Integral):
             return self.integral(node)

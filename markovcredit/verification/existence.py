@@ -11,7 +11,7 @@ from .draws import draw_freely
 from .enclosure import Enclosure
 from .roots import lowest_terms, real_roots
 from .values import NoValueError, Value
-from .variables import outer_term
+from .variables import RANGES, outer_term
 
 _TERMS_TRIED = 10  # of a series, whose poles are nearly always among its first terms
 _FAR_BITS = (40, 160)  # terms are compared at 2 to these powers
@@ -26,7 +26,7 @@ class Existence(Enclosure):
     """
 
     def unknown(self, node: sympy.Basic) -> Value:
-        if isinstance(node, (sympy.Sum, sympy.Product)):
+        if isinstance(node, RANGES):
             self._try_terms(node)
         name = str(node)
         if isinstance(node, sympy.Function):

@@ -14,7 +14,7 @@ from .cases import needed_conditions
 from .domain import Domain
 from .exact.gamma_ratios import leaves
 from .substitution import substitute
-from .variables import Point, variables_in
+from .variables import RANGES, Point, variables_in
 
 
 class _Bound(NamedTuple):
@@ -39,7 +39,7 @@ def _whole_ends(formula: sympy.Expr) -> Point:
     """A sum from 1 to n has a value only at a whole n, whatever the assumptions of n."""
     images: Point = {}
     for node in leaves(formula):
-        if isinstance(node, (sympy.Sum, sympy.Product)):
+        if isinstance(node, RANGES):
             _, first, last = node.limits[-1]
             for x in variables_in(last):
                 if not x.is_integer and (last - first - x).xreplace(images).is_integer:

@@ -18,7 +18,7 @@ from .exact.terms import SWITCHED, with_signs_settled
 from .orthant import on_orthant
 from .substitution import build, substitute
 from .switches import own_switches
-from .variables import parts
+from .variables import RANGES, parts
 
 _BY_EXPONENTIALS = (sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh)
 _MOST_INSIDES = 500  # to factor in one difference, each within the budget of `factored`
@@ -26,7 +26,7 @@ _CASE_STEPS = 12_000  # parts of the difference, over all its cases
 _STEPS_PER_CASE = 100  # besides its parts
 _SHIFTED = (
     *(sympy.gamma, sympy.factorial, sympy.binomial, sympy.rf, sympy.ff, sympy.beta),
-    *(sympy.Sum, sympy.Product),
+    *RANGES,
 )
 _LONGEST_EXPANDED = 60  # operations; multiplying out may lengthen a formula exponentially
 

@@ -115,6 +115,7 @@ class _Substitution:
         if isinstance(node, _OPERATIONS) and not isinstance(node, IntegralTransform):
             arguments = list(map(self, node.args))
             is_unchanged = tuple(arguments) == node.args
+            # A power is checked even so, since algebra may yet work it out.
             return node if is_unchanged and not node.is_Pow else build(node, arguments)
         return self._opaque(node)
 

@@ -35,7 +35,7 @@ UNIT = {p: (0, 1)}
 POISSON = exp(-a) * a**k / factorial(k)
 BINOMIAL = binomial(n, k) * p**k * (1 - p) ** (n - k)
 
-TRUE = [
+GAMMA_RATIOS = [
     (gamma(y + 1), y * gamma(y), None),
     (binomial(y + 1, k + 1), binomial(y, k) + binomial(y, k + 1), None),
     (binomial(n, k), factorial(n) / factorial(k) / factorial(n - k), None),
@@ -43,6 +43,8 @@ TRUE = [
     (beta(a + 1, b), beta(a, b) * a / (a + b), None),
     (Product(a + b * j, (j, 0, n - 1)), b**n * rf(a / b, n), None),
     (Product(1 + a**j, (j, 0, n)), 2 * Product(1 + a ** (j + 1), (j, 0, n - 1)), None),
+]
+CALCULUS = [
     (Integral(a * exp(-a * t), (t, 0, oo)), 1, None),
     (Integral(t * y * exp(-y * t), (t, 0, oo)), 1 / y, None),
     (Integral(Max(x - p, 0), (x, 0, 1)), (1 - p) ** 2 / 2, UNIT),
@@ -76,10 +78,10 @@ TRUE = [
     (Piecewise((a, a > b), (b, True)), Piecewise((b, b > a), (a, True)), None),
 ]
 # Balls bound no double integral.
-SINGLE = [case for case in TRUE[7:] if len(getattr(case[0], "limits", ())) < 2]
+SINGLE = [case for case in CALCULUS if len(getattr(case[0], "limits", ())) < 2]
 
 
-@pytest.mark.parametrize(("left", "right", "where"), TRUE, ids=str)
+@pytest.mark.parametrize(("left", "right", "where"), GAMMA_RATIOS + CALCULUS, ids=str)
 def test_proved_and_refuted_when_changed(left, right, where):
     assert mc.verify(left, right, where).status == "proved"
     assert mc.verify(left, right + Rational(1, 10**20), where).status == "refuted"

@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 
 from .. import values
 from ..values import NoValueError, Value
-from ..variables import depends
+from ..variables import RANGES, depends
 from .setting import NoBoundError, Setting, written_out
 
 _ZERO = fmpq(0)
@@ -111,7 +111,7 @@ class FarOut:
             return self._total(list(map(self, node.args)))
         if node.is_Mul:
             return functools.reduce(Growth.times, map(self, node.args))
-        if isinstance(node, (sympy.Sum, sympy.Product)):
+        if isinstance(node, RANGES):
             terms = [
                 FarOut(self.x, self.start, at)(term)
                 for term, at in written_out(node, self.x, self.at)

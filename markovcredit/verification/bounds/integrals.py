@@ -7,6 +7,7 @@ from flint import acb, arb
 
 from ...algebra import factored
 from ..budget import OverBudgetError
+from ..variables import RANGES
 from .growth import FarOut
 from .integrand import Integrand
 from .setting import NoBoundError, Setting
@@ -26,7 +27,7 @@ def integral(node: sympy.Integral, at: Setting, bits: int) -> arb:
         raise NoBoundError
     x, low, high = node.limits[0]
     f = node.function
-    indices = {i for inner in f.atoms(sympy.Sum, sympy.Product) for i in inner.variables}
+    indices = {i for inner in f.atoms(*RANGES) for i in inner.variables}
     if indices & (low.free_symbols | high.free_symbols):  # they would capture a symbol of an end
         raise NoBoundError
     u = sympy.Dummy("u", positive=True)

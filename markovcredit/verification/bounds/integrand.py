@@ -14,7 +14,7 @@ from sympy.core.function import Application
 from sympy.core.relational import Relational
 
 from ..values import is_whole
-from ..variables import depends
+from ..variables import RANGES, depends
 from .setting import NoBoundError, Setting, written_out
 
 Function: TypeAlias = Callable[[acb, bool], acb]
@@ -68,7 +68,7 @@ class Integrand:
             return lambda z, analytic: z
         if isinstance(node, sympy.Piecewise):
             return _cases([(self._compile(f, at), self._test(case, at)) for f, case in node.args])
-        if isinstance(node, (sympy.Sum, sympy.Product)):
+        if isinstance(node, RANGES):
             terms = [self._compile(*term) for term in written_out(node, self.x, at)]
             return _total(terms) if isinstance(node, sympy.Sum) else _product(terms)
         if not isinstance(node, (sympy.Add, sympy.Mul, sympy.Pow, Application)):

@@ -178,7 +178,7 @@ def _at_size(claim: Claim, limit: Range | Expr, names: int) -> Range | Expr:
 
 
 def _counts(claim: Claim, names: int) -> list[int]:
-    if not allows(claim.n, sympy.Integer(names)) and claim.n.is_Symbol:
+    if claim.n.is_Symbol and not allows(claim.n, sympy.Integer(names)):
         return []
     return [k for k in range(names + 1) if claim.covers(k, names)]
 

@@ -121,7 +121,9 @@ def _taken_apart(term: sympy.Expr, i: sympy.Symbol) -> tuple[sympy.Expr, sympy.E
 
 def _scale(base: sympy.Expr, i: sympy.Symbol) -> sympy.Expr:
     """The slope of a line that is not level, and 1 for anything else."""
-    slope = factored(base.diff(i)) if base.is_polynomial(i) else i
+    if not base.is_polynomial(i):
+        return sympy.S.One
+    slope = factored(base.diff(i))
     return slope if not slope.has(i) and has_no_pole(1 / slope) else sympy.S.One
 
 
