@@ -62,6 +62,20 @@ def test_regimes_with_cycles(digits, tolerance):
     o.assert_close(model.default_time_correlation(digits), correlation, tolerance)
 
 
+def test_the_lowest_counts_of_a_large_model_add_up_their_states():
+    def moves(state):
+        side, k = state
+        return {(side, k + 1): (40 - k) * a, ("right", k): 3}
+
+    chain = mc.MarkovChain(start={("right", 0): 0.25, ("left", 0): 0.75}, moves=moves)
+    law = mc.ChainModel(chain=chain, names=40, count=lambda state: state[1]).defaults(1)
+    q = sympy.exp(-a)
+    binomial = [q**40, 40 * (1 - q) * q**39]
+    assert mc.verify([law.pmf(0), law.pmf(1), law.sf(1)], [*binomial, 1 - sum(binomial)])
+    with pytest.raises(mc.LimitError):
+        law.pmf(40)
+
+
 def test_a_chain_that_can_cycle_for_ever_has_infinite_times():
     moves = {(0, 1): 1, (1, "x"): 1, ("x", 1): 1}
     chain = mc.MarkovChain(start=0, moves=moves)

@@ -12,6 +12,7 @@ from ...errors import InadmissibleError, ParameterError
 from ...kernels.chains import Stages
 from ...kernels.lattice import Lattice
 from ...markov import MarkovChain
+from ...markov.exploration import STATES_IN_A_LAW
 from ...markov.moves import State
 from ..contract import Time
 from .count_chain import CountChain
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
     from sympy import Basic
 
 CountLike: TypeAlias = Callable[[Any], object] | Mapping[Any, object]
-
-_STATES = Limits(floats=2**22, digits=200_000, exact=260, symbols=70)
 
 
 class Counts:
@@ -106,7 +105,7 @@ class ChainModel(CountChain):
 
     def _check_states(self, ar: Arithmetic) -> None:
         super()._check_states(ar)
-        ar.check_size(len(self.chain.states), _STATES, "states in ChainModel")
+        ar.check_size(len(self.chain.states), STATES_IN_A_LAW, "states in ChainModel")
 
     def _check_matrix(self, ar: Arithmetic, most_names: Limits) -> None:
         most_states = Limits(*(names + 1 for names in most_names))

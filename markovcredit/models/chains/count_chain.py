@@ -34,6 +34,8 @@ from ...kernels.chains.choice import Start
 from ...kernels.chains.elimination import Elimination
 from ...kernels.chains.long_run import accumulated
 from ...markov import PhaseType
+from ...markov.events import labelled, merged_start
+from ...markov.exploration import STATES_IN_A_LAW
 from ...markov.moves import Moves
 from ..contract import Time
 from .count_process import CountProcess
@@ -193,9 +195,14 @@ class CountChain(CountProcess, WeighedPaths):
     def _counts_under(self, t: Time, ar: Arithmetic, top: int) -> Array:
         """The count only rises, so all the states from ``top`` on can be merged into one."""
         ar.check_size(top - 1, self._limits, f"defaults in {type(self).__name__}")
-        merged = [(i, min(j, top), rate) for i, j, rate in self.chain._moves if i < top]
-        stages = Moves.of(range(top + 1), self._start, merged).stages
-        return stages.laws(ar, [t], self._start)[0, :top]
+        is_under = self._counts < top
+        kept = int(is_under.sum())
+        ar.check_size(kept, STATES_IN_A_LAW, f"states with under {top} defaults")
+        labels = labelled(is_under, [])
+        law = self._stages.merged(labels, kept).laws(ar, [t], merged_start(self._start, labels))[0]
+        by_state = ar.zeros(len(labels))
+        by_state[is_under] = law[:kept]
+        return self._by_count(ar, by_state)[:top]
 
     @cached_property
     def _fewest_in_the_end(self) -> int:
