@@ -118,6 +118,16 @@ def test_too_many_names_for_a_negative_parameter_give_no_number():
             mc.evaluate(chance, {n: 40, k: 2})
 
 
+@pytest.mark.parametrize("jumps", [-0.06, {1: -0.06, 3: 1}])
+def test_a_negative_intensity_on_the_way_gives_no_number(jumps):
+    model = mc.Contagion(names=n, hazard=0.1, jumps=jumps)
+    formulas = [model.defaults(1).pmf(0), model.expected_ordered_time(2)]
+    assert mc.evaluate(formulas, {n: 2}) == pytest.approx([mpmath.exp(-0.2), 1 / 0.2 + 1 / 0.04])
+    for formula in formulas:
+        with pytest.raises(mc.ParameterError):
+            mc.evaluate(formula, {n: 9})
+
+
 def test_expected_times():
     wait = TIMED["contagion"].expected_ordered_time(k)
     expected = TIMED["contagion"].subs({n: 40}).expected_ordered_time([1, 40])

@@ -176,7 +176,7 @@ class CountChain(CountProcess, WeighedPaths):
         from sympy import Eq, Piecewise
 
         from ...distribution.formulas import written_out
-        from .formulas import waiting_time
+        from .formulas import rate_signs, waiting_time
 
         k = Symbols().number(rank if has_symbols(rank) else read.integer(rank, "k", 1))
         if not has_symbols((self.names, k)):
@@ -184,7 +184,8 @@ class CountChain(CountProcess, WeighedPaths):
         rule = self._birth_rule()
         if rule is not None:
             in_range = [] if k == 1 else [k >= 1, k <= self.names]
-            return assuming(written_out(waiting_time(rule, k)), in_range)
+            signs = rate_signs(Symbols().number(self.names), rule)
+            return assuming(written_out(waiting_time(rule, k)), [*in_range, *signs])
         self._need_names("E[T_k] with these rates")
         waits = self.expected_ordered_time(range(1, self.names + 1), "exact")
         return Piecewise(*((wait, Eq(k, place)) for place, wait in enumerate(waits, 1)))

@@ -99,7 +99,7 @@ def birth_formulas(n: Expr, births: Lambda, t: Expr) -> CountFormulas | None:
     """The simplest form of the law; ``None`` if it would divide by 0."""
     k = index_unlike("k", n, births, t)
     rate = births(k)
-    given = {"names": n, "births": births, "time": t, "assumptions": _signs(n, births)}
+    given = {"names": n, "births": births, "time": t, "assumptions": rate_signs(n, births)}
     intensity = _factored(rate / (n - k), k)
     if not intensity.has(k):
         return Binomial(p=1 - exp(-intensity * t), **given)
@@ -146,6 +146,20 @@ def waiting_time(births: Lambda, k: Expr) -> Expr:
     return Sum(1 / rate, (j, 0, k - 1)) if rate.has(j) else k / rate
 
 
+def rate_signs(n: Expr, births: Lambda) -> tuple[Basic, ...]:
+    """A rate that falls with k must not pass under 0: in the end, or where Max(k - c, 0) turns."""
+    last = sympy.expand(births(n - 1))
+    signs = [] if _is_never_negative(last, n, above=1) else [last >= 0]
+    if not n.is_Symbol:  # the model has checked each rate that is a number
+        return tuple(signs)
+    (k,) = births.variables
+    turns = {k - side for corner in births.atoms(sympy.Max) for side in corner.args}
+    for turn in sorted(x for x in turns if x.is_Integer and x >= 0):
+        if not _is_never_negative(births(turn), n, above=turn):
+            signs.append((n <= turn) | (births(turn) >= 0))
+    return tuple(signs)
+
+
 def _warn_of_equal_rates(n: Expr, births: Lambda) -> None:
     """Such as Bailey's b (k + 1)(n - k), which is the same at k and at n - 1 - k."""
     for names in _NAMES_TRIED:
@@ -166,10 +180,9 @@ def _factored(formula: Expr, *variables: Expr) -> Expr:
     return sympy.factor(formula) if formula.is_rational_function(*variables) else formula
 
 
-def _signs(n: Expr, births: Lambda) -> tuple[Basic, ...]:
-    """A rate that falls with k must not pass under 0 before the last default."""
-    last = sympy.expand(births(n - 1))
-    sizes = {symbol: sympy.Dummy(positive=True) for symbol in last.free_symbols}
+def _is_never_negative(rate: Expr, n: Expr, above: int) -> bool:
+    """If the parameters are positive, and n is above some number."""
+    sizes = {symbol: sympy.Dummy(positive=True) for symbol in rate.free_symbols}
     if n.is_Symbol:
-        sizes[n] = sympy.Dummy(positive=True) + 1
-    return () if last.xreplace(sizes).expand().is_nonnegative else (last >= 0,)
+        sizes[n] = sympy.Dummy(positive=True) + above
+    return bool(rate.xreplace(sizes).expand().is_nonnegative)
