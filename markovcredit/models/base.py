@@ -32,6 +32,8 @@ from .display import as_latex
 from .fields import NumbersLike, TimeLike
 
 if TYPE_CHECKING:
+    from sympy import Basic
+
     from ..distribution.formulas import CountFormulas
 
 Pool = TypeVar("Pool", bound="Model")
@@ -220,9 +222,15 @@ class Model(Contract):
         total = self._largest_total(t, lattice.steps)
         return None if total is None else int(total)
 
-    def _by_another_route(self, law: Compute, t: Time, digits: Digits) -> Distribution:
+    def _by_another_route(
+        self,
+        law: Compute,
+        t: Time,
+        digits: Digits,
+        assumptions: Callable[[], Sequence["Basic"]] | None = None,
+    ) -> Distribution:
         """The count by a route that proves nothing, such as a paper's approximation."""
-        assumptions = partial(self._assumptions, t, Lattice.count(self.names))
+        assumptions = assumptions or partial(self._assumptions, t, Lattice.count(self.names))
         origin = Origin(Memo(law), (self, t), proven=False, assumptions=assumptions)
         return Distribution._computed(origin, digits)
 

@@ -71,6 +71,18 @@ def test_other_routes_state_the_assumed_order_too():
     assert (a - b >= 0) in model.systematic_chain().defaults(1).conditions
 
 
+def test_the_markov_approximation_holds_where_its_conditions_do():
+    model = mc.SystematicDefault(idiosyncratic=0, systematic=[0.1, a, 0.3])
+    exact = o.total(o.comonotonic([o.by(x, 1) for x in (0.1, 0.5, 0.3)]))
+    for law in (model.defaults(1, method="markov"), model.systematic_chain().defaults(1)):
+        assert sympy.And(*law.conditions).subs(a, 0.5)
+        o.assert_close(mc.evaluate(law.probabilities, {a: 0.5}), exact, 1e-13)
+    curved = model.replace(systematic=[mc.HazardCurve([1, 2], [a, b]), 0.3], sizes=None)
+    holds = sympy.And(*curved.defaults(2, method="markov").conditions)
+    assert holds.subs({a: 2, b: 1})
+    assert not holds.subs({a: 2, b: 0.1})  # ahead all the way, but at a lower rate in the end
+
+
 def test_whole_periods_are_not_assumed_in_silence():
     model = mc.CommonShock(names=2, own="1/2", common=0, discrete=True)
     for formula in (1 - model.default_probability(t), model.joint_survival([t])):

@@ -10,6 +10,7 @@ import numpy as np
 from ...arithmetic import (
     Arithmetic,
     Array,
+    Exact,
     Number,
     Symbols,
     exact,
@@ -18,6 +19,7 @@ from ...arithmetic import (
     sign,
 )
 from ...curves.hazard import Hazard, HazardCurve, as_curve, chances, knots_of
+from ...markov.moves import rate_after
 
 if TYPE_CHECKING:
     from sympy import Basic
@@ -38,15 +40,10 @@ def cumulative(hazard: Hazard, t: Number) -> Number:
     return exact(hazard) * exact(t)
 
 
-def dominance(first: Hazard, second: Hazard) -> int | None:
-    """1 if the first rate is never the lower, -1 if it is never the higher, or else ``None``."""
-    x, y = as_curve(first), as_curve(second)
-    signs = {
-        sign(exact(x._rate_after(t)) - exact(y._rate_after(t))) for t in (0, *knots_of([x, y]))
-    }
-    if signs <= {0, 1}:
-        return 1
-    return -1 if signs <= {0, -1} else None
+def rates_by_piece(first: Hazard, second: Hazard) -> list[tuple[Exact, Exact]]:
+    """The two rates, on each piece of time on which both are constant."""
+    starts = (0, *knots_of([first, second]))
+    return [(exact(rate_after(first, t)), exact(rate_after(second, t))) for t in starts]
 
 
 def riskiest_first(hazards: Sequence[Hazard], t: Number) -> list[tuple[Hazard, Number]]:
@@ -110,4 +107,9 @@ def crossings(hazards: Sequence[Hazard]) -> list[Number]:
 def _lead(first: tuple[Hazard, Number], second: tuple[Hazard, Number]) -> int | None:
     """The sign of the gap between two integrals, if either they or the rates tell it."""
     known = sign(first[1] - second[1])
-    return dominance(first[0], second[0]) if known is None else known
+    if known is not None:
+        return known
+    signs = {sign(x - y) for x, y in rates_by_piece(first[0], second[0])}
+    if signs <= {0, 1}:
+        return 1
+    return -1 if signs <= {0, -1} else None

@@ -1,20 +1,23 @@
 """The Markov chain of systematic defaults, and the paper's two approximations of the count."""
 
-import functools
 import itertools
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, IndexArray, Limits, Number, exact, has_symbols
-from ...curves.hazard import Hazard, as_curve, cumulative_hazards, knots_of
+from ...arithmetic import Arithmetic, Array, IndexArray, Limits, Number, Symbols, exact, sign
+from ...curves.hazard import Hazard, cumulative_hazards, knots_of
 from ...curves.piecewise import lengths
 from ...errors import LimitError, ParameterError
 from ...kernels import chains
 from ...kernels.chains import Chain
-from .comonotonic import dominance, fronts
+from ...markov.moves import rate_after
+from .comonotonic import fronts, rates_by_piece, riskiest_first
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 MAX_MOVES = 500_000
 _NAMES = Limits(floats=2_000, digits=2_000, exact=30, symbols=16)
@@ -46,17 +49,21 @@ def systematic_rates(rows: Rows, start: Number) -> dict[tuple[int, int], Number]
             f"the chain of systematic defaults is past the limit of {MAX_MOVES:,} moves: "
             "use fewer names or clusters"
         )
-    order = sorted(levels, key=functools.cmp_to_key(lambda x, y: dominance(y, x) or 0))
-    for x, y in itertools.pairwise(order):
-        if dominance(x, y) != 1 and not has_symbols((x, y)):
-            raise ParameterError(
-                f"the systematic hazards {x} and {y} cross, but a Markov chain needs one order at "
-                "all times: use the exact law, defaults(t), which does not"
-            )
-    rates = [*(exact(as_curve(hazard)._rate_after(start)) for hazard in order), 0]
+    order = _lasting_order(rows)
+    rates = [*(exact(rate_after(hazard, start)) for hazard in order), 0]
     ends = itertools.accumulate(levels[hazard] for hazard in order)
     steps = zip(ends, itertools.pairwise(rates), strict=True)
     return {(i, j): x - y for j, (x, y) in steps for i in range(j) if x != y}
+
+
+def assumed_rates(rows: Rows) -> list["Basic"]:
+    """The relations that `systematic_rates` takes for granted, on every piece of the curves."""
+    return [
+        Symbols().number(higher) >= Symbols().number(lower)
+        for pair in itertools.pairwise(_lasting_order(rows))
+        for higher, lower in rates_by_piece(*pair)
+        if sign(higher - lower) is None
+    ]
 
 
 def markov_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
@@ -73,7 +80,7 @@ def markov_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
     law = Chain.of(names + 1, []).point(ar)
     for start, length in zip((0, *knots), lengths(knots, t), strict=True):
         rates = systematic_rates(rows, start)
-        alone = exact(as_curve(own)._rate_after(start))
+        alone = exact(rate_after(own, start))
         for i in range(names):
             rates[i, i + 1] = rates.get((i, i + 1), 0) + (names - i) * alone
         chain = Chain.of(names + 1, ((i, j, rate) for (i, j), rate in rates.items()))
@@ -104,3 +111,17 @@ def poisson_law(rows: Rows, t: Number, ar: Arithmetic) -> Array:
         return result
 
     return ar.carefully(law)
+
+
+def _lasting_order(rows: Rows) -> list[Hazard]:
+    """The systematic hazards, the riskiest first. If one order always holds, it does so late."""
+    hazards = list(rows.levels())
+    late = exact(max(knots_of(hazards), default=0)) + 1
+    order = [hazard for hazard, _ in riskiest_first(hazards, late)]
+    for x, y in itertools.pairwise(order):
+        if any(sign(higher - lower) == -1 for higher, lower in rates_by_piece(x, y)):
+            raise ParameterError(
+                f"the systematic hazards {x} and {y} cross, but a Markov chain needs one order at "
+                "all times: use the exact law, defaults(t), which does not"
+            )
+    return order

@@ -1,7 +1,7 @@
 """Gątarek, Petrov and Stavrou's market model of systematic and idiosyncratic defaults."""
 
-import functools
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
@@ -50,7 +50,7 @@ from . import comonotonic
 from .levels import laws_by_level, levels_of
 from .loss_split import discounted_defaults
 from .many_names import MAX_SPLIT_NAMES, TrialSplit
-from .systematic_chains import Rows, markov_law, poisson_law, systematic_rates
+from .systematic_chains import Rows, assumed_rates, markov_law, poisson_law, systematic_rates
 
 if TYPE_CHECKING:
     from sympy import Basic
@@ -125,7 +125,7 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
                 )
             return least(level, total - fatal)
 
-        own = [combine(functools.partial(alone, i), x, fatal, level) for i, x in enumerate(totals)]
+        own = [combine(partial(alone, i), x, fatal, level) for i, x in enumerate(totals)]
         rest = [combine(lambda x, y: x - y, *pair) for pair in zip(totals, own, strict=True)]
         model = cls(idiosyncratic=own, systematic=rest, sizes=sizes)
         # Flat curves split into plain numbers, but pricing looks for the date of their bootstrap.
@@ -159,11 +159,14 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         number of names. ``method="markov"`` takes the whole count as a Markov chain; it needs one
         idiosyncratic hazard for all names.
         """
-        routes = {"poisson": poisson_law, "markov": markov_law}
-        if read.choice(method, "method", ["auto", *routes]) == "auto":
+        if read.choice(method, "method", ["auto", "poisson", "markov"]) == "auto":
             return super().defaults(t, digits)
         t = self._time(t)
-        return self._by_another_route(functools.partial(routes[method], self._rows, t), t, digits)
+        rows = self._rows
+        if method == "poisson":
+            return self._by_another_route(partial(poisson_law, rows, t), t, digits)
+        law = partial(markov_law, rows, t)
+        return self._by_another_route(law, t, digits, partial(assumed_rates, rows))
 
     def systematic_chain(self, t: TimeLike = None) -> DefaultChain:
         """The number M of systematic defaults, as a chain.
