@@ -103,6 +103,21 @@ def test_asset_and_default_correlation(rho):
     )
 
 
+@pytest.mark.parametrize(("pair", "rho"), [((0.01, 0.01), "-0.9"), ((0.2, 0.01), "0.99")])
+def test_the_asset_correlation_where_the_default_correlation_hardly_moves(pair, rho):
+    default = mc.default_correlation(pair, rho, 70)
+    assert float(default) in map(float, mc.correlation_range(pair, 20))
+    assert_close(mc.asset_correlation(pair, default), rho, 1e-12)
+    assert_close(mc.asset_correlation(pair, default, 20), rho, 1e-20)
+
+
+def test_the_ends_of_the_range_are_perfect_asset_correlations():
+    for digits in (None, "exact"):
+        ends = mc.correlation_range((0.1, 0.3), digits)
+        assert [mc.asset_correlation((0.1, 0.3), end, 20) for end in ends] == [-1, 1]
+    assert_close(mc.asset_correlation(0.5, 1 - 1e-12, 10), 1, 1e-10)
+
+
 def test_a_full_matrix_is_simulated():
     loadings = np.sqrt([0.1, 0.5, 0.8])
     matrix = np.outer(loadings, loadings) + np.diag(1 - loadings**2)

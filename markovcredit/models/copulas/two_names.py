@@ -1,6 +1,7 @@
 """Two names: their joint table, and the link between asset and default correlation."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -19,15 +20,17 @@ from ...arithmetic import (
     exact,
     has_symbols,
     least,
+    read_number,
     resolve_digits,
     sign,
 )
-from ...errors import InadmissibleError, ParameterError
+from ...errors import InadmissibleError, ParameterError, PrecisionError
 from ...formatting import show
 from ..fields import NumbersLike
 from .gaussian_copula import GaussianCopula
 
 _RANGE_ROUNDING = 1e-15  # a correlation worked out in floats may pass the end of its range by this
+_LEAST_MATCHED = 1e-280  # the search starts in floats, which underflow below this
 _SECANT_START = 1e-9  # the relative gap between the first two points: about the float root's error
 _GUARD_DIGITS = 10  # so that the differences of the secant method keep the digits asked for
 
@@ -92,9 +95,8 @@ def default_correlation(p: NumbersLike, rho: NumberLike, digits: Digits = None) 
     """
     pair = _read_uncertain(p)
     rho = read.correlation(rho, "rho")
-    if sign(rho) == -1:  # counting the survival of one name turns both correlations round
-        turned = (pair[0], 1 - exact(pair[1]))
-        return _negated(_gaussian_correlation(turned, -exact(rho), digits), digits)
+    if sign(rho) == -1:
+        return _negated(_gaussian_correlation(_turned(pair), -exact(rho), digits), digits)
     return _gaussian_correlation(pair, rho, digits)
 
 
@@ -112,57 +114,93 @@ def _gaussian_correlation(pair: tuple[Number, ...], rho: Number, digits: Digits)
 def asset_correlation(p: NumbersLike, rho: NumberLike, digits: int | None = None) -> Scalar:
     """The Gaussian asset correlation that gives the default correlation ``rho``.
 
-    This inverts `default_correlation`. There is no formula for it.
+    This inverts `default_correlation`. There is no formula for it. That function can be all but
+    constant near ±1; a float that it rounds to an end of `correlation_range` gives ±1 itself.
 
     Examples:
         >>> print(f"{asset_correlation(0.5, '1/3'):.9f}")
         0.500000000
     """
-    from scipy.optimize import brentq
-
     pair = _read_uncertain(p)
     rho = read.correlation(rho, "rho")
     if digits == "exact" or has_symbols((pair, rho)):
         raise ParameterError("the asset correlation has no formula: give numbers, and digits=N")
+    resolve_digits(digits)
     low, high = correlation_range(pair)
     target = Floats().number(rho)
     if not low - _RANGE_ROUNDING <= target <= high + _RANGE_ROUNDING:
         raise _out_of_range(pair, rho)
-    if target == 0 or not low < target < high:
-        return evaluate(lambda ar: ar.number(sign(rho)), digits)
+    side = -1 if target < 0 else 1
+    root: Number
+    if sign(rho) == 0:
+        root = 0
+    elif isinstance(rho, float) and not low < target < high:
+        root = 1
+    else:
+        turned = _turned(pair) if side == -1 else pair
+        is_near_the_end = not low / 2 < target < high / 2
+        root = _positive_root(turned, side * exact(rho), is_near_the_end, digits)
+    return evaluate(lambda ar: ar.number(side * root), digits)
+
+
+def _positive_root(
+    pair: tuple[Number, ...], rho: Number, is_near_the_end: bool, digits: int | None
+) -> Number:
+    """The asset correlation that gives a default correlation above 0.
+
+    Near the end of its range, that hardly moves. What is matched there is the chance that only the
+    safer name defaults, which falls to 0 and so keeps its digits.
+    """
+    from scipy.optimize import brentq
+
+    safer, riskier = sorted(pair, key=Floats().number)
+
+    def stated(ar: Arithmetic) -> Scalar:
+        if not is_near_the_end:
+            return ar.number(rho)
+        if_independent = ar.number(exact(safer) * (1 - exact(riskier)))
+        return if_independent - ar.number(rho) * _spread(ar, pair)
+
+    def reached(x: Number, digits: int | None = None) -> Fraction:
+        model = GaussianCopula(names=2, p=[safer, riskier], rho=x)
+        if is_near_the_end:
+            return exact(read_number(model.losses(severities=[1, 2], digits=digits).pmf(1)))
+        return exact(read_number(model.correlation(digits=digits)))
 
     def miss(x: float) -> float:
-        if x >= 1:
-            return high - target
-        if x <= -1:
-            return low - target
-        return default_correlation(pair, x) - target
+        value = reached(x)
+        scale = value + wanted if is_near_the_end else 1  # bounded, or the steps would leap to 1
+        return float((value - wanted) / scale)
 
-    bracket = (0, 1) if target > 0 else (-1, 0)
-    root = brentq(miss, *bracket, xtol=1e-300, rtol=1e-14)  # relative, however small the root
+    wanted = exact(read_number(evaluate(stated, (digits or _GUARD_DIGITS) + _GUARD_DIGITS)))
+    if wanted <= 0:
+        return 1
+    if wanted < _LEAST_MATCHED:
+        raise PrecisionError(
+            f"rho is within {_LEAST_MATCHED} of 0 or of an end of its range: give that point itself"
+        )
+    root = brentq(miss, 0, 1, xtol=1e-300, rtol=1e-14)  # relative, however small the root
     if digits is None:
         return root
-    resolve_digits(digits)
-    refined = _refined(pair, rho, root, digits)
-    return evaluate(lambda ar: ar.number(refined), digits)
+    return _refined(lambda x: reached(x, digits + _GUARD_DIGITS) - wanted, root, digits)
 
 
-def _refined(pair: tuple[Number, ...], rho: Number, root: float, digits: int) -> Fraction:
+def _refined(miss: Callable[[Fraction], Fraction], root: float, digits: int) -> Fraction:
     """The secant method in fractions, from a root in floats: x ← x - f(x) Δx / Δf."""
-
-    def miss(x: Fraction) -> Fraction:
-        reached = default_correlation(pair, x, digits + _GUARD_DIGITS)
-        return exact(read.real(reached, "rho")) - exact(rho)
-
-    denominator = math.ceil(1 / abs(root)) * 10 ** (digits + _GUARD_DIGITS)
+    denominator = math.ceil(1 / root) * 10 ** (digits + _GUARD_DIGITS)
     before, x = exact(root * (1 - _SECANT_START)), exact(root)
     miss_before, miss_now = miss(before), miss(x)
-    while miss_now != 0 and abs(x - before) * 10 ** (digits + 1) > abs(x):
+    while miss_now != 0 and abs(x - before) * 10 ** (digits + 1) > x:
         step = miss_now * (x - before) / (miss_now - miss_before)
         before, miss_before = x, miss_now
-        x = (x - step).limit_denominator(denominator)
+        x = min(x - step, Fraction(1)).limit_denominator(denominator)
         miss_now = miss(x)
     return x
+
+
+def _turned(pair: tuple[Number, ...]) -> tuple[Number, ...]:
+    """Counting the survival of one name turns both kinds of correlation round."""
+    return pair[0], 1 - exact(pair[1])
 
 
 def _negated(value: object, digits: Digits) -> Scalar:
