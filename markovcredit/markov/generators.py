@@ -9,7 +9,8 @@ from .. import parameters as read
 from ..arithmetic import Exact, Floats, Limits, Number, exact, has_symbols, is_expression, sign
 from ..errors import InadmissibleError, ParameterError
 from ..formatting import show
-from ..kernels.chains import squaring
+from ..kernels.chains import Stages, squaring
+from ..kernels.chains.chain import AnyChain
 from .moves import Moves, State, read_rate, read_state
 
 MAX_MATRIX = 5_000  # states, in a matrix that is given
@@ -29,6 +30,13 @@ def from_generator(matrix: object, states: object, start: object) -> Moves:
                 "rates out of that state. For chances of moving, use from_transition"
             )
     return off_the_diagonal(rows, names).from_start(names[0] if start is None else start)
+
+
+def stage_at(stages: Stages, t: Number | None) -> AnyChain:
+    """The chain whose generator holds from t on. Constant rates need no t."""
+    if t is None and stages.knots:
+        raise ParameterError("the rates change over time: give the time t, as in generator(t=1)")
+    return stages.at(0 if t is None else read.plain(t, "t"))
 
 
 def off_the_diagonal(rows: Sequence[Sequence[Number]], states: Sequence[State]) -> Moves:

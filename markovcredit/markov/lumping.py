@@ -12,12 +12,11 @@ import numpy as np
 from .. import parameters as read
 from ..arithmetic import Exact, exact, read_number
 from ..arithmetic.equality import unify
-from ..curves.hazard import Hazard, HazardCurve
 from ..errors import InadmissibleError
 from ..formatting import show
 from ..kernels.chains import Chain
 from .events import merged_start
-from .moves import Moves, State, read_state
+from .moves import Moves, State, rate_over_time, read_state
 
 Totals = dict[int, Exact]  # from one state, the rate to each other lump
 
@@ -43,7 +42,7 @@ def lump(moves: Moves, key: Callable[[Any], State]) -> Moves:
     for label, first in first_members.items():
         for target in dict.fromkeys(x for totals in by_stage for x in totals[first]):
             rates = [totals[first].get(target, 0) for totals in by_stage]
-            lumped.append((label, target, _in_time(moves, rates)))
+            lumped.append((label, target, rate_over_time(rates, moves.stages.knots)))
     start = merged_start(moves.start, np.array(labels))
     return Moves.of(lumps, {place: read_number(p) for place, p in start.items()}, lumped)
 
@@ -61,15 +60,6 @@ def _totals(chain: Chain, labels: list[int]) -> list[Totals]:
         if total != 0:
             totals[state][target] = total
     return totals
-
-
-def _in_time(moves: Moves, rates: list[Exact]) -> Hazard:
-    """The rate that has these values in the stages."""
-    if len(set(rates)) == 1:
-        return read_number(rates[0])
-    knots = moves.stages.knots
-    last = max(rate.times[-1] for rate in moves.rates if isinstance(rate, HazardCurve))
-    return HazardCurve([*knots, last], rates)
 
 
 def _not_markov(

@@ -121,7 +121,7 @@ class PhaseType:
             return evaluate(lambda ar: ar.number(0), digits)
         time = quantile(self._tails, self._ever, level, digits)
         if time is None:
-            return self._infinity(digits)
+            return infinity(digits, self)
         return evaluate(lambda ar: ar.number(time), digits)
 
     def mean(self, digits: Digits = None) -> Scalar:
@@ -132,13 +132,13 @@ class PhaseType:
         """E[τⁿ] = n! · α · (-T)⁻ⁿ · 1."""
         order = read.integer(n, "n", 0, MAX_MOMENT)
         if order and self._may_never_end:
-            return self._infinity(digits)
+            return infinity(digits, self)
         return evaluate(lambda ar: ar.carefully(lambda x: self._moment(x, order)), digits, self)
 
     def var(self, digits: Digits = None) -> Scalar:
         """E[τ²] - E[τ]², in years squared."""
         if self._may_never_end:
-            return self._infinity(digits)
+            return infinity(digits, self)
 
         def variance(ar: Arithmetic) -> Scalar:
             mean = self._moment(ar, 1)
@@ -264,5 +264,7 @@ class PhaseType:
         times = Elimination(ar, last, on_the_way, ar.number(s)).times(law)
         return total + long_run.flows(ar, last, times)[-1] * discount
 
-    def _infinity(self, digits: Digits) -> Scalar:
-        return evaluate(lambda ar: ar.number(1), digits, self) * math.inf
+
+def infinity(digits: Digits, owner: object) -> Scalar:
+    """Of the kind that the other results of a law or a model have."""
+    return evaluate(lambda ar: ar.number(1), digits, owner) * math.inf

@@ -156,12 +156,8 @@ class Model(Contract):
         known = 1 if i == j else self._known_correlation(i, j)
         if known is not None:
             return ar.number(known)
-        first_variance = ar.tidy(first_variance)
-        second_variance = ar.tidy(second_variance)
         covariance = both * neither - first * second
-        if ar.sign(first_variance - second_variance) == 0:  # a formula then needs no root
-            return covariance / first_variance
-        return covariance / ar.sqrt(first_variance) / ar.sqrt(second_variance)
+        return correlation_from(ar, covariance, first_variance, second_variance)
 
     def _count_laws(self, times: Sequence[Time], digits: Digits) -> list[Distribution]:
         if is_expression(self.names):
@@ -264,6 +260,15 @@ def read_pools(
         fault = "mix fixed horizons and time axes" if pools else "is empty"
         raise ParameterError(f"{name} {fault}: give one or more, all with p= or all with hazards")
     return pools
+
+
+def correlation_from(ar: Arithmetic, covariance: Scalar, first: Scalar, second: Scalar) -> Scalar:
+    """From a covariance and the two variances."""
+    first = ar.tidy(first)
+    second = ar.tidy(second)
+    if ar.sign(first - second) == 0:  # a formula then needs no root
+        return covariance / first
+    return covariance / ar.sqrt(first) / ar.sqrt(second)
 
 
 def _column(laws: Memo, column: int, ar: Arithmetic) -> Array:

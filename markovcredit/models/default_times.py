@@ -1,13 +1,13 @@
 """Models that have default times, and so can be simulated."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Concatenate, Generic, ParamSpec
 
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import FloatArray, usual_float_errors
+from ..arithmetic import FloatArray, Number, usual_float_errors
 from ..errors import LimitError
 from .base import Model
 from .contract import SamplingContract
@@ -59,4 +59,10 @@ class WithDefaultTimes(Model, SamplingContract):
         for part in self._chunk_sizes(paths):
             times[done : done + part] = self._sample(source, part)
             done += part
+        return times
+
+    def _times_of_names(self, times: object) -> Sequence[Number]:
+        """A time for each of one or more names."""
+        times = read.sequence(times, "times", self._time)
+        read.integer(len(times), "the number of times", 1, self.names)
         return times

@@ -4,8 +4,10 @@ import bisect
 import itertools
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from .. import parameters as read
-from ..arithmetic import has_symbols
+from ..arithmetic import IndexArray, has_symbols
 from ..errors import ParameterError
 
 
@@ -30,6 +32,10 @@ def read_sizes(
         if isinstance(values, tuple) and len(values) != len(sizes):
             raise ParameterError(f"{name} has {len(values)} entries: give {len(sizes)}")
     return sizes
+
+
+def group_of_each(sizes: Sequence[int]) -> IndexArray:
+    return np.repeat(np.arange(len(sizes)), sizes)
 
 
 def group_of(sizes: Sequence[int], name: int) -> int:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from .. import parameters as read
-from ..arithmetic import Arithmetic, Array, Number, Symbols, sign
+from ..arithmetic import Arithmetic, Array, Number, Scalar, Symbols, sign
 from ..curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
 from ..errors import ParameterError
 from .base import RATE_BOUNDS, Model
@@ -71,9 +71,14 @@ class WithMarginals(Model):
         p, q = ar.with_complements(self._marginals)
         return p[:, None].repeat(len(times), axis=1), q[:, None].repeat(len(times), axis=1)
 
+    def _chance(self, ar: Arithmetic, t: Time) -> tuple[Scalar, Scalar]:
+        """Default and survival by t, where all names have the same."""
+        p, q = self._chances(ar, [t])
+        return p[0, 0], q[0, 0]
+
     def _p_formula(self, t: Time) -> "Expr":
         """The exact chance that a name defaults by t, where all names have the same."""
-        return self._chances(Symbols(), [t])[0][0, 0]
+        return self._chance(Symbols(), t)[0]
 
     def _is_given(self, parameter: str) -> bool:
         return isinstance(getattr(self, parameter), (tuple, HazardCurve))

@@ -2,14 +2,11 @@
 
 import pytest
 
-import markovcredit as mc
 from tests.oracles import assert_close
 from tests.reference import COMPUTED, build
 
-COUNTS = [case for case in COMPUTED["counts"] if hasattr(mc, case["model"])]
 
-
-@pytest.mark.parametrize("case", COUNTS, ids=lambda case: case["model"])
+@pytest.mark.parametrize("case", COMPUTED["counts"], ids=lambda case: case["model"])
 def test_counts(case):
     promises = {None: 1e-9} if "Copula" in case["model"] else {None: 1e-11, 50: 1e-49}
     for digits, tolerance in promises.items():

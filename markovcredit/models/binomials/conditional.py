@@ -89,10 +89,6 @@ class ConditionalModel(WithMarginals):
             )
         return law
 
-    def _chance(self, ar: Arithmetic, t: Time) -> tuple[Scalar, Scalar]:
-        p, q = self._chances(ar, [t])
-        return p[0, 0], q[0, 0]
-
     def _conditionals(self, ar: Arithmetic, t: Time, count: int) -> tuple[Array, Array]:
         """The first ``count`` of the p_n, and of the 1 - p_n."""
         p, q = self._chance(ar, t)

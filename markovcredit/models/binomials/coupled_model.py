@@ -14,7 +14,7 @@ from ...kernels.lattice import Lattice
 from ..base import Model
 from ..contract import Time
 from ..fields import TimeLike
-from ..groups import group_of
+from ..groups import group_of, group_of_each
 from .conditional import ConditionalModel
 from .coupling import Coupling
 
@@ -63,7 +63,7 @@ class CoupledModel(Model):
 
     @property
     def _kinds(self) -> Sequence[Hashable]:
-        return np.repeat(np.arange(len(self._sizes)), self._sizes).tolist()
+        return group_of_each(self._sizes).tolist()
 
     @property
     def has_time_axis(self) -> bool:

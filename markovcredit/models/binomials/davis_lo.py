@@ -6,16 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ... import parameters as read
-from ...arithmetic import (
-    Arithmetic,
-    Array,
-    FloatArray,
-    Floats,
-    Limits,
-    Number,
-    Symbols,
-    exact,
-)
+from ...arithmetic import Arithmetic, Array, FloatArray, Floats, Limits, Number, Symbols, exact
 from ...curves.hazard import arrival_times
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.independent import binomial

@@ -2,7 +2,7 @@
 
 import itertools
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
@@ -25,7 +25,7 @@ from ...frozen_map import FrozenMap
 from ...kernels.chains import Chain, Stages
 from ...kernels.lattice import Lattice
 from ...markov import MarkovChain
-from ...markov.moves import Moves, rate_after
+from ...markov.moves import Moves, rate_after, rate_over_time
 from ..base import RATE_BOUNDS
 from ..contract import Time
 from ..fields import HazardField, HazardLike, Hazards, HazardsLike
@@ -49,7 +49,7 @@ class _JumpReader:
         return value if isinstance(value, HazardCurve) else read.real(value, name)
 
 
-_read_jump = _JumpReader()
+read_jump = _JumpReader()
 
 
 @read.model_class
@@ -85,9 +85,9 @@ class Contagion(CountChain):
         names = read.names(self.names, "names", MAX_NAMES)
         read.store(self, names=names, hazard=read_hazard(self.hazard, "hazard"))
         if isinstance(self.jumps, Mapping) or frames.is_counted_from_one(self.jumps):
-            read.store(self, jumps=read.mapping(self.jumps, "jumps", self._jump_rank, _read_jump))
+            read.store(self, jumps=read.mapping(self.jumps, "jumps", self._jump_rank, read_jump))
         else:
-            read.store(self, jumps=read.one_or_each(self.jumps, "jumps", _read_jump, names - 1))
+            read.store(self, jumps=read.one_or_each(self.jumps, "jumps", read_jump, names - 1))
         signs = [sign(jump) for jump in self._steps.values() if not isinstance(jump, HazardCurve)]
         if -1 in signs and not is_expression(names):
             for begin in self._beginnings:
@@ -98,7 +98,7 @@ class Contagion(CountChain):
         """The chain on the counts 0 … m."""
         by_stage = [self._birth_rates(begin) for begin in self._beginnings]
         moves = [
-            (k, k + 1, self._over_time(rates))
+            (k, k + 1, rate_over_time(rates, self._beginnings[1:]))
             for k, rates in enumerate(zip(*by_stage, strict=True))
         ]
         return MarkovChain._of(Moves.of(range(self.names + 1), self._start, moves))
@@ -145,16 +145,7 @@ class Contagion(CountChain):
 
     def _birth_rates(self, t: Number) -> list[Number]:
         counts, period = self._births(t)
-        return [read_number(exact(count) / period) for count in counts]
-
-    def _over_time(self, rates: Sequence[Number]) -> Hazard:
-        """One rate, from its value in each stage."""
-        changes = [i for i in range(1, len(rates)) if rates[i] != rates[i - 1]]
-        if not changes:
-            return rates[0]
-        knots = [self._beginnings[i] for i in changes]
-        last = max(curve.times[-1] for curve in self._curves)
-        return HazardCurve([*knots, last], [rates[i] for i in (0, *changes)])
+        return [exact(count) / period for count in counts]
 
     def _check_intensities(self, t: Number) -> None:
         intensities, period = self._intensities(t)

@@ -1,6 +1,5 @@
 """The times of the defaults, where a Markov chain counts them and like names take turns."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
@@ -33,10 +32,10 @@ from ...kernels.chains import Stages
 from ...kernels.chains.choice import Start
 from ...kernels.chains.elimination import Elimination
 from ...kernels.chains.long_run import accumulated
-from ...markov import PhaseType
 from ...markov.events import labelled, merged_start
 from ...markov.exploration import STATES_IN_A_LAW
 from ...markov.moves import Moves
+from ...markov.phase_type import PhaseType, infinity
 from ..contract import Time
 from .count_process import CountProcess
 from .weighed_paths import Counted, WeighedPaths, Weight
@@ -126,13 +125,13 @@ class CountChain(CountProcess, WeighedPaths):
         waits = self._evaluate(self._over_all_time(arrivals), digits)
         for i, rank in enumerate(ranks):
             if rank > self._fewest_in_the_end:
-                waits[i] = self._infinity(digits)
+                waits[i] = infinity(digits, self)
         return waits if read.is_sequence(k) else np.array(waits).item()
 
     def expected_default_time(self, digits: Digits = None) -> Scalar:
         """E[τ] in years, which is the mean of the E[T_k]; infinite if a name may never default."""
         if self._fewest_in_the_end < self.names:
-            return self._infinity(digits)
+            return infinity(digits, self)
         return self._evaluate(self._over_all_time(self._mean_time), digits)
 
     def default_time_correlation(self, digits: Digits = None) -> Scalar:
@@ -236,9 +235,6 @@ class CountChain(CountProcess, WeighedPaths):
             return compute(ar)
 
         return evaluate(checked, digits, self, inputs)
-
-    def _infinity(self, digits: Digits) -> Scalar:
-        return evaluate(lambda ar: ar.number(1), digits, self) * math.inf
 
     def _counted(self, ar: Arithmetic, n: int) -> Counted:
         self._check_states(ar)

@@ -25,13 +25,13 @@ from ...arithmetic import (
 )
 from ...curves.hazard import Hazard, as_curve
 from ...distribution import Distribution
-from ...errors import ParameterError
 from ...kernels.chains import Stages
 from ...kernels.chains.paths import Sampler
 from ...kernels.chains.textbook import textbook_transition
 from ...kernels.exchangeable import weigh_counts
 from ...kernels.lattice import Lattice
 from ...markov import MarkovChain
+from ...markov.generators import stage_at
 from ..contract import Time
 from ..default_times import WithDefaultTimes
 from ..fields import TimeLike
@@ -43,7 +43,7 @@ MAX_NAMES = 100_000
 _TRANSITION_LIMITS = Limits(floats=2_999, digits=300, exact=40, symbols=20)
 _GENERATOR_LIMITS = _TRANSITION_LIMITS._replace(exact=200)
 Method: TypeAlias = Literal["auto", "expm"]
-_METHODS: tuple[Method, ...] = ("auto", "expm")
+METHODS: tuple[Method, ...] = ("auto", "expm")
 
 
 class CountProcess(WithDefaultTimes):
@@ -92,16 +92,14 @@ class CountProcess(WithDefaultTimes):
         self, t: TimeLike = None, digits: Digits = None, method: Method = "auto"
     ) -> Distribution:
         """The law of N(t), from start · exp(Qt). See `transition` for ``method``."""
-        if read.choice(method, "method", _METHODS) == "auto":
+        if read.choice(method, "method", METHODS) == "auto":
             return super().defaults(t, digits)
         t = self._time(t)
         return self._by_another_route(functools.partial(self._textbook_law, t), t, digits)
 
     def generator(self, digits: Digits = None, *, t: NumberLike | None = None) -> Scalar:
         """Q, as a NumPy, mpmath or SymPy matrix. With curves, give the ``t`` it holds from."""
-        if t is None and self._stages.knots:
-            raise ParameterError("the rates change over time: give the time, as in generator(t=1)")
-        chain = self._stages.at(0 if t is None else read.plain(self._time(t), "t")).listed
+        chain = stage_at(self._stages, None if t is None else self._time(t)).listed
 
         def generator(ar: Arithmetic) -> Array:
             self._check_matrix(ar, _GENERATOR_LIMITS)
@@ -116,7 +114,7 @@ class CountProcess(WithDefaultTimes):
         the matrix leads from time 0 to t, and is the product of one exponential for each piece.
         """
         t = self._time(t)
-        method = read.choice(method, "method", _METHODS)
+        method = read.choice(method, "method", METHODS)
 
         def transition(ar: Arithmetic) -> Array:
             if method == "expm":
@@ -160,18 +158,22 @@ class CountProcess(WithDefaultTimes):
 
     def _textbook_transition(self, ar: Arithmetic, t: Number) -> Array:
         self._check_matrix(ar, _GENERATOR_LIMITS)
-        chains = self._stages.chains
-        pieces = zip(chains, self._stages.lengths(0, t), strict=True)
-        running = [(chain, length) for chain, length in pieces if sign(length) != 0]
-        matrices = [
-            textbook_transition(ar, chain.listed.generator(ar), length)
-            for chain, length in running or [(chains[0], 0)]
-        ]
-        return functools.reduce(np.matmul, matrices)
+        return textbook_product(ar, self._stages, t)
 
     def _textbook_law(self, t: Number, ar: Arithmetic) -> Array:
         rows = self._textbook_transition(ar, t)[list(self._start)]
         return self._by_count(ar, ar.array(self._start.values()) @ rows)
+
+
+def textbook_product(ar: Arithmetic, stages: Stages, t: Number) -> Array:
+    """The textbook's exp(Qt), with a factor for each stage that has begun by t."""
+    pieces = zip(stages.chains, stages.lengths(0, t), strict=True)
+    running = [(chain, length) for chain, length in pieces if sign(length) != 0]
+    matrices = [
+        textbook_transition(ar, chain.listed.generator(ar), length)
+        for chain, length in running or [(stages.chains[0], 0)]
+    ]
+    return functools.reduce(np.matmul, matrices)
 
 
 def signs_assumed(rates: Iterable[Hazard]) -> list["Basic"]:

@@ -16,7 +16,6 @@ from ...arithmetic import (
     Limits,
     Number,
     exact,
-    read_number,
     sign,
 )
 from ...curves.hazard import Hazard, HazardCurve, knots_of
@@ -24,7 +23,7 @@ from ...errors import LimitError
 from ...kernels.chains import ProductChain, Stages, stopped
 from ...kernels.chains.product import Vector, risen
 from ...markov.markov_chain import MarkovChain
-from ...markov.moves import Moves, rate_after
+from ...markov.moves import Moves, rate_after, rate_over_time
 from ...markov.phase_type import PhaseType
 from .weighed_paths import Counted
 
@@ -171,10 +170,7 @@ class Network:
 
     def _rate(self, intensities: Sequence[Exact], names: int) -> Hazard:
         """The rate at which one of so many like names defaults: a number, or a curve."""
-        rates = [read_number(names * intensity) for intensity in intensities]
-        if all(rate == rates[0] for rate in rates):
-            return rates[0]
-        return HazardCurve([*self.knots, exact(self.knots[-1]) + 1], rates)
+        return rate_over_time([names * intensity for intensity in intensities], self.knots)
 
 
 def at_risk(network: Network, t: Number) -> Array | None:

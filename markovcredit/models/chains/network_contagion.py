@@ -2,8 +2,8 @@
 
 import itertools
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import cached_property, partial, reduce
-from typing import ClassVar, Literal
+from functools import cached_property, partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,15 +26,17 @@ from ...arithmetic import (
 from ...curves.hazard import Hazard, HazardCurve, read_hazard
 from ...errors import ParameterError
 from ...kernels.chains.squaring import MAX_STATES
-from ...kernels.chains.textbook import textbook_transition
 from ...kernels.exchangeable import weigher
 from ...kernels.lattice import Lattice
+from ...markov.generators import stage_at
 from ..base import RATE_BOUNDS
 from ..contract import Payout, Time
 from ..fields import HazardLike, SizesField
-from ..groups import read_sizes
+from ..groups import group_of_each, read_sizes
 from ..structure import Structure
 from . import linear_rates
+from .contagion import read_jump
+from .count_process import METHODS, Method, textbook_product
 from .network import STATES, Network, at_risk
 from .network_paths import sample
 from .network_payout import NetworkPayout
@@ -44,15 +46,6 @@ MAX_NAMES = 10_000
 MAX_GROUPS = 1_000
 _MATRIX_STATES = STATES._replace(floats=MAX_STATES, digits=512)
 _INTEGRAL_STATES = _MATRIX_STATES._replace(floats=512)  # with more, pricing integrates the laws
-
-
-class _JumpReader:
-    """A reader with ``bounds``, by which a row of plain floats is read in bulk."""
-
-    bounds = read.real
-
-    def __call__(self, value: object, name: str) -> Hazard:
-        return value if isinstance(value, HazardCurve) else read.real(value, name)
 
 
 @read.model_class
@@ -93,7 +86,7 @@ class NetworkContagion(NetworkQuantities):
             self,
             hazard=hazard,
             sizes=sizes,
-            jumps=read.matrix(jumps, "jumps", _JumpReader(), groups),
+            jumps=read.matrix(jumps, "jumps", read_jump, groups),
         )
         for chain, g in itertools.product(self._network.chains, range(groups)):
             lowest = chain.lowest_intensity(g)
@@ -110,17 +103,14 @@ class NetworkContagion(NetworkQuantities):
 
     @property
     def _kinds(self) -> Sequence[Hashable]:
-        return np.repeat(np.arange(len(self.sizes)), self.sizes).tolist()
+        return group_of_each(self.sizes).tolist()
 
     def generator(self, digits: Digits = None, *, t: NumberLike | None = None) -> Scalar:
         """Q on the vectors of counts, in lexicographic order. Only for small networks.
 
         With curves, give the ``t`` that it holds from.
         """
-        stages = self._network.stages
-        if t is None and stages.knots:
-            raise ParameterError("the rates change over time: give the time t")
-        chain = stages.at(0 if t is None else read.plain(self._time(t), "t"))
+        chain = stage_at(self._network.stages, None if t is None else self._time(t))
 
         def generator(ar: Arithmetic) -> Array:
             ar.check_size(chain.size, _MATRIX_STATES, "states in a full matrix")
@@ -128,26 +118,20 @@ class NetworkContagion(NetworkQuantities):
 
         return evaluate(generator, digits, self)
 
-    def transition(
-        self, t: NumberLike, digits: Digits = None, method: Literal["auto", "expm"] = "auto"
-    ) -> Scalar:
+    def transition(self, t: NumberLike, digits: Digits = None, method: Method = "auto") -> Scalar:
         """exp(Qt), on the states of `generator`; with curves, the product over their pieces.
 
         ``method="expm"`` is the textbook route, which makes no promise about small entries.
         """
         time = self._time(t)
-        is_textbook = read.choice(method, "method", ("auto", "expm")) == "expm"
+        is_textbook = read.choice(method, "method", METHODS) == "expm"
         stages = self._network.stages
 
         def transition(ar: Arithmetic) -> Array:
             ar.check_size(stages.size, _MATRIX_STATES, "states in a full matrix")
-            if not is_textbook:
-                return stages.transition(ar, time)
-            pieces = zip(stages.chains, stages.lengths(0, time), strict=True)
-            factors = (
-                textbook_transition(ar, x.listed.generator(ar), years) for x, years in pieces
-            )
-            return reduce(np.matmul, factors)
+            if is_textbook:
+                return textbook_product(ar, stages, time)
+            return stages.transition(ar, time)
 
         return evaluate(transition, digits, self, time)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Floats, Scalar, has_symbols
 from ...kernels.chains import ProductChain, Stages, long_run
+from ..base import correlation_from
 from .network import Network
 from .weighed_paths import Weight
 
@@ -91,11 +92,7 @@ def time_correlation(ar: Arithmetic, network: Network, g: int, h: int) -> Scalar
     second_mean = integral(second)
     second_variance = 2 * integral(_marks(second), second) - second_mean * second_mean
     covariance = integral(first, second) + integral(second, first) - first_mean * second_mean
-    first_variance = ar.tidy(first_variance)
-    second_variance = ar.tidy(second_variance)
-    if ar.sign(first_variance - second_variance) == 0:  # a formula then needs no root
-        return covariance / first_variance
-    return covariance / ar.sqrt(first_variance) / ar.sqrt(second_variance)
+    return correlation_from(ar, covariance, first_variance, second_variance)
 
 
 def _marks(weight: Weight) -> Weight:

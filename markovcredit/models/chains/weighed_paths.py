@@ -94,8 +94,3 @@ class WeighedPaths(WithDefaultTimes):
     def _rank(self, k: object, name: str) -> int:
         self._need_names()
         return read.integer(k, name, 1, self.names)
-
-    def _times_of_names(self, times: object) -> Sequence[Number]:
-        times = read.sequence(times, "times", self._time)
-        read.integer(len(times), "the number of times", 1, self.names)
-        return times

@@ -153,8 +153,7 @@ class LargePool(Limit):
 
     def _chance(self, ar: Arithmetic) -> tuple[Scalar, Scalar]:
         """p and 1 - p."""
-        p, spared = self.model._chances(ar, [self.t])
-        return p[0, 0], spared[0, 0]
+        return self.model._chance(ar, self.t)
 
     def _is_constant(self, ar: Arithmetic) -> bool:
         """Whether the defaulted fraction is surely p."""

@@ -15,11 +15,12 @@ from typing import Protocol
 import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Balls, Exact, Number, Scalar, Symbols, exact
-from ...curves.hazard import Hazard, as_curve, knots_of
+from ...curves.hazard import Hazard, knots_of
 from ...errors import ParameterError
 from ...kernels.factor import Factor
 from ...kernels.lattice import Lattice
 from ...kernels.quadrature import accuracy_bits, adaptive, floor_of, gauss
+from ...markov.moves import rate_after
 from ..contract import Payout, Time
 
 _ENTRIES = 10_000  # about the numbers behind one node, by which the quadrature sizes its batches
@@ -111,7 +112,7 @@ class CopulaPayout(Payout):
         self, ar: Arithmetic, a: Exact, b: Exact, weigh: Callable[[Array], Array], floor: Scalar
     ) -> Array:
         """The hazards are constant from a to b."""
-        hazards = ar.array(as_curve(x)._rate_after(a) for x in self._copula._marginals)
+        hazards = ar.array(rate_after(x, a) for x in self._copula._marginals)
         power = _FLATTENING if a == 0 else 1
         length = ar.number(b - a)
 

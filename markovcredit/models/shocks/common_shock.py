@@ -146,7 +146,7 @@ class CommonShock(ShockModel):
 
     @property
     def _shared_sizes(self) -> list[Hazard]:
-        return [self.common]
+        return [self.common]  # with no list of the names, whose number may be a symbol
 
     @property
     def _shared(self) -> Sequence[tuple[Array, Hazard]]:

@@ -76,8 +76,7 @@ class ShockModel(WithDefaultTimes):
 
         Each shock must stay away until the latest time of the names that it hits.
         """
-        times = read.sequence(times, "times", self._time)
-        read.integer(len(times), "the number of times", 1, self.names)
+        times = self._times_of_names(times)
         own = np.resize(np.array(self._own, object), len(times))
         waits = list(zip(own, times, strict=True))
         for hit, size in self._shared:

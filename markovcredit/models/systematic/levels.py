@@ -11,6 +11,7 @@ from ...kernels.convolution import convolve
 from ...kernels.independent import certain_sum, independent_sum
 from ...kernels.lattice import Lattice
 from ..contract import Time
+from ..groups import group_of_each
 from . import comonotonic
 from .many_names import laws_name_by_name
 from .systematic_chains import Rows
@@ -25,7 +26,7 @@ def levels_of(rows: Rows, lattice: Lattice) -> dict[Hazard, list[int]]:
     kept = lattice.weighty()
     if len(kept) == 0:
         return {}
-    places = rows.of_each_name()
+    places = group_of_each(rows.sizes)
     levels: defaultdict[Hazard, list[int]] = defaultdict(list)
     row_starts = np.flatnonzero(np.diff(places[kept])) + 1
     for names in np.split(kept, row_starts):
@@ -34,7 +35,7 @@ def levels_of(rows: Rows, lattice: Lattice) -> dict[Hazard, list[int]]:
 
 
 def laws_by_level(ar: Arithmetic, rows: Rows, times: Sequence[Time], lattice: Lattice) -> Array:
-    places = rows.of_each_name()
+    places = group_of_each(rows.sizes)
     levels = levels_of(rows, lattice)
     ar.check_size(len(levels), _LEVELS, "different systematic hazards")
     kept = lattice.weighty()

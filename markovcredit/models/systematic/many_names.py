@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arithmetic import (
     Arithmetic,
+    Array,
     FloatArray,
     Floats,
     IndexArray,
@@ -77,11 +78,7 @@ class TrialSplit(Model):
     def _laws_at(self, times: FloatArray, lattice: Lattice) -> FloatArray:
         edges = np.array([0, *self.knots, np.inf], dtype=float)
         run = np.diff(np.minimum.outer(edges, times), axis=0)  # how long each piece has run
-        totals = self.systematic @ run
-        orders = np.argsort(-totals, axis=0, kind="stable")
-        ranked = np.take_along_axis(totals, orders, axis=0)
-        gaps = -np.diff(ranked, axis=0, append=0)
-        return _laws(self.own @ run, orders, ranked, gaps, lattice)
+        return _laws(self.own @ run, *_ranked(self.systematic @ run), lattice)
 
 
 def _laws(
@@ -97,13 +94,17 @@ def _laws(
     return add_behind_front(orders.T, weights.T, p.T, q.T, lattice.steps, up, down, lattice.size).T
 
 
+def _ranked(totals: Array) -> tuple[IndexArray, Array, Array]:
+    """At each time, the riskiest first: the order, ∫λ, and its gap above the next."""
+    orders = np.argsort(-totals, axis=0, kind="stable")
+    ranked = np.take_along_axis(totals, orders, axis=0)
+    return orders, ranked, -np.diff(ranked, axis=0, append=0)
+
+
 def _ranked_exactly(
     hazards: Sequence[Hazard], times: Sequence[Number]
 ) -> tuple[IndexArray, FloatArray, FloatArray]:
-    """At each time, the riskiest first: the order, ∫λ, and its gap above the next.
-
-    The work is in integers, so that close hazards keep their difference.
-    """
+    """`_ranked` in integers, so that close hazards keep their difference."""
     knots = tuple(knots_of(hazards))
     curves = list(map(as_curve, hazards))
     rates = (
@@ -114,10 +115,7 @@ def _ranked_exactly(
     ticks, year = over_one_denominator([x for t in times for x in lengths(knots, exact(t))])
     by_name = np.array(counts, dtype=object).reshape(len(curves), -1)
     by_time = np.array(ticks, dtype=object).reshape(len(times), -1)
-    totals = by_name @ by_time.T
-    orders = np.argsort(-totals, axis=0, kind="stable")
-    ranked = np.take_along_axis(totals, orders, axis=0)
-    gaps = -np.diff(ranked, axis=0, append=0)
+    orders, ranked, gaps = _ranked(by_name @ by_time.T)
     unit = period * year
     certain = _CERTAIN * unit
     ranked, gaps = ((np.minimum(x, certain) / unit).astype(float) for x in (ranked, gaps))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...arithmetic import Arithmetic, Array, IndexArray, Limits, Number, Symbols, exact, sign
+from ...arithmetic import Arithmetic, Array, Limits, Number, Symbols, exact, sign
 from ...curves.hazard import Hazard, cumulative_hazards, knots_of
 from ...curves.piecewise import lengths
 from ...errors import LimitError, ParameterError
@@ -29,9 +29,6 @@ class Rows(NamedTuple):
     idiosyncratic: Sequence[Hazard]
     systematic: Sequence[Hazard]
     sizes: Sequence[int]
-
-    def of_each_name(self) -> IndexArray:
-        return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     def levels(self) -> Counter[Hazard]:
         """The number of names with each systematic hazard."""

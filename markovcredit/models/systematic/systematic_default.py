@@ -44,7 +44,7 @@ from ..chains.default_chain import DefaultChain
 from ..contract import SplitContract, Time
 from ..default_times import WithDefaultTimes
 from ..fields import HazardLike, Hazards, HazardsField, SizesField, TimeLike
-from ..groups import group_of, read_sizes
+from ..groups import group_of, group_of_each, read_sizes
 from ..marginals import can_strike
 from . import comonotonic
 from .levels import laws_by_level, levels_of
@@ -218,10 +218,10 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
 
     @property
     def _kinds(self) -> Sequence[Hashable]:
-        return self._rows.of_each_name().tolist()
+        return group_of_each(self.sizes).tolist()
 
     def _scenarios(self, t: Time) -> Scenarios:
-        rows = self._rows.of_each_name()
+        rows = group_of_each(self.sizes)
         p, q = chances(Floats(), cumulative_hazards(Floats(), self._idiosyncratic, [t]))
         systematic = cumulative_hazards(Floats(), self._systematic, [t])
         return comonotonic_scenarios((p[rows, 0], q[rows, 0]), systematic[rows, 0])
@@ -233,7 +233,7 @@ class SystematicDefault(WithDefaultTimes, SplitContract):
         read.size(self.names, "the number of names in a fit of their split", MAX_SPLIT_NAMES)
         pairs = zip(self._idiosyncratic, self._systematic, strict=True)
         totals = [combine(lambda x, y: x + y, *pair) for pair in pairs]
-        return [totals[row] for row in self._rows.of_each_name()]
+        return [totals[row] for row in group_of_each(self.sizes)]
 
     def _with_split(self, own: Sequence[Hazard], systematic: Sequence[Hazard]) -> Self:
         return self.replace(idiosyncratic=own, systematic=systematic, sizes=None)
