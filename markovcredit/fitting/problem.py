@@ -18,6 +18,8 @@ from .quoted import Quoted, Trial, of_own_numbers
 from .search import Search
 from .unknowns import Shape, Unknown, as_gaps
 
+_MOST_REGRIDS = 3  # an answer on the border between two grids could go back and forth
+
 
 @dataclass(frozen=True)
 class Targets:
@@ -63,6 +65,8 @@ class Solution(NamedTuple):
 
     def as_fit(self, model: Shape, targets: Targets, book: Book) -> Fit[Shape]:
         """The errors are those of the model that the user gets, priced afresh."""
+        if book.on_grid:
+            book = targets.book(model)
         errors = targets.levels(book, model) - targets.market
         is_missed = (targets.weights > 0) & (abs(errors) > targets.tolerance)
         return Fit(
@@ -86,13 +90,14 @@ class Problem:
 
     def solve(self) -> Solution:
         """From any start."""
-        search = self._search(self._levels, self._first_guess())
-        return self._solution(search, *search.run(self.targets.tolerance))
+        search = self._search(self._first_guess())
+        solution = self._solution(search, *search.run(self.targets.tolerance))
+        return self._on_its_own_grid(solution)
 
     def locate(self) -> Location:
         """A start for a polish. An order of ranked unknowns that fits well enough is kept."""
         guesses = self._first_guess()
-        search = self._search(self._levels, guesses)
+        search = self._search(guesses)
         point = search.start
         if guesses is self.unknowns or search.worst_error(point) > self.targets.tolerance:
             point, _ = search.run(self.targets.tolerance)
@@ -100,23 +105,35 @@ class Problem:
 
     def polish(self) -> Solution:
         """From a start that is nearly the answer."""
-        search = self._search(self._levels, self.unknowns)
+        return self._on_its_own_grid(self._downhill())
+
+    def _downhill(self) -> Solution:
+        search = self._search(self.unknowns)
         return self._solution(search, *search.polish())
+
+    def _on_its_own_grid(self, solution: Solution) -> Solution:
+        """A grid of losses that was fine enough for the start need not be so for the answer."""
+        if not self.book.on_grid:
+            return solution
+        used = self.book
+        for _ in range(_MOST_REGRIDS):
+            book = self.targets.book(self.trial(solution.parameters))
+            if book.lattices.keys() == used.lattices.keys():
+                break
+            unknowns = [x._replace(value=solution.parameters[x.name]) for x in self.unknowns]
+            solution = replace(self, unknowns=unknowns, book=book)._downhill()
+            used = book
+        return solution
 
     def _solution(self, search: Search, point: FloatArray, converged: bool) -> Solution:
         parameters = self._by_name(search.values(point))
         undetermined = tuple(itertools.compress(parameters, search.undetermined(point)))
         return Solution(parameters, converged, undetermined)
 
-    def _search(
-        self, levels: Callable[[FloatArray], FloatArray], unknowns: Sequence[Unknown]
-    ) -> Search:
-        weights = self.targets.weights
-        slopes = self._quoted.slopes if levels == self._levels else lambda _: None
-        return Search(levels, unknowns, self.targets.market, weights / weights.max(), slopes)
-
-    def _levels(self, values: FloatArray) -> FloatArray:
-        return self._quoted.levels(values)
+    def _search(self, unknowns: Sequence[Unknown]) -> Search:
+        quoted = self._quoted
+        targets = self.targets
+        return Search(quoted.levels, unknowns, targets.market, targets.weights, quoted.slopes)
 
     @cached_property
     def _quoted(self) -> Quoted:
@@ -131,7 +148,11 @@ class Problem:
         if ranked is None:
             return self.unknowns
         sums, gaps = ranked
-        search = self._search(lambda values: self._levels(sums @ values), gaps)
+
+        def levels(values: FloatArray) -> FloatArray:
+            return self._quoted.levels(sums @ values)
+
+        search = Search(levels, gaps, self.targets.market, self.targets.weights)
         point, _ = search.run(self.targets.tolerance)
         guesses = sums @ search.values(point)
         return [

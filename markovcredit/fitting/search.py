@@ -48,7 +48,7 @@ class Search:
     ) -> None:
         """``slopes`` gives those of the levels by the values, or ``None`` to take differences."""
         self.market = market
-        self.weights = weights
+        self.weights = weights / weights.max()
         self._levels = levels
         self._slopes = slopes
         self._first_values = np.array([x.value for x in unknowns])

@@ -230,3 +230,18 @@ def test_a_start_with_little_slope_does_not_overstep(jump):
     quotes = [mc.Quote(x, mc.price(x, market).spread) for x in (mc.CDS(5), mc.NthToDefault(3, 5))]
     fit = mc.calibrate(market.replace(hazard=0.01, jumps=jump), quotes)
     assert fit.parameters == pytest.approx({"hazard": 0.02, "jumps": 0.05}, rel=1e-7)
+
+
+@pytest.mark.parametrize("by_maturity", [False, True])
+def test_a_fit_ends_on_the_grid_that_its_answer_needs(by_maturity):
+    """The start wipes the thin tranche out, so a grid that cannot see the small names suits it."""
+    truth = mc.CommonShock(names=13, own=0.02, common=0)
+    notionals = [30_000, *np.sqrt(np.arange(2, 14))]
+    tranche = mc.Tranche(0.00007, 0.0001, 1, frequency=1)
+    quote = mc.Quote(tranche, mc.price(tranche, truth, notionals=notionals).spread)
+    fit = mc.calibrate(
+        truth.replace(own=5), quote, notionals=notionals, free="own", by_maturity=by_maturity
+    )
+    assert list(fit.parameters.values()) == pytest.approx([0.02], rel=1e-5)
+    again = mc.price(tranche, fit.model, notionals=notionals)
+    assert fit.errors == pytest.approx([again.spread - quote.spread], abs=1e-14)

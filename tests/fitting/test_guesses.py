@@ -11,7 +11,7 @@ from click.testing import CliRunner
 import markovcredit as mc
 from markovcredit.cli.commands.calibrate import calibrate as command
 from markovcredit.fitting.guesses import Guesses
-from markovcredit.fitting.problem import Problem
+from markovcredit.fitting.quoted import Quoted
 from markovcredit.fitting.unknowns import unknowns_of, with_values
 from tests.cases import CASES
 
@@ -40,7 +40,7 @@ def test_every_model_takes_values_for_its_symbols(name):
 
 def test_a_fit_finds_the_symbols_with_no_sympy_at_any_step(monkeypatch):
     calls = []
-    levels = Problem._levels
+    levels = Quoted.levels
 
     def watched(self, values):
         calls.append([])
@@ -52,7 +52,7 @@ def test_a_fit_finds_the_symbols_with_no_sympy_at_any_step(monkeypatch):
             sys.setprofile(before)
 
     quotes = quotes_of(mc.Contagion(names=4, hazard=0.02, jumps=0.09))
-    monkeypatch.setattr(Problem, "_levels", watched)
+    monkeypatch.setattr(Quoted, "levels", watched)
     start = own_chain(a, b**2)
     fit = mc.calibrate(start, quotes, guess={a: "1%", "b": 0.1})
     assert fit.parameters == pytest.approx({"a": 0.02, "b": 0.3}, rel=1e-6)
