@@ -99,7 +99,9 @@ def _rebuild(value: Any, place: Place, visit: Visit) -> Any:
         return value
     if isinstance(value, HazardCurve):
         rates = _rebuild(value.rates, place.inside(".rates"), visit)
-        return visit(place, dataclasses.replace(value, rates=rates))
+        if rates != value.rates:  # one that stays keeps the date that it was bootstrapped on
+            value = dataclasses.replace(value, rates=rates)
+        return visit(place, value)
     if isinstance(value, Mapping):
         return {k: _rebuild(x, place.inside(f"[{show_key(k)}]"), visit) for k, x in value.items()}
     return visit(place, value)

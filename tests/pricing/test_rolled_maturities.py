@@ -114,3 +114,11 @@ def test_only_a_quarterly_contract_takes_the_trade_date():
     assert mc.HazardCurve.from_spreads({rolled(5): 0.01}, frequency=2).times == (5,)
     dated = mc.HazardCurve.from_spreads({5: 0.01}, trade_date="2026-10-14")
     assert mc.HazardCurve.from_spreads(pd.Series([0.01], [rolled(5)])) == dated
+
+
+def test_a_curve_that_a_fit_holds_keeps_its_date(quotes):
+    dated = mc.HazardCurve.from_spreads({5: 0.03}, trade_date="2026-10-14")
+    start = mc.BetaBinomial(names=2, hazard=dated, rho=0.3)
+    fit = mc.calibrate(start, quotes[2], free="rho", tolerance=1)
+    with pytest.warns(UserWarning, match="give the instruments trade_date='2026-10-14'"):
+        mc.price(mc.Index(5), fit.model)
