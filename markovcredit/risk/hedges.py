@@ -105,15 +105,9 @@ def hedge_ratios(
 
 def _swaps(instrument: Instrument, names: int | None) -> dict[int | str, Instrument]:
     """A CDS on each of so many names, or else the index."""
-    index = Index(
-        instrument.maturity,
-        instrument.coupon,
-        instrument.frequency,
-        trade_date=instrument.trade_date,
-    )
+    terms = {field.name: getattr(instrument, field.name) for field in dataclasses.fields(Index)}
     if names is None:
-        return {"index": index}
-    terms = {field.name: getattr(index, field.name) for field in dataclasses.fields(index)}
+        return {"index": Index(**terms)}
     return {name: CDS(name=name, **terms) for name in range(names)}
 
 
@@ -166,6 +160,11 @@ def _solved(slopes: Array, firsts: Array, groups: list[range], digits: Digits) -
         if not all(any(x != 0 for x in column) for column in matrix.T):
             raise _no_hedge()
         return list(sympy.Matrix(matrix.tolist()).LUsolve(sympy.Matrix(wanted.tolist())))
+    if np.isnan(by_risk.astype(float)).any():
+        raise ParameterError(
+            "the slope by a hazard is out of reach, as it can be at a hazard of 0, so no hedge "
+            "offsets it: move the hazard that the warning names a little"
+        )
     rough = matrix.astype(float)
     sizes = abs(rough).max(axis=0)
     if not (sizes > 0).all() or np.linalg.cond(rough / sizes) > _WORST_CONDITION:

@@ -311,6 +311,15 @@ def test_refusals():
         mc.hedge_ratios(mc.Index(1), SHOCKS, recovery=1)
 
 
+def test_a_slope_out_of_reach_has_no_hedge():
+    model = mc.StudentCopula(names=2, hazard=[0, 0.02], rho=0, df=4)
+    with (
+        pytest.warns(UserWarning, match=r"hazard\[0\] is given as NaN"),
+        pytest.raises(mc.ParameterError, match="no hedge offsets it"),
+    ):
+        mc.hedge_ratios(mc.Tranche(0, 0.3, 1, frequency=1), model)
+
+
 def test_loop_over_items_and_its_twin():
     rng = np.random.default_rng(0)
     loadings = rng.uniform(0.1, 0.9, 5)
