@@ -58,7 +58,7 @@ class DiscountCurve(PiecewiseRate):
 RateLike: TypeAlias = NumberLike | DiscountCurve
 
 
-def read_discount(rate: object, name: str = "rate") -> DiscountCurve:
+def read_discount(rate: object) -> DiscountCurve:
     if isinstance(rate, DiscountCurve):
         return rate
-    return DiscountCurve([1], [read_rate(rate, name)])
+    return DiscountCurve([1], [read_rate(rate, "rate")])

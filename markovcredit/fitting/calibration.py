@@ -116,9 +116,8 @@ def _fit_numbers(
     family: OwnNumbers[Shape] | Guesses[Shape], unknowns: Sequence[Unknown], targets: Targets
 ) -> Fit[Shape]:
     book = targets.book(family.trial({}))
-    solution = Problem(
-        family.trial, unknowns, targets, book, isinstance(family, OwnNumbers)
-    ).solve()
+    are_own = isinstance(family, OwnNumbers)
+    solution = Problem(family.trial, unknowns, targets, book, are_own).solve()
     return solution.as_fit(family.result(solution.parameters), targets, book)
 
 

@@ -56,7 +56,7 @@ class Descent:
     residuals: Callable[[FloatArray], FloatArray]
     low: FloatArray
     high: FloatArray
-    exact_slopes: Callable[[FloatArray], FloatArray | None] = lambda point: None
+    exact_slopes: Callable[[FloatArray], FloatArray | None]  # None asks for differences
 
     def run(self, point: FloatArray, effort: Effort) -> Outcome:
         """Go downhill from an admissible point."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Generic, Literal, TypedDict, TypeVar
 import numpy as np
 
 from ..arithmetic import FloatArray
-from ..formatting import columns, data_frame
+from ..formatting import BASIS_POINTS, columns, data_frame
 from ..models.base import Model
 from ..pricing.quotes import Quote
 
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Fitted_co = TypeVar("Fitted_co", bound=Model, covariant=True)
-
-_IN_BP = 1e4  # basis points in 1
 
 
 class Record(TypedDict):
@@ -61,7 +59,7 @@ class Fit(Generic[Fitted_co]):
 
     def _summary(self) -> str:
         state = "converged" if self.converged else "did NOT converge"
-        total = _IN_BP * np.abs(self.errors).sum()
+        total = BASIS_POINTS * np.abs(self.errors).sum()
         summary = f"{type(self.model).__name__}: {state}; the errors sum to {total:.4g} bp"
         if self.missed:
             summary += f"; {len(self.missed)} of {len(self.quotes)} quotes are missed"
@@ -72,7 +70,8 @@ class Fit(Generic[Fitted_co]):
         for row in self._records():
             market = _as_quoted(row["market"], row["quoted_as"])
             model = _as_quoted(row["model"], row["quoted_as"])
-            rows.append((row["instrument"], market, model, f"{_IN_BP * row['error']:+.4f}"))
+            error = f"{BASIS_POINTS * row['error']:+.4f}"
+            rows.append((row["instrument"], market, model, error))
         return columns(rows)
 
     def _parameter_table(self) -> str:
@@ -97,4 +96,4 @@ class Fit(Generic[Fitted_co]):
 def _as_quoted(level: float, quoted_as: str) -> str:
     if quoted_as == "upfront":
         return f"{100 * level:.6g}%"
-    return f"{_IN_BP * level:.6g} bp"
+    return f"{BASIS_POINTS * level:.6g} bp"

@@ -28,7 +28,10 @@ def by_legs(ar: Arithmetic, book: Book, legs: Array, figure: str) -> Array:
 
 
 def on_curves(book: Book, on_legs: FloatArray) -> FloatArray:
-    """From weights on the legs to those by instrument, its two curves, the rows of `Legs`, date."""
+    """From weights on the legs to weights on the curves.
+
+    The result is by instrument, its two curves, the rows of `Legs`, and date.
+    """
     weights = []
     for (legs, maturity), seeds in zip(book._legs(Floats()), on_legs.T, strict=True):
         on_protection, on_annuity, on_expected_loss = seeds

@@ -78,10 +78,11 @@ class Slopes:
                     errors[:, column] = (abs(on_legs) * found[1]).sum(axis=0)
         rough = _too_rough(slopes, errors)
         slopes[:, rough] = np.nan
-        if rough := [column for column in rough if not self._is_hopeless(column)]:
+        hopeful = [column for column in rough if not self._is_hopeless(column)]
+        if hopeful:
             with suppress(LimitError):
                 floors = np.nan_to_num(abs(slopes)).max(axis=1)
-                slopes[:, rough] = self._in_balls(rough, _FLOAT_BITS, floors).astype(float)
+                slopes[:, hopeful] = self._in_balls(hopeful, _FLOAT_BITS, floors).astype(float)
         self._warn_of(np.isnan(slopes))
         return slopes + 0.0  # so that no -0.0 is shown
 
@@ -144,7 +145,10 @@ class Slopes:
         return (self._on_legs(ar) * legs).sum(axis=0)
 
     def _without_differences(self, ar: Arithmetic, name: str, bits: int) -> Array | None:
-        """The slopes of the legs by a term of the price, where they are prices themselves."""
+        """The slopes of the legs by a term of the price, where they are prices themselves.
+
+        ``bits`` is as in `RecoveryBook`.
+        """
         if name == "recovery":
             book = RecoveryBook(self._book, self._model, bits)
             return book.slopes(ar, self._model, self._laws(ar))

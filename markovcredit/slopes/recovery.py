@@ -95,34 +95,36 @@ class _Moving(Pool):
         return self._pool.standing()
 
     def layer(self, kind: Weight, low: Number, high: Number) -> tuple[Term, Term]:
-        lattice = None if self.is_uniform else self._weights[kind].fine.lattice
-        if lattice is None or lattice.excess is None:
-            covered = self._on_lattice(kind, lattice, exact(low), exact(high))
-            covered = covered.times(self._speed * _DIRECTIONS[kind])
+        velocity = self._speed * _DIRECTIONS[kind]
+        if self.is_uniform:
+            covered = self._on_count(kind, exact(low), exact(high)).times(velocity)
+        elif self._weights[kind].fine.lattice.excess is None:
+            covered = self._on_lattice(kind, exact(low), exact(high)).times(velocity)
         else:
             covered = self._on_grid(kind, low, high)
         return covered, covered.times(-1)
 
-    def _on_lattice(self, kind: Weight, lattice: Lattice | None, low: Exact, high: Exact) -> Term:
-        """E[N; the weight lies in the layer] / its width."""
-        unit = self._weights[kind].shares[0] if lattice is None else exact(lattice.unit)
-        inside = _states_inside(unit, low, high, self._side * _DIRECTIONS[kind], self.names)
-        if lattice is None:
-            states = self._count
-            scale = Fraction(1, self.names)
-            stop = inside.stop
-        else:
-            states, scale = self._with_marks(kind, lattice)
-            stop = 2 * inside.stop
+    def _on_count(self, kind: Weight, low: Exact, high: Exact) -> Term:
+        """E[N; the weight lies in the layer] / its width, where the count tells both."""
+        inside = self._states_inside(kind, self._weights[kind].shares[0], low, high)
 
         def payoff(ar: Arithmetic, size: int) -> Array:
-            if lattice is None:
-                counts = [k if k in inside else 0 for k in range(size)]
-            else:
-                counts = [k % 2 if k // 2 in inside else 0 for k in range(size)]
-            return ar.array(counts) * ar.number(scale / (high - low))
+            counts = [k if k in inside else 0 for k in range(size)]
+            return ar.array(counts) * ar.number(Fraction(1, self.names) / (high - low))
 
-        return Term(states, payoff, flat_from=stop)
+        return Term(self._count, payoff, flat_from=inside.stop)
+
+    def _on_lattice(self, kind: Weight, low: Exact, high: Exact) -> Term:
+        """The same for unequal names."""
+        lattice = self._weights[kind].fine.lattice
+        inside = self._states_inside(kind, exact(lattice.unit), low, high)
+        states, scale = self._with_marks(kind, lattice)
+
+        def payoff(ar: Arithmetic, size: int) -> Array:
+            marks = [k % 2 if k // 2 in inside else 0 for k in range(size)]
+            return ar.array(marks) * ar.number(scale / (high - low))
+
+        return Term(states, payoff, flat_from=2 * inside.stop)
 
     def _with_marks(self, kind: Weight, lattice: Lattice) -> tuple[States, Exact]:
         """A lattice on which E[N; L = k] is P(2k + 1) times a scale, with nothing to subtract.
@@ -150,11 +152,11 @@ class _Moving(Pool):
         step = shift * exact(lattice.unit) / shares.max()
         return covered._replace(states=States((key, self._speed), moved)).times(1 / step)
 
-
-def _states_inside(unit: Exact, low: Exact, high: Exact, direction: int, names: int) -> range:
-    """The k for which k · unit lies in the layer, once it has moved a hair in a direction."""
-    if unit == 0:
-        return range(names + 1 if low == 0 and direction > 0 else 0)
-    if direction > 0:
-        return range(math.ceil(low / unit), math.ceil(high / unit))
-    return range(math.floor(low / unit) + 1, math.floor(high / unit) + 1)
+    def _states_inside(self, kind: Weight, unit: Exact, low: Exact, high: Exact) -> range:
+        """The k for which k · unit lies in the layer, once the recoveries have moved a hair."""
+        is_rising = self._side * _DIRECTIONS[kind] > 0
+        if unit == 0:
+            return range(self.names + 1 if low == 0 and is_rising else 0)
+        if is_rising:
+            return range(math.ceil(low / unit), math.ceil(high / unit))
+        return range(math.floor(low / unit) + 1, math.floor(high / unit) + 1)
