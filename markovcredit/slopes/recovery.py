@@ -146,9 +146,13 @@ class _Moving(Pool):
         key, lattice = covered.states
         shares = np.array(self._weights["notional"].shares, dtype=object)
         shift = self._side * (Fraction(1, 2**self._bits) if self._bits else _FLOAT_SHIFT)
-        moves = shares * (self._speed * _DIRECTIONS[kind] * shift / shares.max())
-        weights = np.maximum(lattice.weights + moves, 0)
-        moved = replace(lattice, steps=(weights // 1).astype(int), excess=weights % 1)
+        by_shift = shares * (_DIRECTIONS[kind] / shares.max())
+        if (lattice.weights + by_shift * shift).min() < 0:  # a weight of 0 can only rise
+            shift = -shift
+        weights = lattice.weights + by_shift * (self._speed * shift)
+        whole = Lattice.of((weights // 1).astype(int), lattice.unit, weights % 1)
+        # A weight that lay on a point, such as 0, may now be rounded up, into one more state.
+        moved = replace(whole, size=min(whole.size, lattice.size + 1))
         step = shift * exact(lattice.unit) / shares.max()
         return covered._replace(states=States((key, self._speed), moved)).times(1 / step)
 

@@ -198,6 +198,22 @@ def test_losses_on_a_grid():
     assert found["hazard[0]"] == pytest.approx(0.6 * 2 * np.exp(-0.2) / total / 0.9)
 
 
+def test_a_name_that_loses_nothing_yet_on_a_grid():
+    """The tranche takes every loss, so its slope by the recovery is that of the mean."""
+    notionals = np.sqrt([1, 2, 3])
+    terms = {"recovery": [1, 0.4, 0.4], "notionals": notionals}
+    found = mc.sensitivities(mc.Tranche(0, 0.9, 2), SHOCKS, "expected_loss", **terms)
+    chances = -np.expm1(-2 * np.array([0.15, 0.25, 0.35]))
+    assert found["recovery"] == pytest.approx(-chances @ notionals / notionals.sum() / 0.9)
+
+
+def test_a_name_that_recovers_nothing_beside_one_that_loses_nothing():
+    """What is lost or recovered stops paying, so the annuity of the whole pool has no slope."""
+    terms = {"recovery": [1, 0, 0.4], "notionals": np.sqrt([1, 2, 3])}
+    found = mc.sensitivities(mc.Tranche(0, 1, 2), SHOCKS, "annuity", **terms)
+    assert found["recovery"] == pytest.approx(0, abs=1e-6)
+
+
 def test_name_that_cannot_default_yet():
     """Its first chance of default comes in a world where all the others have fallen."""
     model = mc.GaussianCopula(names=3, hazard=[0, 0.1, 0.2], rho=0.3)
