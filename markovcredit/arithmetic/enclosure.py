@@ -14,10 +14,12 @@ from .complex_balls import is_wave, root_sum, through_roots
 if TYPE_CHECKING:
     from sympy import Expr
 
-_CONSTANTS = {"Pi": arb.pi, "Exp1": arb.const_e, "EulerGamma": arb.const_euler}
 _METHODS = ["exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "gamma"]
 _FUNCTIONS: dict[str, Callable[..., arb]] = {
     **{name: getattr(arb, name) for name in [*_METHODS, "erf", "erfc", "erfinv", "erfcinv"]},
+    "Pi": arb.pi,
+    "Exp1": arb.const_e,
+    "EulerGamma": arb.const_euler,
     "Add": lambda *terms: sum(terms),
     "Mul": lambda *factors: math.prod(factors),
     "Pow": operator.pow,
@@ -34,7 +36,7 @@ def is_enclosable(node: "Expr") -> bool:
     """Whether `enclose` knows the outermost operation of an expression."""
     name = type(node).__name__
     is_sympys = str(type(node).__module__).startswith("sympy.")  # and not a user's namesake
-    return node.is_Rational or (is_sympys and (name in _CONSTANTS or name in _FUNCTIONS))
+    return node.is_Rational or (is_sympys and name in _FUNCTIONS)
 
 
 def enclose(
@@ -61,9 +63,7 @@ def enclose(
             return arb(fmpq(int(node.p), int(node.q)))
         if node.is_Pow and node.exp.is_Integer:
             return power(ball(node.base), int(node.exp))
-        if name in _CONSTANTS:
-            return _CONSTANTS[name]()
-        if name in _FUNCTIONS and is_enclosable(node):
+        if is_enclosable(node):
             return _FUNCTIONS[name](*map(ball, node.args))
         if name == "RootSum" and hasattr(node, "poly"):
             return root_sum(node, ball)

@@ -8,7 +8,7 @@ from flint import arb
 from ..errors import PrecisionError
 from .balls import balls_at
 from .enclosure import enclose
-from .numbers import Number, exact, is_expression, read_number
+from .numbers import Number, exact, has_expression, read_number
 from .symbols import Symbols
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ _TEST_BITS = 1024  # so many that unequal forms hardly ever overlap
 
 def unify(values: Sequence[Number]) -> list[Number]:
     """The same values, with equal ones in one form, so that ``==`` finds them."""
-    if not any(map(is_expression, values)):
+    if not has_expression(values):
         return list(values)
     import sympy
 

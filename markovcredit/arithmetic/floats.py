@@ -2,17 +2,19 @@
 
 import functools
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ParamSpec, TypeVar
 
 import numpy as np
 
-from ..errors import LimitError
+from ..errors import LimitError, ParameterError
 from .balls import Differences, refine, to_floats
 from .base import Arithmetic, Array, Compute
-from .numbers import Number, Scalar, exact, is_expression
+from .numbers import Number, Scalar, exact, has_expression, is_expression
 
 BITS = 56  # a float's 53, and three more so that it is nearly always the nearest one
+_ROUND_TRIP_DIGITS = 17  # that tell any two floats apart
 _CANCELS = 0.05  # where 1 - x is smaller, the subtraction loses over a digit
 
 Arguments = ParamSpec("Arguments")
@@ -51,10 +53,24 @@ class Floats(Arithmetic):
             raise _too_large() from None
 
     def array(self, values: Iterable[Number]) -> Array:
+        if type(values) is np.ndarray and values.dtype == float and values.ndim == 1:
+            return values.copy()
+        listed = values if isinstance(values, (list, tuple)) else list(values)
+        if has_expression(listed):  # whose own float is noise if it cancels over 100 digits
+            return np.fromiter(map(self._entry, listed), float)
         try:
-            return np.fromiter(values, float)
+            return np.fromiter(listed, float, len(listed))
         except OverflowError:
             raise _too_large() from None
+
+    def _entry(self, value: Scalar) -> float:
+        """`number`; or for a function that balls lack, such as ζ, SymPy's value if it is sure."""
+        try:
+            return self.number(value)
+        except ParameterError:
+            with suppress(ArithmeticError, TypeError):
+                return float(value.evalf(_ROUND_TRIP_DIGITS, strict=True))
+            raise
 
     def zeros(self, *shape: int) -> Array:
         return np.zeros(shape)

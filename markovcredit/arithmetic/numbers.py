@@ -9,7 +9,7 @@ import math
 import re
 import reprlib
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -37,7 +37,7 @@ MAX_EXPONENT = 10_000
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,15})?"
 _TEXT = re.compile(rf"([-+]?{_DECIMAL})\s*(?:/\s*({_DECIMAL}))?\s*(%|bps?)?", re.ASCII)
 _UNITS = {None: 1, "%": 100, "bp": 10_000, "bps": 10_000}
-_PLAIN = {int, float, Fraction, bool, str, type(None)}
+_PLAIN = {int, float, Fraction, bool, str, type(None), np.float64, np.int64}
 WHOLE_FLOATS = 2**53  # from here on, floats skip some integers
 _LONG = 10**4_000  # Python refuses to write integers of over 4,300 digits
 
@@ -58,6 +58,13 @@ def is_expression(value: object) -> TypeGuard["Expr"]:
         return False
     core = sys.modules.get("sympy.core.expr")
     return isinstance(value, getattr(core, "Expr", ()))
+
+
+def has_expression(values: Sequence[object]) -> bool:
+    """Whether one of the values is a SymPy expression. Plain ones are passed over in bulk."""
+    if "sympy" not in sys.modules or _PLAIN.issuperset(map(type, values)):
+        return False
+    return any(map(is_expression, values))
 
 
 def read_number(value: object, name: str = "the value") -> Number:
@@ -93,7 +100,7 @@ def exact(number: Number) -> Exact:
 def over_one_denominator(numbers: Iterable[Number]) -> tuple[list[Union[int, "Expr"]], int]:
     """Integers and their denominator, which add up far faster than fractions. Formulas get 1."""
     values = list(numbers)
-    if any(map(is_expression, values)):
+    if has_expression(values):
         return list(map(exact, values)), 1
     ratios = list(map(_integer_ratio, values))
     common = math.lcm(*[denominator for _, denominator in ratios])
@@ -171,7 +178,8 @@ def _read_exactly(value: object, name: str) -> Exact:
         value = value[()]
     if is_expression(value):
         return _read_expression(value, name)
-    if isinstance(value, (Integral, Rational)) and not isinstance(value, bool):
+    # NumPy counts a duration among its integers, whatever its unit.
+    if isinstance(value, (Integral, Rational)) and not isinstance(value, (bool, np.timedelta64)):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, (float, np.floating, Decimal)):
         return _read_decimal(Decimal(str(value)), name)

@@ -45,6 +45,7 @@ def test_floats_inside_formulas_become_decimals():
     [
         *(float("nan"), float("inf"), Decimal("NaN"), mpmath.nan, mpmath.inf, sympy.nan, sympy.oo),
         *(sympy.I, 1j, True, None, "", "1/0", "a", "__import__('os')", "1,5", [1]),
+        *(np.timedelta64(6, "M"), np.timedelta64(6, "D")),
     ],
 )
 def test_what_is_no_number_is_refused(value):
@@ -76,6 +77,28 @@ def test_limits_on_digits_and_symbols():
 def test_precision_rises_through_cancellation():
     value = evaluate(lambda ar: ar.exp(ar.number(Fraction(1, 10**400))) - 1, 50)
     assert_close(value, mp.expm1(mp.mpf(10) ** -400), 1e-50)
+
+
+def test_floats_are_right_for_a_parameter_that_cancels():
+    tiny = sympy.exp(sympy.Rational(1, 10**200)) - 1
+    found = [
+        mc.Distribution([1 - tiny, tiny]).pmf(1),
+        mc.Contagion(names=1, hazard=tiny, jumps=0).defaults(1).pmf(1),
+        mc.BetaBinomial(names=1, p=tiny, rho=0).defaults().pmf(1),
+    ]
+    assert_close(found, ["1e-200"] * 3, 1e-13)
+
+
+def test_floats_take_a_function_that_balls_lack():
+    law = mc.CommonShock(names=1, own=sympy.zeta(3), common=0).defaults(1)
+    assert_close(law.pmf(0), mp.exp(-mp.zeta(3)), 1e-14)
+
+
+@pytest.mark.parametrize("digits", [None, 10])
+@pytest.mark.parametrize("name", ["Pi", "exp", "f"])
+def test_a_users_function_is_not_taken_for_its_namesake(name, digits):
+    with pytest.raises(mc.ParameterError, match="give a number"):
+        mc.CommonShock(names=1, own=sympy.Function(name)(1), common=0).defaults(1, digits)
 
 
 def test_a_true_zero_is_exactly_zero():
