@@ -92,6 +92,16 @@ def test_sampling():
     assert np.array_equal(drawn, BINOMIAL.defaults().sample(100_000, rng=0))
 
 
+def test_sampling_from_formulas_that_cancel():
+    law = mc.Contagion(names=4, hazard="1e-60", jumps="7e-60").defaults(1, "exact")
+    assert not law.sample(10, rng=0).any()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_generating_function_whose_powers_are_past_floats():
+    assert_close(BINOMIAL.defaults().pgf(10**6), Fraction(10**6 + 9, 10) ** 60, 1e-13)
+
+
 def test_printing():
     law = mc.Distribution(["1/3", "2/3"], digits=25)
     assert "0.3333333333333333333333333\n" in repr(law)

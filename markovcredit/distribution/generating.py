@@ -1,5 +1,6 @@
 """The generating function E[zˣ] of a listed law."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..errors import ParameterError
 from .states import StateLaw
 
 _LEAST_SAFE = 1e-290  # a smaller float may have lost digits, which a power of z > 1 would show
+_MOST_NATS = 700  # of a power that is still a float
 
 
 def generating_function(law: StateLaw, z: Number, digits: Digits) -> Scalar:
@@ -28,7 +30,7 @@ def generating_function(law: StateLaw, z: Number, digits: Digits) -> Scalar:
     total = partial(_total, law, z)
 
     def compute(ar: Arithmetic) -> Scalar:
-        if isinstance(ar, Floats) and (is_negative or _magnifies_underflow(law, ar.number(z))):
+        if isinstance(ar, Floats) and (is_negative or _leaves_floats(law, ar.number(z))):
             return ar.carefully(total, differences=cancelling)
         return total(ar)
 
@@ -48,8 +50,13 @@ def _total(law: StateLaw, z: Number, ar: Arithmetic) -> Scalar:
     return chances @ ar.exp(law._points(ar) * ar.log(ar.number(z)))
 
 
-def _magnifies_underflow(law: StateLaw, z: float) -> bool:
-    return bool(z > 1 and law._source(Floats()).min() < _LEAST_SAFE)
+def _leaves_floats(law: StateLaw, z: float) -> bool:
+    """Whether the powers of z overflow, or magnify a probability that has underflowed."""
+    if z <= 1:
+        return False
+    ar = Floats()
+    overflows = ar.number(law._point(law._size - 1)) * math.log(z) > _MOST_NATS
+    return bool(overflows or law._source(ar).min() < _LEAST_SAFE)
 
 
 def _closed_form(law: StateLaw, z: Number) -> Scalar:

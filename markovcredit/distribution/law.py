@@ -223,7 +223,9 @@ class Distribution(StateLaw):
         """Draw ``size`` outcomes. ``rng`` is a seed or a NumPy generator."""
         self._need_numbers("a sample")
         size = read.size(size, "size", MAX_SAMPLE)
-        chances = np.array(self.probabilities, dtype=float)
+        # A formula may cancel more digits than its own float would recover.
+        known = self._source(Floats()) if self.digits == "exact" else self.probabilities
+        chances = np.array(known, dtype=float)
         drawn = read.generator(rng).choice(self._size, size, p=chances)
         return drawn if self._is_count else self._points(Floats())[drawn]
 
