@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Array, Limits
+from ..arithmetic import Arithmetic, Array, IndexArray, Limits
 from ..errors import LimitError
 from .convolution import convolve, multiply
 from .independent import add_item
 from .lattice import Lattice
 from .loops.product import law_of_weights
 
-_MANY_COLUMNS = 256  # from here on a loop of its own repays its loading
+_MANY_ROWS = 64  # from here on a loop of its own repays its loading
+_BATCH = 2**16  # chances that are added one by one; with more, their rounding errors could show
 # For a law of formulas, so only the exact limits apply.
 _MOMENTS = Limits(floats=0, digits=0, exact=30, symbols=30)
 # In entries of laws that are updated.
@@ -84,24 +85,45 @@ def weigher(ar: Arithmetic, sizes: Sequence[int], lattice: Lattice) -> Callable[
     """
     groups = lattice.split(sizes)
     split = _halve(sizes)
-    rows = weights_given_counts(ar, groups[:split], lattice.size)
-    columns = weights_given_counts(ar, groups[split:], lattice.size)
+    halves = groups[:split], groups[split:]
+    if all(group.is_uniform for group in groups):
+        rows, columns = (_certain_weights(half, lattice.size) for half in halves)
+        return partial(_weigh_certain, ar, rows, columns, lattice.size)
+    rows, columns = (weights_given_counts(ar, half, lattice.size) for half in halves)
 
     def weigh(joint: Array) -> Array:
         # For each state of the last groups: its chance times the law of the others' weight.
         rest = rows @ joint.reshape(rows.shape[1], -1)
         return lattice.fold(ar, convolve(ar, columns, rest, lattice.size).sum(axis=1))
 
-    is_large = ar.is_compiled and rows.shape[1] >= _MANY_COLUMNS
-    if not (is_large and _are_certain(rows) and _are_certain(columns)):
-        return weigh
-    loop = partial(law_of_weights, rows.argmax(axis=0), columns.argmax(axis=0), lattice.size)
-    return lambda joint: loop(joint.reshape(rows.shape[1], -1))
+    return weigh
 
 
-def _are_certain(laws: Array) -> bool:
-    """Whether every column has a single entry, as where each group's items weigh the same."""
-    return bool(np.count_nonzero(laws) == laws.shape[1])
+def _certain_weights(groups: Sequence[Lattice], size: int) -> IndexArray:
+    """The weight at each joint state of the counts, where each group's items weigh the same."""
+    weights = np.zeros(1, dtype=np.int64)
+    for group in groups:
+        weights = np.add.outer(weights, np.append(0, np.cumsum(group.steps))).ravel()
+    return np.minimum(weights, size - 1)
+
+
+def _weigh_certain(
+    ar: Arithmetic, rows: IndexArray, columns: IndexArray, size: int, joint: Array
+) -> Array:
+    """Each chance goes to the state that is its row's weight plus its column's."""
+    matrix = joint.reshape(len(rows), len(columns))
+    # The loop holds a row for each weight up to the largest, which must take no more than the law.
+    if ar.is_compiled and len(rows) >= _MANY_ROWS and rows.max() < len(rows):
+        return law_of_weights(rows, columns, size, matrix)
+    law = ar.zeros(size)
+    height = max(1, _BATCH // len(columns))
+    for first in range(0, len(rows), height):
+        batch = slice(first, first + height)
+        states = np.minimum(np.add.outer(rows[batch], columns), size - 1)
+        part = ar.zeros(size)
+        np.add.at(part, states.ravel(), matrix[batch].ravel())
+        law += part
+    return law
 
 
 def weights_given_counts(ar: Arithmetic, groups: Sequence[Lattice], size: int) -> Array:
