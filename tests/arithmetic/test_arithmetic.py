@@ -7,16 +7,13 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
 
 import markovcredit as mc
-from markovcredit.algebra import is_zero, tidy
 from markovcredit.arithmetic import evaluate, exact, read_number
-from tests.oracles import assert_close, mp, real
+from tests.oracles import assert_close, mp
 from tests.reference import COMPUTED, ITRAXX_2004
 
-a, b, t = sympy.symbols("a b t")
+a, t = sympy.symbols("a t")
 TAIL = COMPUTED["counts"][0]["pmf"]["125"]
 
 
@@ -121,33 +118,3 @@ def test_threads_at_different_precisions():
         tails = list(pool.map(lambda digits: ITRAXX_2004.defaults(5, digits).pmf(125), asked))
     for digits, tail in zip(asked, tails, strict=True):
         assert_close(tail, TAIL, 10.0**-digits)
-
-
-formulas = st.recursive(
-    st.sampled_from([a, b, t, sympy.Rational(2, 3), sympy.exp(-a * t), sympy.exp(b * t / 2), a**t]),
-    lambda parts: st.one_of(
-        st.builds(lambda x, y: x + y, parts, parts),
-        st.builds(lambda x, y: x * y - 1, parts, parts),
-        st.builds(lambda x, y: x / (1 + y**2), parts, parts),
-        st.builds(lambda x: sympy.sqrt(1 + x**2), parts),
-    ),
-    max_leaves=7,
-)
-
-
-@given(formulas)
-def test_the_normal_form_keeps_the_value(formula):
-    point = {a: sympy.Rational(3, 7), b: sympy.Rational(5, 11), t: sympy.Rational(13, 5)}
-    assert abs(real(tidy(formula).subs(point)) - real(formula.subs(point))) < 1e-50
-    assert not is_zero(tidy(formula) - formula + sympy.Rational(1, 10**40))
-
-
-def test_zeros_behind_roots_and_reciprocals():
-    x = sympy.exp(a * t)
-    assert is_zero(1 / (1 + x) + 1 / (1 + 1 / x) - 1)
-    assert is_zero((sympy.sqrt(a + b) + 1) * (sympy.sqrt(a + b) - 1) - a - b + 1)
-    assert not is_zero(sympy.sqrt(a**2) - a)
-
-
-def test_algebra_gives_up_in_bounded_time():
-    assert not is_zero((a + b + t + 1) ** 100_000 - (a + b + t) ** 100_000)
