@@ -4,21 +4,26 @@ Each case runs in a process of its own under a cap on memory and time, and so do
 Usage: growth.py [WORD ...], where the words pick rows by their titles.
 """
 
+import gzip
 import itertools
 import multiprocessing
 import resource
 import sys
+import tempfile
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse
 import sympy
 
 import markovcredit as mc
 
 MOST_BYTES = 4 * 2**30
 MOST_SECONDS = 600
+A, K = sympy.symbols("a k")
 
 
 def hazards(n):
@@ -86,6 +91,16 @@ def ring(states, rate=1):
     return mc.MarkovChain(start=0, moves=lambda k: {(k + 1) % states: rate * (1 + k % 3)})
 
 
+def line(states, rate=1):
+    return mc.MarkovChain(start=0, moves={(k, k + 1): rate for k in range(states - 1)})
+
+
+def tangle(states, rate=lambda i, j: 1):
+    """Every state moves to every other."""
+    moves = {pair: rate(*pair) for pair in itertools.permutations(range(states), 2)}
+    return mc.MarkovChain(start=0, moves=moves)
+
+
 def ratings(grades):
     distances = abs(np.subtract.outer(range(grades), range(grades)))
     rates = 0.1 / (1 + distances) ** 2
@@ -115,6 +130,18 @@ def surface(maturities):
     assert not mc.calibrate(start, quotes, by_maturity=True).missed
 
 
+def read_file(reader, name, content):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        path.write_bytes(content)
+        return reader(path)
+
+
+def zero_rates(count):
+    rows = "".join(f"{days}D,3\n" for days in range(1, count + 1))
+    return read_file(mc.read_rates, "rates.csv", f"Tenor,Zero rate (%)\n{rows}".encode())
+
+
 def loan_tail(n):
     exposures = np.random.default_rng(0).lognormal(size=n)
     return mc.tail_risk(gaussian(n).replace(rho=0.2), exposures, 0.999, 1)
@@ -132,6 +159,10 @@ MODELS = {
     "`NetworkContagion`, four groups": (
         lambda n: network([n // 4] * 3 + [n - 3 * (n // 4)]),
         [12, 125],
+    ),
+    "`NetworkContagion`, whole losses near 7,000": (
+        lambda n: network([1] * n).losses(5, [7000 + k**2 for k in range(n)]),
+        [12, 20, 24],
     ),
     "`CorrelatedBinomial`": (sector, [125, 1250, 1_000_000]),
     "`BetaBinomial`": (
@@ -157,10 +188,7 @@ MODELS = {
         [125, 1250, 12_500],
     ),
     "`Independent`": (lambda n: mc.Independent(models=[sector(25)] * (n // 25)), [125, 1250]),
-    "`GaussianCopula`": (
-        gaussian,
-        [125, 1250, 12_500],
-    ),
+    "`GaussianCopula`": (gaussian, [125, 1250, 12_500]),
     "`GaussianCopula`, unequal losses": (loans, [1000, 10_000]),
     "`StudentCopula`": (
         lambda n: mc.StudentCopula(names=n, hazard=hazards(n), rho=0.3, df=4),
@@ -223,7 +251,7 @@ REFUSALS = {
         start=(), moves=lambda path: {(*path, 0): 1}
     ),
     "a stiff cycle of 10,000 states": lambda: ring(10_000, 1e9).law(5),
-    "a formula for a cycle of 13 states": lambda: ring(13, sympy.Symbol("a")).law(5),
+    "a formula for a cycle of 13 states": lambda: ring(13, A).law(5),
     "the `transition` of 10,000 states": lambda: ring(10_000).transition(5),
     "a rating matrix of 501 states": lambda: mc.MarkovChain.from_transition(np.eye(501)),
     "`evaluate` at a billion names": lambda: general_law(10**9),
@@ -232,6 +260,72 @@ REFUSALS = {
     ).losses(1, np.random.default_rng(0).lognormal(size=2000)),
     "digits of the contributions of 1,000 loans": lambda: mc.tail_risk(
         gaussian(1000), list(range(1, 1001)), 0.999, 1, digits=20
+    ),
+    "a tail of 1e-250": lambda: mc.tail_risk(gaussian(125), 1, 1e-250, 1),
+    "a severity of 1e300": lambda: mc.tail_risk(gaussian(2), [1, 1e300], 0.99, 1),
+    "`DavisLo` with 10,001 names": lambda: mc.DavisLo(names=10_001, p=0.01, q=0.01),
+    "digits of `DavisLo` with 1,001 names": lambda: mc.DavisLo(names=1001, p=0.01, q=0.01).defaults(
+        digits=20
+    ),
+    "a formula for 31 defaults of 125": lambda: (
+        mc.Contagion(names=125, hazard=A, jumps=0.01).defaults(5).pmf(31)
+    ),
+    "the `chain` of a network of 17 names": lambda: network([1] * 17).chain,
+    "50 digits of a large pool's kink": lambda: mc.price(
+        TRANCHE,
+        mc.GaussianCopula(names=125, hazard=0.02, rho=0).large_pool(),
+        convention="continuous",
+        digits=50,
+    ),
+    "moves that never end, 100 from each state": lambda: mc.MarkovChain(
+        start=0, moves=lambda k: dict.fromkeys(range(k + 1, k + 101), 1)
+    ),
+    "formulas that never end": lambda: mc.MarkovChain(start=0, moves=lambda k: {k + 1: A - k}),
+    "states of 4 kB that never end": lambda: mc.MarkovChain(
+        start="0", moves=lambda text: {f"{int(text[:9]) + 1:<4000}": 1}
+    ),
+    "rates that add up past 1e308": lambda: tangle(3, lambda i, j: 1e308).law(1),
+    "digits of 200,001 states": lambda: ring(200_001).law(5, 20),
+    "formulas for 71 states": lambda: line(71, A).law(5),
+    "a formula for a wait of 71 phases": lambda: line(72, A).time_to({71}).cdf(5),
+    "a formula for a `ChainModel` of 71 states": lambda: (
+        mc.ChainModel(chain=line(71, A), names=7, count=lambda k: k // 10).defaults(5).mean()
+    ),
+    "a formula in 132 symbols": lambda: tangle(12, lambda i, j: sympy.Symbol(f"q{i}_{j}")).law(5),
+    "a formula for the long run of 250 states": lambda: ring(250, A).long_run(),
+    "the long run of 600 states that all meet": lambda: tangle(600).long_run(),
+    "a million paths of 2e6 jumps": lambda: mc.PhaseType(
+        start=[1, 0], rates=[[-1e6 - 1, 1e6], [1e6, -1e6]]
+    ).sample(10**6),
+    "the `generator` of 10,000 states": lambda: ring(10_000).generator(),
+    "a sparse generator of a million states": lambda: mc.MarkovChain.from_generator(
+        scipy.sparse.csr_array((10**6, 10**6))
+    ),
+    "a diagram of 10,000 states": lambda: mc.plot(ring(10_000)),
+    "`evaluate` at 1e10 points": lambda: mc.evaluate(
+        A * K, {A: np.ones((10**5, 1)), K: np.ones(10**5)}
+    ),
+    "`evaluate` of a sum of a billion terms": lambda: mc.evaluate(
+        sympy.Sum(sympy.sin(K**2), (K, 1, A)), {A: 10**9}
+    ),
+    "`evaluate` of a huge power, exactly": lambda: mc.evaluate(3**A, {A: 10**9}, digits="exact"),
+    "a contract that ends after the year 9999": lambda: mc.CDS("9000Y", trade_date="2026-10-14"),
+    "a fit of 240 parameters by maturity": lambda: mc.calibrate(
+        mc.Contagion(names=125, hazard=0.004, jumps=dict.fromkeys(range(1, 6), 0.001)),
+        [mc.Quote(mc.Index(k / 4), "60bp") for k in range(1, 41)],
+        by_maturity=True,
+    ),
+    "a fit that keeps 1,001 marginals": lambda: mc.calibrate(
+        mc.SystematicDefault(idiosyncratic=hazards(1001), systematic=0),
+        [mc.Quote(TRANCHE, "300bp")],
+        keep_marginals=True,
+    ),
+    "a file of 10,000 rates": lambda: zero_rates(10_000),
+    "a file with a matrix of 2,000 rows": lambda: read_file(
+        mc.MarkovChain.from_transition, "matrix.csv", (b"0," * 1999 + b"1\n") * 2000
+    ),
+    "a file that unpacks to 1 GB": lambda: read_file(
+        mc.read_portfolio, "book.csv.gz", gzip.compress(b"0.01\n" * 200_000) * 1000
     ),
 }
 
@@ -248,7 +342,7 @@ def work(title, size):
 def refuse(title):
     try:
         REFUSALS[title]()
-    except (mc.LimitError, mc.PrecisionError):
+    except mc.LimitError:
         return
     raise AssertionError(f"{title} was not refused")
 
