@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from .. import parameters as read
 from ..curves.schedule import DAYS_OF_TIME
 from ..tables.cells import is_empty, possible_days, read_cell, read_day
 from ..tables.columns import Amount, amounts
@@ -17,6 +18,7 @@ from ..tables.rows import Cell, Row
 from ..tables.table import Table
 from ..tables.tenors import tenor_cells
 
+MAX_POINTS = 500
 WANTED = "rates need the columns Tenor and Rate (or Zero, Discount or Swap), or tenors as titles"
 KINDS = Vocabulary(
     zero=r".*\b(zeros?|spot|zc)\b.*",
@@ -99,6 +101,7 @@ def _points_down(table: Table, kind: str | None) -> list[Point]:
         raise table.error(f"{WANTED}, with numbers under them")
     pick_date(table)
     _check_one_spot_curve(table)
+    read.size(len(table.rows), "the number of rates", MAX_POINTS)
     table.use(times, "tenor")
     table.use(column, "the curve")
     values = table.required(column, amounts(table, column), "rate")
@@ -141,6 +144,7 @@ def _points_across(table: Table) -> list[Point]:
             table.notes.append(f"{column}: empty, so the curve skips this tenor")
         else:
             points.append(Point(when, amount, _words(table, row), row, column))
+    read.size(len(points), "the number of rates", MAX_POINTS)
     return points
 
 

@@ -20,7 +20,6 @@ from ..tables.table import Table
 from . import rate_meaning as meaning
 from .rate_layout import KINDS, WANTED, Point, points_of, score, skip_remedy
 
-MAX_POINTS = 500
 _MAX_FREQUENCY = 12
 _MAX_FACTOR = 2  # negative rates give factors a little above 1; more is a percentage
 
@@ -97,8 +96,7 @@ def read_rates(
     options = read_options(columns, units, decimal, encoding, sheet, date, skip_rows)
     table = open_whole_table(source, options, [score], WANTED)
     points = points_of(table, kind)
-    read.size(len(points), "the number of rates", MAX_POINTS)
-    meant = meaning.kind_of(table, points, kind) if points else "zero"
+    meant = meaning.kind_of(table, points, kind)
     values = meaning.values_of(table, points, meant, unit)
     by_time = _by_time(table, points, values, meant)
 
