@@ -150,8 +150,14 @@ def test_a_tranche_too_thin_for_any_grid_warns():
     model = mc.GaussianCopula(names=3, hazard=0.1, rho=0)
     notionals = [1, np.e, np.pi]
     share = (1 + np.e) / sum(notionals)
+    thin = mc.Tranche(share, share + 1e-9, 1, frequency=1)
+    terms = {"recovery": 0, "notionals": notionals}
     with pytest.warns(UserWarning, match="finest grid"):
-        mc.price(mc.Tranche(share, share + 1e-9, 1), model, recovery=0, notionals=notionals)
+        quote = mc.Quote(thin, mc.price(thin, model, **terms).spread)
+    with pytest.warns(UserWarning, match="finest grid"):
+        mc.calibrate(model, [quote], free=["hazard"], **terms)
+    with pytest.warns(UserWarning, match="finest grid"):
+        mc.implied_correlations(lambda x: model.replace(hazard=x), quote, bounds=(0.05, 1), **terms)
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from ..pricing.contract import Instrument
 from ..pricing.limits import open_book
 from ..pricing.pool import OneOrEach
 from ..pricing.quotes import Quote, need_numbers
+from ..pricing.valuation import warn_of_grid
 
 Family: TypeAlias = Callable[[float], Model | Limit]
 
@@ -99,7 +100,10 @@ class FamilyLegs:
             return open_book(group, model, *self._terms)
         shape = (model.names, model.has_time_axis, model._is_exchangeable, model._counts_first)
         key = (group, type(model), shape)
-        if key not in self._books or self._books[key].on_grid:
+        if key not in self._books:
+            self._books[key] = Book(group, model, *self._terms)
+            warn_of_grid(self._books[key])
+        elif self._books[key].on_grid:
             self._books[key] = Book(group, model, *self._terms)
         return self._books[key], model
 

@@ -12,6 +12,7 @@ from ..arithmetic import Exact, FloatArray, Floats
 from ..models.base import Model
 from ..pricing.book import Book
 from ..pricing.quotes import Quote, model_levels
+from ..pricing.valuation import warn_of_grid
 from .families import PricingTerms
 from .fit import Fit
 from .quoted import Quoted, Trial, of_own_numbers
@@ -67,6 +68,7 @@ class Solution(NamedTuple):
         """The errors are those of the model that the user gets, priced afresh."""
         if book.on_grid:
             book = targets.book(model)
+            warn_of_grid(book)
         errors = targets.levels(book, model) - targets.market
         is_missed = (targets.weights > 0) & (abs(errors) > targets.tolerance)
         return Fit(
