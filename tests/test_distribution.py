@@ -86,6 +86,12 @@ def test_the_labels_of_a_series_are_points_however_they_are_written(kind):
     assert mc.Distribution(series.set_axis(["low", "high"])).mean() == 0.75
 
 
+def test_labels_that_are_only_partly_numbers_are_told():
+    series = pandas.Series([0.25, 0.5, 0.25], index=["1", "2", "3+"])
+    with pytest.warns(UserWarning, match="read in their order"):
+        assert mc.Distribution(series).mean() == 1
+
+
 def test_sampling():
     drawn = BINOMIAL.defaults().sample(100_000, rng=0)
     assert drawn.mean() == pytest.approx(6, abs=0.03)

@@ -16,7 +16,7 @@ from ..arithmetic import (
     is_expression,
     usual_float_errors,
 )
-from ..errors import InadmissibleError, ParameterError
+from ..errors import InadmissibleError, ParameterError, warn
 from ..kernels.lattice import MAX_POINTS
 
 _MASS_TOLERANCE = 1e-9  # stated probabilities may have been rounded
@@ -29,7 +29,10 @@ def read_probabilities(given: object, unit: Number) -> tuple[Number, ...]:
     if labels is None:
         return values
     places = list(range(len(values)))
-    if list(labels) in (places, list(map(str, places))) or not all(map(_is_number, labels)):
+    if list(labels) in (places, list(map(str, places))):
+        return values
+    if not all(map(_is_number, labels)):
+        _warn_of_misplaced(labels, unit)
         return values
 
     def read_place(label: object, name: str) -> int:
@@ -38,6 +41,19 @@ def read_probabilities(given: object, unit: Number) -> tuple[Number, ...]:
 
     by_place = read.mapping(given, "probabilities", read_place, read.probability)
     return tuple(by_place.get(place, 0) for place in range(max(by_place) + 1))
+
+
+def _warn_of_misplaced(labels: Sequence[object], unit: Number) -> None:
+    """Labels such as "1", "2" and "3+" are no points, yet they show that the law starts at 1."""
+    for place, label in enumerate(labels):
+        if not _is_number(label):
+            continue
+        if exact(read.real(label, "a label")) not in (place, place * exact(unit)):
+            warn(
+                f"the probabilities are read in their order, so that labelled {label!r} is for "
+                f"the point number {place}: to place them by label, make every label a number"
+            )
+            return
 
 
 def _is_number(label: object) -> bool:
