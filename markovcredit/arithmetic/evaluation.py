@@ -19,6 +19,11 @@ Digits: TypeAlias = int | Literal["exact"] | None
 MAX_DIGITS = 10_000
 
 
+def bits_for(digits: int) -> int:
+    """With two more digits, so that a result rounded to those asked for is nearly always right."""
+    return math.ceil((digits + 2) * math.log2(10))
+
+
 def resolve_digits(digits: object, *inputs: object) -> Digits:
     """Check ``digits``. It becomes ``"exact"`` if one of the inputs holds a symbol."""
     if digits is None:
@@ -78,9 +83,7 @@ def evaluate_in_full(
         return Evaluated(_contain(ar.shortest(result), sympy.Matrix))
     import mpmath
 
-    # Two more digits, so that a result rounded to the digits asked for is nearly always right.
-    bits = math.ceil((digits + 2) * math.log2(10))
-    balls, bounds = refine(compute, bits, differences=differences)
+    balls, bounds = refine(compute, bits_for(digits), differences=differences)
     if differences and bounds:
         exponent = max(map(binary_exponent, bounds.values()))
         warn(

@@ -115,15 +115,31 @@ Hazard: TypeAlias = Number | HazardCurve
 
 
 class _HazardReader:
-    """A reader with ``bounds``, by which a list of plain floats is read in bulk."""
+    """Reads a curve, or a number within ``bounds``. A list of plain floats is read in bulk."""
 
-    bounds = read.non_negative
+    def __init__(self, bounds: read.Between) -> None:
+        self.bounds = bounds
 
     def __call__(self, value: object, name: str) -> Hazard:
-        return value if isinstance(value, HazardCurve) else read.non_negative(value, name)
+        return value if isinstance(value, HazardCurve) else self.bounds(value, name)
 
 
-read_hazard = _HazardReader()
+read_hazard = _HazardReader(read.non_negative)
+read_jump = _HazardReader(read.real)  # of a hazard, which may fall
+
+
+def rate_after(rate: Hazard, t: Number) -> Number:
+    return rate._rate_after(t) if isinstance(rate, HazardCurve) else rate
+
+
+def rate_over_time(rates: Sequence[Number], knots: Sequence[Number]) -> Hazard:
+    """One rate from its value in each stage: a number, or a curve with a knot where it changes."""
+    changes = [i for i in range(len(knots)) if rates[i + 1] != rates[i]]
+    if not changes:
+        return read_number(rates[0])
+    times = [knots[i] for i in changes]
+    end = exact(times[-1]) + 1  # any will do, since the last rate holds for ever
+    return HazardCurve([*times, end], [rates[0], *(rates[i + 1] for i in changes)])
 
 
 def _read_spreads(

@@ -10,6 +10,7 @@ from flint import arb
 from ..algebra import tidy
 from ..arithmetic import Arithmetic, Balls, Digits, Scalar, balls_at
 from ..arithmetic.balls import GUARD_BITS, binary_exponent, refine, to_mpf
+from ..arithmetic.evaluation import bits_for
 from ..arithmetic.zeros import true_zeros
 from ..errors import LimitError, ParameterError, PrecisionError, warn
 from ..verification.budget import SYMPY_FAILURES, Budget, OverBudgetError
@@ -59,7 +60,7 @@ def values_at(formulas: Sequence[sympy.Expr], point: Point, digits: Digits) -> l
         if not all(map(math.isfinite, floats)):
             raise PrecisionError("the result is out of the range of floats: pass digits=")
         return floats
-    bits = math.ceil((digits + 2) * math.log2(10))
+    bits = bits_for(digits)
     return list(map(to_mpf, _Attempts(formulas, point, bits, for_floats=False).settle()))
 
 

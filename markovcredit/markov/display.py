@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import parameters as read
 from ..arithmetic import Number, exact, is_expression, read_number
-from ..curves.hazard import HazardCurve, knots_of
+from ..curves.hazard import HazardCurve, knots_of, rate_after
 from ..formatting import columns, escape_latex, latex, printable, show
-from .moves import Moves, State, rate_after
+from .moves import Moves, State
 
 Rows: TypeAlias = list[list[Number]]
 

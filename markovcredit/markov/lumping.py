@@ -12,11 +12,12 @@ import numpy as np
 from .. import parameters as read
 from ..arithmetic import Exact, exact, read_number
 from ..arithmetic.equality import unify
+from ..curves.hazard import rate_over_time
 from ..errors import InadmissibleError
 from ..formatting import show
 from ..kernels.chains import Chain
 from .events import merged_start
-from .moves import Moves, State, rate_over_time, read_state
+from .moves import Moves, State, read_state
 
 Totals = dict[int, Exact]  # from one state, the rate to each other lump
 

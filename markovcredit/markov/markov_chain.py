@@ -134,10 +134,8 @@ class MarkovChain:
 
     def generator(self, digits: Digits = None, *, t: NumberLike | None = None) -> Scalar:
         """Q, as a NumPy, mpmath or SymPy matrix. With curves, give the ``t`` it holds from."""
-        stages = self._moves.stages
-        if t is None and stages.knots:
-            raise ParameterError("the rates change over time: give the time t")
-        chain = stages.at(0 if t is None else read.plain(self._time(t), "t")).listed
+        time = None if t is None else self._time(t)
+        chain = generators.stage_at(self._moves.stages, time).listed
 
         def generator(ar: Arithmetic) -> Array:
             ar.check_size(chain.size, STATES_IN_A_GENERATOR, "states in a full matrix")

@@ -16,9 +16,8 @@ from ..arithmetic import (
     exact,
     has_symbols,
     is_expression,
-    read_number,
 )
-from ..curves.hazard import Hazard, HazardCurve, knots_of, read_hazard
+from ..curves.hazard import Hazard, HazardCurve, knots_of, rate_after, read_hazard
 from ..errors import InadmissibleError, ParameterError
 from ..kernels.chains import Chain, Stages
 
@@ -146,20 +145,6 @@ class Moves:
         if set(map(type, self.rates)) <= {int, float}:
             return []
         return [x for x in self.rates if is_expression(x) or isinstance(x, HazardCurve)]
-
-
-def rate_after(rate: Hazard, t: Number) -> Number:
-    return rate._rate_after(t) if isinstance(rate, HazardCurve) else rate
-
-
-def rate_over_time(rates: Sequence[Number], knots: Sequence[Number]) -> Hazard:
-    """One rate from its value in each stage: a number, or a curve with a knot where it changes."""
-    changes = [i for i in range(len(knots)) if rates[i + 1] != rates[i]]
-    if not changes:
-        return read_number(rates[0])
-    times = [knots[i] for i in changes]
-    end = exact(times[-1]) + 1  # any will do, since the last rate holds for ever
-    return HazardCurve([*times, end], [rates[0], *(rates[i + 1] for i in changes)])
 
 
 def read_rate(value: object, source: State, target: State) -> Hazard:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..arithmetic import Number, is_expression
-from ..curves.hazard import Hazard, HazardCurve
+from ..curves.hazard import Hazard, HazardCurve, rate_after
 from ..errors import LimitError
 from ..formatting import latex, printable, show
 from ..markov.display import name_of, rounded
-from ..markov.moves import Moves, rate_after
+from ..markov.moves import Moves
 from .layouts import Points, is_blocked, layout
 
 if TYPE_CHECKING:

@@ -1,7 +1,6 @@
 """The slopes of a figure in floats or to some digits, each by the cheapest way that is right."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -22,6 +21,7 @@ from ..arithmetic import (
 )
 from ..arithmetic.balls import GUARD_BITS, to_mpf
 from ..arithmetic.base import each
+from ..arithmetic.evaluation import bits_for
 from ..errors import InadmissibleError, LimitError, ParameterError, PrecisionError, warn
 from ..models.base import Model
 from ..pricing.book import Book
@@ -89,7 +89,7 @@ class Slopes:
     def to_digits(self, digits: int) -> Array:
         import mpmath
 
-        bits = math.ceil((digits + 2) * math.log2(10))
+        bits = bits_for(digits)
         balls = self._in_balls(list(range(len(self._names))), bits, None)
         self._warn_of(~each(arb.is_finite, balls).astype(bool))
         return each(lambda ball: to_mpf(ball) if ball.is_finite() else mpmath.nan, balls)

@@ -19,13 +19,23 @@ from ...arithmetic import (
     read_number,
     sign,
 )
-from ...curves.hazard import Hazard, HazardCurve, chances, cumulative_hazards, knots_of, read_hazard
+from ...curves.hazard import (
+    Hazard,
+    HazardCurve,
+    chances,
+    cumulative_hazards,
+    knots_of,
+    rate_after,
+    rate_over_time,
+    read_hazard,
+    read_jump,
+)
 from ...errors import ParameterError
 from ...frozen_map import FrozenMap
 from ...kernels.chains import Chain, Stages
 from ...kernels.lattice import Lattice
 from ...markov import MarkovChain
-from ...markov.moves import Moves, rate_after, rate_over_time
+from ...markov.moves import Moves
 from ..base import RATE_BOUNDS
 from ..contract import Time
 from ..fields import HazardField, HazardLike, Hazards, HazardsLike
@@ -38,18 +48,6 @@ if TYPE_CHECKING:
     from sympy import Lambda
 
     from ...distribution.formulas import CountFormulas
-
-
-class _JumpReader:
-    """A reader with ``bounds``, by which a list of plain floats is read in bulk."""
-
-    bounds = read.real
-
-    def __call__(self, value: object, name: str) -> Hazard:
-        return value if isinstance(value, HazardCurve) else read.real(value, name)
-
-
-read_jump = _JumpReader()
 
 
 @read.model_class

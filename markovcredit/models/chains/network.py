@@ -18,12 +18,12 @@ from ...arithmetic import (
     exact,
     sign,
 )
-from ...curves.hazard import Hazard, HazardCurve, knots_of
+from ...curves.hazard import Hazard, HazardCurve, knots_of, rate_after, rate_over_time
 from ...errors import LimitError
 from ...kernels.chains import ProductChain, Stages, stopped
 from ...kernels.chains.product import Vector, risen
 from ...markov.markov_chain import MarkovChain
-from ...markov.moves import Moves, rate_after, rate_over_time
+from ...markov.moves import Moves
 from ...markov.phase_type import PhaseType
 from .weighed_paths import Counted
 

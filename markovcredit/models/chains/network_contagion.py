@@ -23,7 +23,7 @@ from ...arithmetic import (
     read_number,
     sign,
 )
-from ...curves.hazard import Hazard, HazardCurve, read_hazard
+from ...curves.hazard import Hazard, HazardCurve, read_hazard, read_jump
 from ...errors import ParameterError
 from ...kernels.chains.squaring import MAX_STATES
 from ...kernels.exchangeable import weigher
@@ -35,7 +35,6 @@ from ..fields import HazardLike, SizesField
 from ..groups import group_of_each, read_sizes
 from ..structure import Structure
 from . import linear_rates
-from .contagion import read_jump
 from .count_process import METHODS, Method, textbook_product
 from .network import STATES, Network, at_risk
 from .network_paths import sample

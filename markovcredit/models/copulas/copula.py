@@ -58,6 +58,7 @@ class Copula(WithMarginals, WithDefaultTimes):
 
     _root: FloatArray  # of a full correlation matrix
     _read_names = staticmethod(read.size)
+    _steep_nodes = 4_000  # of a law in which each name turns sharply, and needs panels of its own
 
     if TYPE_CHECKING:
 
@@ -178,8 +179,6 @@ class Copula(WithMarginals, WithDefaultTimes):
         if self._are_independent(correlations):
             return Scenarios.listed([Run(np.ones(1), lambda _: (p[:, 0], q[:, 0]))])
         return self._mixed_scenarios(self._factor(Floats(), p, q, correlations, signs))
-
-    _steep_nodes = 4_000  # of a law in which each name turns sharply, and needs panels of its own
 
     def _nodes(self, t: Time) -> int:
         is_steep = self._by_quadrature and not self._is_matrix and self._scenarios(t) is None

@@ -15,12 +15,11 @@ from typing import Protocol
 import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Balls, Exact, Number, Scalar, Symbols, exact
-from ...curves.hazard import Hazard, knots_of
+from ...curves.hazard import Hazard, knots_of, rate_after
 from ...errors import ParameterError
 from ...kernels.factor import Factor
 from ...kernels.lattice import Lattice
 from ...kernels.quadrature import accuracy_bits, adaptive, floor_of, gauss
-from ...markov.moves import rate_after
 from ..contract import Payout, Time
 
 _ENTRIES = 10_000  # about the numbers behind one node, by which the quadrature sizes its batches

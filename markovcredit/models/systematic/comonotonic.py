@@ -18,8 +18,7 @@ from ...arithmetic import (
     is_expression,
     sign,
 )
-from ...curves.hazard import Hazard, HazardCurve, as_curve, chances, knots_of
-from ...markov.moves import rate_after
+from ...curves.hazard import Hazard, HazardCurve, as_curve, chances, knots_of, rate_after
 
 if TYPE_CHECKING:
     from sympy import Basic

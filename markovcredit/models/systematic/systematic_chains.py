@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...arithmetic import Arithmetic, Array, Limits, Number, Symbols, exact, sign
-from ...curves.hazard import Hazard, cumulative_hazards, knots_of
+from ...curves.hazard import Hazard, cumulative_hazards, knots_of, rate_after
 from ...curves.piecewise import lengths
 from ...errors import LimitError, ParameterError
 from ...kernels import chains
 from ...kernels.chains import Chain
-from ...markov.moves import rate_after
 from .comonotonic import fronts, rates_by_piece, riskiest_first
 
 if TYPE_CHECKING:
