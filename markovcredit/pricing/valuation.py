@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..arithmetic import (
     Array,
     Differences,
     Digits,
+    Floats,
     Scalar,
     assuming,
     evaluate,
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FIGURES = ("protection", "annuity", "spread", "upfront", "expected_loss")
+_MOST_CANCELLED = 1e4  # the factor by which a float's rounding may grow, and stay under 1e-11
 _UPFRONT = FIGURES.index("upfront")
 
 
@@ -162,7 +165,10 @@ def warn_of_grid(book: Book) -> None:
 
 def _values(book: Book, model: Model, digits: Digits, by_quadrature: bool) -> list[Value]:
     def compute(ar: Arithmetic) -> Array:
-        legs = book.legs(ar, model, allow_quadrature=by_quadrature)
+        find_legs = partial(book.legs, model=model, allow_quadrature=by_quadrature)
+        legs = find_legs(ar)
+        if isinstance(ar, Floats) and _protection_cancels(ar, book.grid, legs):
+            legs = ar.carefully(find_legs)
         return _figures(ar, book, legs).ravel()
 
     is_bounded = model._proven and not by_quadrature  # balls miss the error of one over time
@@ -185,6 +191,15 @@ def _values(book: Book, model: Model, digits: Digits, by_quadrature: bool) -> li
     return values
 
 
+def _protection_cancels(ar: Floats, grid: Grid, legs: Array) -> bool:
+    """By parts it is DF(T) L(T) + ∫ r DF L dt, whose terms differ in sign at a negative rate."""
+    if ar.array(grid.curve.rates).min() >= 0:
+        return False
+    protection, _, loss = legs
+    largest_terms = grid.discounts(ar, grid.dates).max() * loss
+    return bool((largest_terms > _MOST_CANCELLED * protection).any())
+
+
 def accrued_premium(instrument: Instrument, grid: Grid, digits: Digits) -> Scalar:
     """coupon · days / 360."""
     years = grid.accrued(instrument._schedule)
@@ -205,4 +220,6 @@ def _figures(ar: Arithmetic, book: Book, legs: Array) -> Array:
             )
     coupons = ar.array(instrument.coupon for instrument in book.instruments)
     upfront = protection - annuity * coupons
-    return np.array([protection, annuity, protection / annuity, upfront, loss]).T
+    with np.errstate(over="ignore"):  # an infinite float is refused later, with its remedy
+        spread = protection / annuity
+    return np.array([protection, annuity, spread, upfront, loss]).T

@@ -257,3 +257,16 @@ def test_bad_input(ask, cause):
 def test_an_upfront_at_par_is_exactly_zero():
     model = mc.CommonShock(names=1, own=0.01, common=0)
     assert mc.price(mc.CDS(1, coupon=0.006), model, 0, 0.4, "continuous", 20).upfront == 0
+
+
+@pytest.mark.parametrize("convention", ["continuous", "midpoint"])
+def test_protection_does_not_cancel_at_a_very_negative_rate(convention):
+    """Nothing defaults after one year, so later years add no protection."""
+    model = mc.DefaultChain(names=1, rates=[mc.HazardCurve([1, 2], [0.01, 0])])
+    short, long = (mc.price(mc.Index(t), model, -0.9, 0.4, convention) for t in (1, 30))
+    assert long.protection == pytest.approx(short.protection, rel=1e-11, abs=0)
+
+
+def test_a_spread_past_the_floats_is_refused():
+    with pytest.raises(mc.PrecisionError, match="range of floats"):
+        mc.price(mc.Index(1), mc.DefaultChain(names=1, rates=[2900]), convention="continuous")
