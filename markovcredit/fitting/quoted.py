@@ -121,7 +121,7 @@ class _OfChain(_WithBackwardPass):
         return np.array([protection, annuity + self._bases])
 
     def _backward(self, values: FloatArray, on_legs: FloatArray) -> FloatArray | None:
-        return self._pass.slopes(self._numbers(values), on_legs[:2].T, len(values))
+        return self._pass.slopes(self._numbers(values), on_legs[:2].T, len(values), is_rough=True)
 
     def _numbers(self, values: FloatArray) -> FloatArray:
         numbers = self._pass.numbers.copy()

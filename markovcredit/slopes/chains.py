@@ -68,7 +68,7 @@ class ChainPass:
         self._depth = sum(structure.sizes)
         self._grid = book.grid
         self._on_dates = weights.reshape(2 * len(weights), -1)
-        self._payoffs, self._rises = _on_states(book, structure, self._size)
+        self._payoffs, self._rises, self._falls = _on_states(book, structure, self._size)
         self._on_steps = StepWeights(book.grid, weights, self._depth)
         self._start = np.eye(1, self._size)[0]
         pieces = (x.rates if isinstance(x, HazardCurve) else [x] for x in structure.rates)
@@ -80,14 +80,15 @@ class ChainPass:
 
     def sums(self, numbers: FloatArray) -> FloatArray:
         """By instrument and curve."""
-        stages = self._under(numbers)
-        weighing = _WORK_OF_A_PAYOFF * len(self._payoffs) * self._size
-        is_cheap = self._prices(stages, 0, weighing) <= 1
-        on_states = self._by_steps(stages) if is_cheap else self._by_routes(stages)
-        return (on_states.reshape(self._payoffs.shape) * self._payoffs).sum(axis=2)
+        return (self._weighed_laws(numbers) * self._payoffs).sum(axis=2)
 
-    def slopes(self, numbers: FloatArray, seeds: FloatArray, prices: int) -> FloatArray | None:
-        """Those of Σ seeds · `sums`, by instrument and number, unless ``prices`` cost less."""
+    def slopes(
+        self, numbers: FloatArray, seeds: FloatArray, prices: int, is_rough: bool = False
+    ) -> FloatArray | None:
+        """Those of Σ seeds · `sums`, by instrument and number, unless ``prices`` cost less.
+
+        Rough ones spare a pass, and lose their digits where an instrument is all but surely lost.
+        """
         stages = self._under(numbers)
         if self._prices(stages, _WORK_OF_A_CALL, len(seeds) * stages[0].chain.move_count) > prices:
             return None
@@ -97,15 +98,31 @@ class ChainPass:
             starts.append(self._on_steps(span)[-1] @ self._laws(span, chain, starts[-1]))
 
         slopes = np.zeros((len(seeds), len(numbers)))
-        payoffs = self._rises * seeds[:, :, None]
+        centred = self._rises if is_rough else self._from_the_likelier_end(numbers)
+        payoffs = centred * seeds[:, :, None]
         values = np.zeros((len(seeds), self._size))  # of all that comes after a span, by state
         for (span, chain, places), start in zip(stretches[::-1], starts[::-1], strict=True):
             by_move = self._back(span, chain, start, payoffs, values)
             slopes[:, places] += by_move @ self._structure.matrix
         return slopes
 
+    def _from_the_likelier_end(self, numbers: FloatArray) -> FloatArray:
+        """Each payoff less its value in the first or the last state, whichever cancels less."""
+        mass = abs(self._weighed_laws(numbers))
+        from_first = (mass * abs(self._rises)).sum(axis=2, keepdims=True)
+        from_last = (mass * abs(self._falls)).sum(axis=2, keepdims=True)
+        return np.where(from_first <= from_last, self._rises, self._falls)
+
+    def _weighed_laws(self, numbers: FloatArray) -> FloatArray:
+        """Σ weights · laws, by instrument, curve and state."""
+        stages = self._under(numbers)
+        weighing = _WORK_OF_A_PAYOFF * len(self._payoffs) * self._size
+        is_cheap = self._prices(stages, 0, weighing) <= 1
+        on_states = self._by_steps(stages) if is_cheap else self._by_routes(stages)
+        return on_states.reshape(self._payoffs.shape)
+
     def _by_steps(self, stages: list[_Stretch]) -> FloatArray:
-        """Σ weights · laws, by curve and state, in one pass over all the dates."""
+        """In one pass over all the dates."""
         parts = []
         start = self._start
         for span, chain, _ in self._cut(stages):
@@ -189,15 +206,15 @@ def _stages(structure: LinearRates, edges: list[Number]) -> list[_Stage]:
 
 
 def _on_states(book: Book, structure: LinearRates, size: int) -> FloatArray:
-    """The payoffs by instrument, curve and state; and the same less their values at the start."""
+    """The payoffs by instrument, curve and state; and the same less their first and last values."""
     ar = Floats()
-    total = np.zeros((2 * len(book.curves), size))
+    total = np.zeros((3 * len(book.curves), size))
     for key, payoffs in book.payoffs(ar).items():
         lattice = book.lattices[key]
-        both = np.vstack([payoffs, payoffs - payoffs[:, :1]])
+        forms = np.vstack([payoffs, payoffs - payoffs[:, :1], payoffs - payoffs[:, -1:]])
         if len(structure.sizes) == 1 and lattice.is_uniform:
-            total += both.take(np.arange(size) * lattice.steps[0], axis=1, mode="clip")
+            total += forms.take(np.arange(size) * lattice.steps[0], axis=1, mode="clip")
         else:
             laws = weights_given_counts(ar, lattice.split(structure.sizes), lattice.size)
-            total += both @ lattice.fold(ar, laws)
-    return total.reshape(2, -1, 2, size)
+            total += forms @ lattice.fold(ar, laws)
+    return total.reshape(3, -1, 2, size)

@@ -23,8 +23,10 @@ from ..arithmetic.balls import GUARD_BITS, to_mpf
 from ..arithmetic.base import each
 from ..arithmetic.evaluation import bits_for
 from ..errors import InadmissibleError, LimitError, ParameterError, PrecisionError, warn
+from ..formatting import first_few
 from ..models.base import Model
 from ..pricing.book import Book
+from ..pricing.instruments import CDS, Index
 from . import differences
 from .backward import backward_slopes, by_legs
 from .differences import FLOAT_STEPS, Direction
@@ -39,7 +41,6 @@ _FLOAT_BITS = 30  # the same
 _SCALE_OF_ZERO = 1e-3  # a rate or a correlation that is 0 is moved as if it were this
 _MARGINS = (16, 64, 256)  # the bits to spare in a step, at each attempt in balls
 _PRICES_PER_SLOPE = 60  # what differences may cost, since some must go on in balls
-_MOST_LISTED = 5  # names in a warning
 
 
 class Slopes:
@@ -84,6 +85,7 @@ class Slopes:
                 floors = np.nan_to_num(abs(slopes)).max(axis=1)
                 slopes[:, hopeful] = self._in_balls(hopeful, _FLOAT_BITS, floors).astype(float)
         self._warn_of(np.isnan(slopes))
+        self._warn_of_safe_names()
         return slopes + 0.0  # so that no -0.0 is shown
 
     def to_digits(self, digits: int) -> Array:
@@ -92,6 +94,7 @@ class Slopes:
         bits = bits_for(digits)
         balls = self._in_balls(list(range(len(self._names))), bits, None)
         self._warn_of(~each(arb.is_finite, balls).astype(bool))
+        self._warn_of_safe_names()
         return each(lambda ball: to_mpf(ball) if ball.is_finite() else mpmath.nan, balls)
 
     def _by_backward_pass(self, on_legs: FloatArray) -> FloatArray:
@@ -194,10 +197,23 @@ class Slopes:
     def _warn_of(self, is_missing: Array) -> None:
         missing = list(itertools.compress(self._names, map(any, is_missing.T)))
         if missing:
-            more = ", …" if len(missing) > _MOST_LISTED else ""
             warn(
-                f"the slope by {', '.join(missing[:_MOST_LISTED])}{more} is given as NaN: it is "
-                "infinite, or out of reach, as it can be at a bound; move the parameter a little"
+                f"the slope by {first_few(missing)} is given as NaN: it is infinite, or out of "
+                "reach, as it can be at a bound; move the parameter a little"
+            )
+
+    def _warn_of_safe_names(self) -> None:
+        """Under a copula, a name that is all but safe defaults only in the worst of worlds."""
+        if 0 not in self._values.values() or not self._model._by_quadrature:
+            return
+        if all(isinstance(x, CDS | Index) for x in self._book.instruments):
+            return  # their prices do not depend on who defaults together
+        zeros = (place for place, value in numbers_of(self._model) if value == 0)
+        safe = [place.name for place in zeros if place.parameter in ("p", "hazard")]
+        if safe:
+            warn(
+                f"the slope by {first_few(safe)} is its limit at 0, which can be far from the "
+                "slope at any value in use: give a small value above 0 instead"
             )
 
 

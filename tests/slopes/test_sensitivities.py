@@ -214,6 +214,7 @@ def test_a_name_that_recovers_nothing_beside_one_that_loses_nothing():
     assert found["recovery"] == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.* is its limit at 0")
 def test_name_that_cannot_default_yet():
     """Its first chance of default comes in a world where all the others have fallen."""
     model = mc.GaussianCopula(names=3, hazard=[0, 0.1, 0.2], rho=0.3)
@@ -327,6 +328,7 @@ def test_refusals():
         mc.hedge_ratios(mc.Index(1), SHOCKS, recovery=1)
 
 
+@pytest.mark.filterwarnings("ignore:.* is its limit at 0")
 def test_a_slope_out_of_reach_has_no_hedge():
     model = mc.StudentCopula(names=2, hazard=[0, 0.02], rho=0, df=4)
     with (
