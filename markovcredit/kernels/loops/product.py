@@ -46,6 +46,7 @@ def product_step(
     have no mass yet, and those send none on.
     """
     width = before.shape[1]
+    ups, alongs = strides // width, strides % width  # one of the two is 0
     for r in range(first_row, end_row, 2):
         s = min(r + 1, end_row - 1)
         for row in r, s:
@@ -59,27 +60,26 @@ def product_step(
                 after[row, c] = before[row, c] - before[row, c] * leave
 
         for g in range(len(strides)):
-            up, along = divmod(strides[g], width)  # one of the two is 0
+            up, along = ups[g], alongs[g]
             # A source above the first row wraps round to a row in which g has no room.
             i, j = r - up, s - up
             if not (has_mass[i] or has_mass[j]):
                 continue
             effect_i, effect_j = row_effect[g, i], row_effect[g, j]
             room_i, room_j = row_room[g, i], row_room[g, j]
-            from_i, from_j = before[i], before[j]
-            to_r, to_s = after[r][along:], after[s][along:]
             if along:
-                for c in range(len(to_r)):
+                for c in range(width - along):
                     room, effect = column_room[g, c], column_effect[g, c]
-                    flow_i = from_i[c] * (room * (effect_i + effect))
-                    flow_j = from_j[c] * (room * (effect_j + effect))
-                    to_r[c], to_s[c] = to_r[c] + flow_i, to_s[c] + flow_j
+                    flow_i = before[i, c] * (room * (effect_i + effect))
+                    flow_j = before[j, c] * (room * (effect_j + effect))
+                    to = np.uint64(c + along)
+                    after[r, to], after[s, to] = after[r, to] + flow_i, after[s, to] + flow_j
             elif room_i > 0.0 or room_j > 0.0:
                 for c in range(width):
                     effect = column_effect[g, c]
-                    flow_i = from_i[c] * (room_i * (effect_i + effect))
-                    flow_j = from_j[c] * (room_j * (effect_j + effect))
-                    to_r[c], to_s[c] = to_r[c] + flow_i, to_s[c] + flow_j
+                    flow_i = before[i, c] * (room_i * (effect_i + effect))
+                    flow_j = before[j, c] * (room_j * (effect_j + effect))
+                    after[r, c], after[s, c] = after[r, c] + flow_i, after[s, c] + flow_j
 
 
 @compiled
