@@ -18,7 +18,8 @@ plugins:
             show_source: false
             members_order: source
             filters: ["!^_"]
-            docstring_options: {warn_unknown_params: false}
+            # The types of the models' arguments are those of their fields.
+            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
 validation:
   anchors: warn
 nav:

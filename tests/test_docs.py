@@ -35,7 +35,7 @@ def test_the_code_on_a_page(page):
 
 
 def test_the_manual_builds_and_lists_every_public_name():
-    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--quiet"]
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict"]  # --quiet would make it lenient
     subprocess.run([*build, "--site-dir", Path("site").resolve()], cwd=ROOT, check=True)
     reference = Path("site/reference/index.html").read_text(encoding="utf-8")
     assert [name for name in mc.__all__ if f'id="markovcredit.{name}"' not in reference] == []

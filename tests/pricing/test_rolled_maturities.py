@@ -71,7 +71,7 @@ def test_a_rolled_maturity_is_found_by_its_tenor(quotes):
     assert {x.instrument.maturity: x.spread for x in quotes[:2]}[5] == 0.03
     assert {x.instrument.maturity for x in quotes} == {5, 2.6}
     assert {0.5: "short"}[rolled("6M")] == "short"
-    assert pd.Series([1, 2], [rolled(3), rolled(5)])[5] == 2
+    assert pd.Series([1, 2], [rolled(3), rolled(5)]).loc[5] == 2
 
 
 def test_rolled_maturities_are_one_key_just_when_they_are_equal():
