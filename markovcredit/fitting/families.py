@@ -100,11 +100,11 @@ class FamilyLegs:
             return open_book(group, model, *self._terms)
         shape = (model.names, model.has_time_axis, model._is_exchangeable, model._counts_first)
         key = (group, type(model), shape)
-        if key not in self._books:
+        is_first = key not in self._books
+        if is_first or self._books[key].on_grid:
             self._books[key] = Book(group, model, *self._terms)
+        if is_first:  # and not again at each ρ
             warn_of_grid(self._books[key])
-        elif self._books[key].on_grid:
-            self._books[key] = Book(group, model, *self._terms)
         return self._books[key], model
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..kernels.chains.graph import distances
+from ..kernels.chains.graph import adjacency, distances
 from ..markov.moves import Moves
 
 Points: TypeAlias = list[complex]
@@ -69,7 +69,8 @@ def _ranks(values: Sequence[Hashable]) -> list[int]:
 def _layers(moves: Moves) -> Points | None:
     """A column for each number of moves from the first state."""
     size = len(moves.states)
-    depths = distances(size, moves.sources, moves.targets, np.arange(size) == 0).tolist()
+    graph = adjacency(size, moves.sources, moves.targets)
+    depths = distances(graph, np.arange(size) == 0).tolist()
     if np.isinf(depths).any():
         return None
     heights = Counter(depths)

@@ -60,11 +60,8 @@ def _header_above(grid: Grid, header: Row, options: Options, score: Score) -> Ro
     above = list(itertools.takewhile(lambda row: row.number < header.number, grid.rows))
     for row, next_row in itertools.pairwise(above):
         shares_a_title = any(tidy_text(cell).lower() in titles for cell in row.cells)
-        if (
-            shares_a_title
-            and any(map(read_cell, next_row.cells))
-            and score(columns_of(row, options))
-        ):
+        has_numbers = any(map(read_cell, next_row.cells))
+        if shares_a_title and has_numbers and score(columns_of(row, options)):
             return row
     return None
 

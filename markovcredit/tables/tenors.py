@@ -41,7 +41,8 @@ def _refuse_period_beside(table: Table, row: Row) -> None:
     """6 in one column and Months in the next would be taken for six years."""
     for column in table.columns:
         if _UNIT_TITLE.fullmatch(column.label.words):
-            period = _PERIODS.find(f"unit {read_label(row.cells[column.place]).words}")
+            words = read_label(row.cells[column.place]).words
+            period = _PERIODS.find(f"unit {words}")  # after a word, so that a lone M counts
             if period not in (None, "years"):
                 remedy = (
                     f"write it in one cell, as 6M, or say {table.role_remedy(column, 'ignore')}"

@@ -197,7 +197,7 @@ class Chain(AnyChain):
         return graph.reached(self._backward, states)
 
     def reach(self, start: Array) -> int:
-        distances = graph.distances(self.size, self.sources, self.targets, support(start))
+        distances = graph.distances(self._forward, support(start))
         return int(distances[np.isfinite(distances)].max(initial=0))
 
     def merged(self, labels: IndexArray, kept: int) -> "Chain":

@@ -37,13 +37,12 @@ def reached(moves: "csr_array", starts: Array) -> Array:
     return marks[:root]
 
 
-def distances(size: int, sources: IndexArray, targets: IndexArray, starts: Array) -> FloatArray:
+def distances(moves: "csr_array", starts: Array) -> FloatArray:
     """The fewest moves to each state from any that is marked; infinite where there is no way."""
     from scipy.sparse.csgraph import dijkstra
 
     if not starts.any():
-        return np.full(size, np.inf)
-    moves = adjacency(size, sources, targets)
+        return np.full(len(starts), np.inf)
     return dijkstra(moves, indices=np.flatnonzero(starts), unweighted=True, min_only=True)
 
 

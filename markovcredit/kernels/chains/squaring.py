@@ -88,7 +88,8 @@ class Squaring(Route):
 
     def _matrix(self, t: float, skipped: int = 0) -> FloatArray:
         """exp(Qt / 2^skipped)."""
-        *_, (_, matrix) = self._ladder(t, skipped)
+        rungs = list(self._ladder(t, skipped))  # which share two arrays
+        _, matrix = rungs[-1]
         return matrix
 
     def _ladder(self, t: float, skipped: int = 0) -> Iterator[tuple[float, FloatArray]]:

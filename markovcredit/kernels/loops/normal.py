@@ -16,6 +16,7 @@ _FURTHEST = 38.5  # Φ(-x) underflows here
 # With so many points to a unit, y·d ≤ 0.075 and d² ≤ 4e-6 for the offset d from the nearest, y.
 # Each term that the series below leave out is then under 3e-14 of the value, even at the far end.
 _POINTS_PER_UNIT = 256
+# The coefficients of the two sums in `_fill_tails`.
 _FIRST_SUM = tuple(1 / (math.factorial(n) * (n + 1)) for n in range(7))
 _SECOND_SUM = tuple(1 / (math.factorial(n) * (n + 3)) for n in range(5))
 # Laws that are worked on abreast, and stay in the processor's cache. Numba makes vector
@@ -38,6 +39,7 @@ def normal_table() -> FloatArray:
 
 @part_of_loops
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """Σ coefficients[n] xⁿ, by Horner's scheme."""
     total = coefficients[-1]
     for n in range(len(coefficients) - 2, -1, -1):
         total = total * x + coefficients[n]

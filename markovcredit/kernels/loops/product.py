@@ -46,7 +46,8 @@ def product_step(
     have no mass yet, and those send none on.
     """
     width = before.shape[1]
-    ups, alongs = strides // width, strides % width  # one of the two is 0
+    ups = strides // width
+    alongs = strides % width  # a counter moves up or along, and never both
     for r in range(first_row, end_row, 2):
         s = min(r + 1, end_row - 1)
         for row in r, s:
